@@ -1,6 +1,3 @@
-import subprocess
-import sys
-
 import numpy as np
 import pytest
 from hypothesis import given
@@ -11,7 +8,6 @@ from xlthermo.domain import Component
 from xlthermo.models.activity import ParameterSet
 from xlthermo.models.activity.modified_unifac import ModifiedUnifac
 from xlthermo.properties import fill_in, identify
-from xlthermo.properties.dortmund_groups import DORTMUND_GROUPS
 from xlthermo.properties.group_sets import DORTMUND_SET
 
 NAMES = "water methanol 2-butanol triethylamine THF toluene cyclohexanone NMP DIPE sulfolane pyridine".split()  # noqa: SIM905
@@ -33,28 +29,19 @@ def test_gamma_from_names_alone_equals_thermos_at_a_batch_of_temperatures(names,
         assert gamma[:, k] == pytest.approx(known.gammas(), rel=1e-10)
 
 
-def test_the_subgroups_are_thermos():
-    ours = {k: (group.main, group.R, group.Q) for k, group in DORTMUND_GROUPS.items()}
-    assert ours == {k: (group.main_group_id, group.R, group.Q) for k, group in thermo.DOUFSG.items()}
+@pytest.mark.parametrize("name", ["THF", "1,4-dioxane", "1,3-dioxolane", "N-methylacetamide"])
+def test_groups_whose_formulas_thermo_has_wrong_weigh_as_their_molecules(name):
+    (found,) = looked_up(name)
+    counts = DORTMUND_SET.read(found)
+    assert sum(group.mass * n for group, n in counts.items()) == pytest.approx(found.M, rel=1e-3)
 
 
 def test_every_subgroup_can_be_typed_by_its_name():
-    text = ", ".join(f"{group.name}:{k}" for k, group in DORTMUND_GROUPS.items())
+    text = ", ".join(f"{group.name}:{k}" for k, group in DORTMUND_SET.groups().items())
     counts = DORTMUND_SET.read(Component("all", modified_unifac_groups=text))
-    assert counts == {group: k for k, group in DORTMUND_GROUPS.items()}
+    assert counts == {group: k for k, group in DORTMUND_SET.groups().items()}
 
 
 def test_an_alcohol_must_say_which_kind_it_is():
     (objection,) = ModifiedUnifac.objections([Component("x", modified_unifac_groups="CH3, CH2, OH")])
     assert "OH(P), OH(S) or OH(T)" in objection.message
-
-
-def test_a_prediction_from_names_loads_neither_library():
-    script = (
-        "import sys; from xlthermo.domain import Component; from xlthermo.properties import fill_in;"
-        "from xlthermo.models.activity import ModifiedUnifac, ParameterSet;"
-        "found = [fill_in(Component(name), ModifiedUnifac.needs) for name in ('water', 'phenol')];"
-        "ParameterSet(ModifiedUnifac, tuple(found)).at(300.0);"
-        "exit(bool({'thermo', 'chemicals', 'pandas'} & set(sys.modules)))"
-    )
-    assert subprocess.run([sys.executable, "-c", script]).returncode == 0

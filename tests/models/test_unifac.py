@@ -97,7 +97,7 @@ def test_what_is_missing_is_named(text, M, message):
 
 
 def test_no_group_has_an_impossible_size():
-    assert all(0.2 < group.R < 5 and 0 <= group.Q < 5 for group in LLE_SET.groups())
+    assert all(0.2 < group.R < 5 and 0 <= group.Q < 5 for group in LLE_SET.groups().values())
 
 
 def test_it_predicts_tie_lines_from_looked_up_groups_with_nothing_fitted():

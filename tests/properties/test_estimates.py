@@ -39,3 +39,9 @@ def test_a_smiles_gives_the_constants_of_a_substance_that_the_databases_lack(smi
 def test_any_smiles_gives_a_mass_or_a_reason(smiles):
     found, doubt = look_up(Component("x", smiles=smiles), FIELDS)
     assert found.M > 0 if found.M else "cannot be read" in doubt
+
+
+@pytest.mark.parametrize("smiles", ["CCO CC", "CCOé", "CC[O-]", "CC.O", "C[CH2]", "*CC", "[2H]C", "C" * 301])
+def test_a_smiles_that_is_not_one_plain_molecule_is_not_read_in_part(smiles):
+    found, doubt = look_up(Component("x", smiles=smiles), ["M"])
+    assert found.M is None and "cannot be read" in doubt

@@ -5,8 +5,8 @@ from xlthermo.properties import fill_in, identify
 from xlthermo.properties.fragments import fragment
 from xlthermo.properties.group_sets import DORTMUND_SET
 from xlthermo.properties.groups import (
+    _assigned_counts,
     _assigned_modified_counts,
-    _original_counts,
     _original_counts_by_structure,
 )
 from xlthermo.properties.identity import Substance
@@ -33,7 +33,7 @@ def test_groups_from_structure_are_those_that_the_ddbst_assigns():
 @pytest.mark.parametrize("name", ["cyclohexanol", "tert-butanol", "1,4-dioxane", "benzyl acetate", "DIPE"])
 def test_sizes_from_structure_are_those_of_the_ddbst_s_groups(name):
     substance = identify(Component(name))
-    assert _original_counts_by_structure(substance) == _original_counts(substance)
+    assert _original_counts_by_structure(substance) == _assigned_counts(substance)
 
 
 def test_a_substance_that_the_ddbst_lacks_gets_its_groups_from_its_structure():

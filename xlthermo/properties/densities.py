@@ -3,7 +3,7 @@
 from functools import lru_cache
 
 from xlthermo.properties.identity import Substance
-from xlthermo.properties.structure import read_smiles
+from xlthermo.properties.structure import divide, elements
 from xlthermo.properties.tables import rows_of
 
 _WATER = "7732-18-5"
@@ -11,8 +11,8 @@ _ROOM = (283.0, 304.0)  # K: where a density listed for room temperature is righ
 
 # Eisenlohr's refractions for the D line in cm³/mol (Z. Phys. Chem. 75, 585, 1911), with one value for O.
 # Those of N, S and F depend too much on their neighbours.
-_REFRACTIONS, _HYDROGEN = {"C": 2.418, "O": 1.6, "Cl": 5.967, "Br": 8.865}, 1.1
-_MULTIPLE_BONDS = {("C", "C", 2): 1.733, ("C", "C", 3): 2.398, ("C", "O", 2): 0.6}
+_REFRACTIONS = {"C": 2.418, "H": 1.1, "O": 1.6, "Cl": 5.967, "Br": 8.865}
+_MULTIPLE_BONDS = ((1.733, "C=C"), (2.398, "C#C"), (0.6, "C=O"), (1.733 / 2, "c"), (0.0, "*"))
 _LOWEST, _HIGHEST = 0.91, 1.05  # of the density that they give, which conjugated bonds make too high
 
 
@@ -53,12 +53,9 @@ def _room_density(substance: Substance, T: float) -> float | None:
 
 def _refractive_density(substance: Substance, n: float) -> float | None:
     """g/mL from the refractive index n, by Lorentz and Lorenz."""
-    atoms = read_smiles(substance.smiles)
-    if not (atoms and n > 1 and all(atom.element in _REFRACTIONS for atom in atoms)):
+    atoms = elements(substance.smiles)
+    if not (atoms and n > 1 and atoms.keys() <= _REFRACTIONS.keys()):
         return None
-    refraction = sum(_REFRACTIONS[atom.element] + _HYDROGEN * atom.hydrogens for atom in atoms)
-    for atom in atoms:
-        for other, order in atom.bonds.items():
-            first, second = sorted((atom.element, other.element))
-            refraction += _MULTIPLE_BONDS.get((first, second, order), 0) / 2  # met from both ends
+    refraction = sum(_REFRACTIONS[element] * count for element, count in atoms.items())
+    refraction += sum(divide(substance.smiles, _MULTIPLE_BONDS).elements())
     return (n**2 - 1) / (n**2 + 2) * substance.M / refraction

@@ -1,15 +1,14 @@
 """Tc, Pc, ω and a solid's volume from the structure, for a substance whose own nobody has measured.
 
 Tc and Pc are by Joback and Reid (Chem. Eng. Commun. 57, 233, 1987) as `thermo` has their method, and ω by
-Lee and Kesler. The groups are counted here, because `thermo` would need RDKit for that.
+Lee and Kesler. The groups are counted here, because `thermo` finds none for sulfones, furans or carbonates.
 """
 
-from collections import Counter
 from functools import cache
 
 from xlthermo.properties.constants import CONSTANTS, listed_values
 from xlthermo.properties.identity import Substance
-from xlthermo.properties.structure import Atom, read_smiles
+from xlthermo.properties.structure import divide, elements
 
 ESTIMATED = ("Tc", "Pc", "omega", "Vs")
 
@@ -23,18 +22,18 @@ _BOILING_POINT_ERROR = 0.15  # of the estimate, at most; a listed one further of
 # Joback's Tb/Tc is a parabola in the sum over groups, and turns down where real molecules level off.
 _TOP_OF_PARABOLA, _HIGHEST_REDUCED_TB = 0.4825, 0.8168
 
-# Joback's groups of one atom, by its element, its hydrogens and the orders of its multiple bonds. Each has
-# the number that `thermo` gives it in a chain, and in a ring. Where he has none, the nearest stands in.
-_GROUPS: dict[tuple[object, ...], tuple[int, int]] = {
-    ("C", 3): (1, 1), ("C", 2): (2, 11), ("C", 1): (3, 12), ("C", 0): (4, 13),
-    ("C", 2, 2): (5, 5), ("C", 1, 2): (6, 14), ("C", 0, 2): (7, 15), ("C", 0, 2, 2): (8, 8),
-    ("C", 1, 3): (9, 9), ("C", 0, 3): (10, 10),
-    ("F", 0): (16, 16), ("Cl", 0): (17, 17), ("Br", 0): (18, 18), ("I", 0): (19, 19),
-    ("O", 1): (20, 20), ("O", 0): (22, 23), ("O", 0, 2): (29, 29),
-    ("N", 2): (30, 30), ("N", 1): (31, 32), ("N", 0): (33, 33), ("N", 0, 2): (35, 35), ("N", 1, 2): (31, 31),
-    ("S", 1): (39, 39), ("S", 0): (40, 41), ("S", 0, 2): (40, 41), ("S", 0, 2, 2): (40, 41),
-}  # fmt: skip
-_PHENOL, _KETONE, _RING_KETONE, _ALDEHYDE, _ACID, _ESTER, _NITRILE, _NITRO = 21, 24, 25, 26, 27, 28, 37, 38
+# Joback's groups, by the numbers that `thermo` gives them. Where he has none, the nearest stands in.
+_JOBACK_GROUPS = (
+    (38, "[N+](=O)[O-]"), (37, "C#N"), (27, "C(=O)[OH]"), (28, "C(=O)[OX2]"),
+    (26, "[CX3;!H0]=O"), (25, "[CX3;R]=O"), (24, "[C;!$(C(=O)=O)]=O"),
+    (11, "[CX4H2;R]"), (12, "[CX4H1;R]"), (13, "[CX4H0;R]"), (14, "[#6X3H1;R]"), (15, "[#6X3H0;R]"),
+    (1, "[CX4H3]"), (2, "[CX4H2]"), (3, "[CX4H1]"), (4, "[CX4H0]"),
+    (5, "[CX3H2]"), (6, "[CX3H1]"), (7, "[CX3H0]"), (9, "[CX2H1]"), (10, "[CX2;$(C#*)]"), (8, "[CX2]"),
+    (16, "F"), (17, "[ClX1]"), (18, "[BrX1]"), (19, "[IX1]"),
+    (21, "[OH;$(Oc)]"), (20, "[OH]"), (23, "[OX2;R]"), (22, "[OX2H0]"), (29, "[OX1+0]"),
+    (30, "[NX3H2]"), (32, "[NX3H1;R]"), (31, "[NH1+0]"), (33, "[NX3H0+0]"), (35, "[#7X2+0]"),
+    (39, "[SH]"), (41, "[S;R]"), (40, "[SH0]"),
+)  # fmt: skip
 
 
 @cache
@@ -53,11 +52,7 @@ def estimate_constants(substance: Substance) -> dict[str, tuple[float, str]]:
 @cache
 def solid_volume(substance: Substance) -> float | None:
     """cm³/mol, for an organic molecule."""
-    from periodictable import formula
-
-    if "C" not in substance.smiles.upper() or "." in substance.smiles or "[2H]" in substance.smiles:
-        return None
-    atoms = {str(element): count for element, count in formula(substance.formula).atoms.items()}
+    atoms = elements(substance.smiles)
     if "C" not in atoms or not atoms.keys() <= _ATOMIC_VOLUMES.keys():
         return None
     return _CM3_PER_MOLE * sum(_ATOMIC_VOLUMES[element] * count for element, count in atoms.items())
@@ -67,15 +62,15 @@ def _critical_constants(substance: Substance) -> dict[str, float]:
     from chemicals.acentric import LK_omega
     from thermo.group_contribution.joback import JOBACK_GROUPS, Joback
 
-    atoms = read_smiles(substance.smiles)
-    if not (counts := joback_groups(atoms)):
+    atoms, counts = elements(substance.smiles), divide(substance.smiles, _JOBACK_GROUPS)
+    if not (counts and atoms["C"]):
         return {}
     Tb = _boiling_point(Joback.Tb(counts))
     listed = listed_values(substance.cas, "Tb").values()
     Tb = next((value for value in listed if abs(value / Tb - 1) < _BOILING_POINT_ERROR), Tb)
     large = sum(JOBACK_GROUPS[group].Tc * count for group, count in counts.items()) > _TOP_OF_PARABOLA
     Tc = Tb / _HIGHEST_REDUCED_TB if large else Joback.Tc(counts, Tb)
-    Pc = Joback.Pc(counts, sum(1 + atom.hydrogens for atom in atoms))
+    Pc = Joback.Pc(counts, atoms.total())
     values = {"Tc": Tc, "Pc": Pc / CONSTANTS["Pc"].in_SI, "omega": LK_omega(Tb, Tc, Pc)}
     possible = all(CONSTANTS[name].low < value < CONSTANTS[name].high for name, value in values.items())
     return values if possible else {}
@@ -87,34 +82,3 @@ def _boiling_point(summed: float) -> float:
     if summed > 700:
         return summed + 282.7 - 0.5209 * summed
     return summed - 94.84 + 0.5577 * summed - 0.0007705 * summed**2
-
-
-def joback_groups(atoms: list[Atom]) -> dict[int, int]:
-    """The count of each group; empty unless every atom has found one."""
-    counts: Counter[int] = Counter()
-    free = set(atoms)
-    for atom in atoms:
-        if found := _compound_group(atom, free):
-            counts[found[0]] += 1
-            free.difference_update([atom, *found[1]])
-    for atom in free:
-        key = (atom.element, atom.hydrogens, *sorted(order for order in atom.bonds.values() if order > 1))
-        if key not in _GROUPS:
-            return {}
-        phenolic = key == ("O", 1) and any(other.aromatic for other in atom.bonds)
-        counts[_PHENOL if phenolic else _GROUPS[key][atom.in_ring]] += 1
-    return dict(counts)
-
-
-def _compound_group(atom: Atom, free: set[Atom]) -> tuple[int, list[Atom]] | None:
-    """The group of several atoms that has this one at its centre, and its other atoms."""
-    oxo = atom.neighbours("O", 2)
-    if atom.element == "N" and len(oxo) == 2:
-        return _NITRO, oxo
-    if atom.element == "C" and (nitrogen := atom.neighbours("N", 3)):
-        return _NITRILE, nitrogen
-    if atom.element != "C" or len(oxo) != 1:
-        return None
-    if oxygens := [oxygen for oxygen in atom.neighbours("O") if oxygen in free]:
-        return (_ACID if oxygens[0].hydrogens else _ESTER), [*oxo, oxygens[0]]
-    return (_ALDEHYDE if atom.hydrogens else _RING_KETONE if atom.in_ring else _KETONE), oxo

@@ -2,16 +2,14 @@
 
 import re
 import unicodedata
-from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
 from functools import cache
+from typing import Any
 
 from xlthermo.domain import Component, XlthermoError, suggest
-from xlthermo.properties.dortmund_groups import DORTMUND_GROUPS, Group
 from xlthermo.properties.identity import MASS_TOLERANCE
 
-_ETHER_CH = 29  # the table calls it CHO, as it does the aldehyde
-_RING_ETHER, _ETHER_CH2 = 30, 28
 _RING_ETHERS = 43  # a main group of modified UNIFAC; the LLE set has none of that number
 _TWO_HYDROGENS = 2.016  # g/mol
 _COUNT = r"(?P<count>\d{1,4}(?:\.\d+)?)"
@@ -30,13 +28,25 @@ _ENTRIES = tuple(
 
 
 @dataclass(frozen=True)
+class Group:
+    """A subgroup: its volume R, area Q and mass in g/mol. Interactions are between `main` groups."""
+
+    number: int
+    name: str
+    main: int
+    R: float
+    Q: float
+    mass: float
+
+
+@dataclass(frozen=True)
 class GroupSet:
     """The groups of one method. `field` is the component's attribute that lists them."""
 
     field: str
     label: str
     title: str
-    groups: Callable[[], Iterable[Group]]
+    groups: Callable[[], Mapping[int, Group]]
     remedy: Callable[[str], str]
 
     def read(self, component: Component) -> dict[Group, float]:
@@ -44,7 +54,8 @@ class GroupSet:
         text = unicodedata.normalize("NFKC", getattr(component, self.field) or "").upper()
         text = re.sub(r"""[{}"']""", "", text).strip()
         subject = f'The {self.label} of "{component.name}"'
-        known = {key: group for group in self.groups() for key in (group.name.upper(), str(group.number))}
+        groups = self.groups().values()
+        known = {key: group for group in groups for key in (group.name.upper(), str(group.number))}
         counts: dict[Group, float] = {}
         while text:
             entry = next(filter(None, (pattern.match(text) for pattern in _ENTRIES)), None)
@@ -54,7 +65,7 @@ class GroupSet:
                 )
             name = entry["name"]
             if name not in known:
-                remedy = self.remedy(name) or suggest(name, (group.name for group in self.groups()))
+                remedy = self.remedy(name) or suggest(name, (group.name for group in groups))
                 raise XlthermoError(f"{subject} include {name}, which {self.title} lacks. {remedy}")
             counts[known[name]] = counts.get(known[name], 0) + float(entry.groupdict().get("count", 1))
             text = text[entry.end() :]
@@ -85,23 +96,33 @@ def _mass(counts: Mapping[Group, float]) -> float:
     return sum(group.mass * count for group, count in counts.items())
 
 
-@cache
-def _lle_groups() -> list[Group]:
+def _groups(table: Mapping[int, Any], mended: Mapping[int, Mapping[str, Any]]) -> dict[int, Group]:
+    """A table of `thermo`, with some fields of some groups mended."""
     from chemicals.elements import molecular_weight
+
+    groups = (
+        Group(number, own.group, own.main_group_id, own.R, own.Q, molecular_weight(own.atoms))
+        for number, own in table.items()
+    )
+    return {group.number: replace(group, **mended.get(group.number, {})) for group in groups}
+
+
+@cache
+def _lle_groups() -> dict[int, Group]:
     from thermo.unifac import LLEUFSG
 
-    return [
-        Group(
-            number,
-            "CH-O" if number == _ETHER_CH else entry.group,
-            entry.main_group_id,
-            # thermo 0.6 has 9183 for this 0.9183, which is the volume of the open-chain ether too.
-            LLEUFSG[_ETHER_CH2 if number == _RING_ETHER else number].R,
-            entry.Q,
-            molecular_weight(LLEUFSG[_ETHER_CH2 if number == _RING_ETHER else number].atoms),
-        )
-        for number, entry in LLEUFSG.items()
-    ]
+    # It calls an ether's CH-O by the aldehyde's name, and has 9183 for the R of a ring ether's CH2O.
+    return _groups(LLEUFSG, {29: {"name": "CH-O"}, 30: {"R": 0.9183, "mass": 30.03}})
+
+
+@cache
+def _dortmund_groups() -> dict[int, Group]:
+    from thermo.unifac import DOUFSG
+
+    # Its formulas of the ring ethers, CH2OCH2 and CH2O(CH2)½, and of CONHCH3 lack atoms.
+    return _groups(
+        DOUFSG, {26: {"name": "CH-O"}, 27: {"mass": 44.05}, 83: {"mass": 37.04}, 92: {"mass": 58.06}}
+    )
 
 
 def _lle_remedy(name: str) -> str:
@@ -121,9 +142,5 @@ def _dortmund_remedy(name: str) -> str:
 
 LLE_SET = GroupSet("unifac_groups", "UNIFAC groups", "UNIFAC's LLE set", _lle_groups, _lle_remedy)
 DORTMUND_SET = GroupSet(
-    "modified_unifac_groups",
-    "modified UNIFAC groups",
-    "modified UNIFAC",
-    DORTMUND_GROUPS.values,
-    _dortmund_remedy,
+    "modified_unifac_groups", "modified UNIFAC groups", "modified UNIFAC", _dortmund_groups, _dortmund_remedy
 )

@@ -5,12 +5,10 @@ from collections.abc import Mapping
 from functools import cache
 
 from xlthermo.domain import Component, XlthermoError
-from xlthermo.properties.dortmund_groups import DORTMUND_GROUPS, Group
 from xlthermo.properties.fragments import fragment
-from xlthermo.properties.group_sets import LLE_SET, spelled, weigh
+from xlthermo.properties.group_sets import DORTMUND_SET, LLE_SET, Group, spelled, weigh
 from xlthermo.properties.identity import Substance
-from xlthermo.properties.structure import read_smiles
-from xlthermo.properties.tables import chemsep_column, rows_of
+from xlthermo.properties.tables import chemsep_column
 
 # The automatic assignments use the original UNIFAC's groups, which the LLE set numbers and names otherwise.
 _LLE_NAMES = {26: "CH-O", 27: "FCH2O"}
@@ -23,9 +21,10 @@ _WHOLE_MOLECULES = {
     "126-33-0": "(CH2)4SO2",
 }
 
-_FITTED_OH, _OH_EXCESS = 14, {"r": 0.47, "q": 0.616}
+_OH_EXCESS = {"r": 0.47, "q": 0.616}  # of UNIFAC's OH, which was fitted, over Bondi's
+_FITTED_OH = 14
+_BONDI_OH = {15: 1, 62: 2, 100: 1, 101: 1}  # how many are in methanol, glycol and the glycol ethers' groups
 
-_DORTMUND_BY_NAME = {group.name: group for group in DORTMUND_GROUPS.values()}
 # The LLE set's groups that modified UNIFAC has too, by how many bonds they make. That reveals rings.
 _FREE_BONDS = {
     name: bonds
@@ -67,7 +66,7 @@ def lle_groups(substance: Substance) -> tuple[str, str] | None:
 
     if molecule := _WHOLE_MOLECULES.get(substance.cas):
         return f"{molecule}:1", f"UNIFAC groups {molecule}:1 (the LLE set's own group for it)"
-    if counts := _original_counts(substance):
+    if counts := _assigned_counts(substance):
         text = ", ".join(f"{_LLE_NAMES.get(k, UFSG[k].group)}:{count}" for k, count in counts.items())
         return text, f"UNIFAC groups {text} (thermo, DDBST assignments)"
     return None
@@ -88,15 +87,12 @@ def size(substance: Substance, field: str) -> tuple[float, str] | None:
 
 @cache
 def size_range(substance: Substance, field: str) -> tuple[float, float] | None:
-    """The least and the most r or q in use. UNIFAC's OH was fitted, and others take Bondi's smaller one."""
+    """The least and the most r or q in use, by either size of OH."""
     if not (found := size(substance, field)):
         return None
-    alcohols = [atom for atom in read_smiles(substance.smiles) if atom.element == "O" and atom.hydrogens]
-    count = sum(any(carbon.saturated_carbon for carbon in atom.bonds) for atom in alcohols)
-    # The groups of methanol and ethylene glycol, which are whole molecules, have Bondi's.
-    sign = -1 if _FITTED_OH in _sized_counts(substance) else 1
-    other = round(found[0] + sign * count * _OH_EXCESS[field], 6)
-    return min(found[0], other), max(found[0], other)
+    counts = _sized_counts(substance)
+    fitted, bondi = counts.get(_FITTED_OH, 0), sum(_BONDI_OH.get(k, 0) * n for k, n in counts.items())
+    return found[0] - fitted * _OH_EXCESS[field], found[0] + bondi * _OH_EXCESS[field]
 
 
 def modified_groups(substance: Substance) -> tuple[str, str] | None:
@@ -112,7 +108,7 @@ def modified_groups(substance: Substance) -> tuple[str, str] | None:
 def modified_counts(substance: Substance) -> dict[Group, int]:
     counts = _assigned_modified_counts(substance)
     if not weigh(counts, substance.M):
-        counts = {_DORTMUND_BY_NAME[name]: count for name, count in fragment(substance.smiles).items()}
+        counts = {_dortmund_group(name): count for name, count in fragment(substance.smiles).items()}
     return counts if weigh(counts, substance.M) else {}
 
 
@@ -138,36 +134,35 @@ def translated_groups(component: Component) -> str | None:
         return None
     if rings > sum(count for name, count in counts.items() if name.startswith("AC")) / 6:
         return None
-    return spelled(
-        {_DORTMUND_BY_NAME["OH(P)" if name == "OH" else name]: count for name, count in counts.items()}
-    )
+    return spelled({_dortmund_group("OH(P)" if name == "OH" else name): n for name, n in counts.items()})
 
 
-def _original_counts(substance: Substance) -> dict[int, int]:
+def _dortmund_group(name: str) -> Group:
+    return next(group for group in DORTMUND_SET.groups().values() if group.name.upper() == name)
+
+
+def _assigned_counts(substance: Substance, model: str = "UNIFAC") -> dict[int, int]:
     from thermo.unifac import UNIFAC_group_assignment_DDBST
 
-    return UNIFAC_group_assignment_DDBST(substance.cas, "UNIFAC") if substance.cas else {}
+    return UNIFAC_group_assignment_DDBST(substance.cas, model) if substance.cas else {}
 
 
 def _sized_counts(substance: Substance) -> dict[int, int]:
-    return _original_counts(substance) or _original_counts_by_structure(substance)
+    return _assigned_counts(substance) or _original_counts_by_structure(substance)
 
 
 def _original_counts_by_structure(substance: Substance) -> dict[int, int]:
     """Modified UNIFAC's own R and Q are fitted, and no use to UNIQUAC."""
     counts: Counter[int] = Counter()
     for name, count in fragment(substance.smiles).items():
-        for number in _IN_THE_ORIGINAL.get(name, [_DORTMUND_BY_NAME[name].number]):
+        for number in _IN_THE_ORIGINAL.get(name, [_dortmund_group(name).number]):
             counts[number] += count
     return counts
 
 
 @cache
 def _assigned_modified_counts(substance: Substance) -> dict[Group, int]:
-    for _, complete, _, modified, _ in rows_of(
-        "thermo", "Phase Change/DDBST UNIFAC assignments.tsv", substance.inchi_key
-    ):
-        numbers = list(map(int, modified.split()))
-        if complete.split()[1] == "1" and DORTMUND_GROUPS.keys() >= set(numbers[::2]):
-            return {DORTMUND_GROUPS[k]: n for k, n in zip(numbers[::2], numbers[1::2], strict=True)}
-    return {}
+    counts, groups = _assigned_counts(substance, "MODIFIED_UNIFAC"), DORTMUND_SET.groups()
+    return (
+        {groups[number]: count for number, count in counts.items()} if counts.keys() <= groups.keys() else {}
+    )

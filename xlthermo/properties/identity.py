@@ -12,7 +12,8 @@ from functools import cache
 from itertools import product
 
 from xlthermo.domain import Component, XlthermoError
-from xlthermo.properties.structure import LONGEST_SMILES, formula_of, read_smiles
+from xlthermo.properties.formulas import molar_mass
+from xlthermo.properties.structure import LONGEST_SMILES, elements
 from xlthermo.properties.tables import cells, line_spans, table_path
 
 MASS_TOLERANCE = 0.01  # relative: wide enough for an M rounded to three digits
@@ -157,15 +158,13 @@ def is_salt_or_polymer(component: Component) -> bool:
 @cache
 def by_smiles(smiles: str) -> Substance | str:
     """The substance, or a sentence that says why there is none."""
-    from periodictable import formula
-
-    if not (atoms := read_smiles(smiles.strip())):
+    formula = "".join(f"{element}{count}" for element, count in elements(smiles.strip()).items())
+    if not (M := molar_mass(formula)):
         return (
-            f'The SMILES "{smiles[:40]}" cannot be read. Type that of one uncharged molecule of C, H, N, O, '
-            f"S and halogens, in up to {LONGEST_SMILES} characters."
+            f'The SMILES "{smiles[:40]}" cannot be read. Type that of one uncharged molecule, in up to '
+            f"{LONGEST_SMILES} characters."
         )
-    text = formula_of(atoms)
-    return Substance("the molecule of its SMILES", "", formula(text).mass, smiles.strip(), "", text)
+    return Substance("the molecule of its SMILES", "", M, smiles.strip(), "", formula)
 
 
 @cache

@@ -48,15 +48,6 @@ def _text(library: str, name: str) -> bytes:
 
 
 @cache
-def dortmund_interactions(m: int) -> dict[int, tuple[float, ...]]:
-    """Modified UNIFAC 2.0's amn [K], bmn and cmn [1/K] of a main group m, by the other main group n."""
-    text = b"\n" + _text("thermo", "Phase Change/UNIFAC 2.0 Dortmund interaction parameters.tsv")
-    start = b"\n%d\t" % m
-    lines = (line for line in text[text.find(start) :].splitlines() if line.startswith(start[1:]))
-    return {int(n): tuple(map(float, values)) for _, n, *values in map(cells, lines)}
-
-
-@cache
 def chemsep_column(tag: str) -> dict[str | None, str]:
     """One entry of ChemSep's databank, by CAS number. `chemicals` has no function that reads it."""
     from lxml import etree

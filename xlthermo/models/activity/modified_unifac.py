@@ -4,7 +4,6 @@ from xlthermo.domain.composition import Array
 from xlthermo.models.activity.unifac import Unifac
 from xlthermo.models.activity.uniquac import combinatorial
 from xlthermo.properties.group_sets import DORTMUND_SET, Group
-from xlthermo.properties.tables import dortmund_interactions
 
 _VOLUME_EXPONENT = 0.75
 
@@ -24,7 +23,9 @@ class ModifiedUnifac(Unifac):
 
     @staticmethod
     def interaction(m: Group, n: Group) -> tuple[float, ...] | None:
-        return dortmund_interactions(m.main).get(n.main)
+        from thermo.unifac import DOUF2IP
+
+        return DOUF2IP[m.main].get(n.main)
 
     def _combinatorial(self, x: Array) -> Array:
         return combinatorial(self.r, self.q, x, _VOLUME_EXPONENT)
