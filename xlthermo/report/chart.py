@@ -24,7 +24,7 @@ _WIDE = 30  # on a linear axis, a value this many times another flattens it
 class Series:
     """Points, joined if it has a `line`; None or NaN breaks the line. By default it shows circles only.
 
-    A number as `colour` picks from the palette, round and round. `width` and `size` are in points.
+    A number as `colour` or `marker` picks one, round and round. `width` and `size` are in points.
     `labels` holds a text for each point ("" for none), turned `label_angle` degrees anticlockwise.
     A series with no name stays out of the legend. LibreOffice fills `hollow` markers.
     """
@@ -33,7 +33,7 @@ class Series:
     x: Numbers
     y: Numbers
     line: Line = "none"
-    marker: Marker = "circle"
+    marker: Marker | int = "circle"
     colour: Colour = 0
     width: float = 1.5
     size: int = 6
@@ -44,15 +44,19 @@ class Series:
     hollow: bool = False
     y_error: Numbers | None = None
 
+    @property
+    def shape(self) -> Marker:
+        return MARKERS[self.marker % len(MARKERS)] if isinstance(self.marker, int) else self.marker
+
 
 @dataclass(frozen=True)
 class Axis:
-    """Limits and a `step` left as None are chosen to suit the data. A log axis drops what is not positive."""
+    """What is left as None is chosen to suit the data. A log axis drops what is not positive."""
 
     title: str = ""
     min: float | None = None
     max: float | None = None
-    log: bool = False
+    log: bool | None = False
     format: str = "General"
     step: float | None = None
 

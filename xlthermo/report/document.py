@@ -2,13 +2,17 @@
 
 A sheet is a stack of blocks on a grid of equal columns, each about ten characters wide. Text is always
 written as text, and a number that is not finite as a blank. Row heights follow from the text.
+
+What has nothing to show drops out by itself: a column without values, a table without rows, a chart without
+points, a paragraph without words, and a section or a sheet with none of these.
 """
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, replace
-from typing import Literal
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any, Literal
 
 from xlthermo.report.chart import AnyChart
+from xlthermo.report.scales import drawable
 
 Value = str | float | None
 Tone = Literal["plain", "strong", "muted", "good", "warning", "bad", "input"]
@@ -66,6 +70,9 @@ class Paragraph:
     link: Link | None = None
     leads: bool = False
 
+    def __bool__(self) -> bool:
+        return bool(self.text)
+
 
 @dataclass(frozen=True)
 class Column:
@@ -77,45 +84,80 @@ class Column:
     group: str = ""
 
 
-@dataclass(frozen=True)
+@dataclass(init=False)
 class Table:
-    """Rows may be shorter than the columns.
+    """A plain header stands for its Column. A row holds entries, and may be shorter than the columns.
 
-    `note` stands beneath the table in small print, and `remarks` beneath the rows at their positions.
+    A Paragraph among the rows is a remark beneath the row before it. The `note` stands beneath the table in
+    small print, and may be given as sentences.
     """
 
-    columns: Sequence[Column]
-    rows: Sequence[Sequence[Entry]]
-    note: str = ""
-    remarks: Mapping[int, Sequence[Paragraph]] = field(default_factory=dict)
+    columns: list[Column]
+    rows: list[list[Entry]]
+    note: str
+    remarks: dict[int, list[Paragraph]]
+
+    def __init__(
+        self,
+        columns: Iterable[Any],
+        rows: Iterable[Any],
+        note: str | Iterable[str] = "",
+        remarks: Mapping[int, Sequence[Paragraph]] | None = None,
+    ) -> None:
+        declared = [Column(one) if isinstance(one, str) else one for one in columns]
+        self.note = note if isinstance(note, str) else " ".join(filter(None, note))
+        self.remarks = {row: list(own) for row, own in (remarks or {}).items()}
+        full: list[list[Entry]] = []
+        for row in rows:
+            if not isinstance(row, Paragraph):
+                full.append([*row, *[None] * (len(declared) - len(row))])
+            elif row:
+                self.remarks.setdefault(len(full) - 1, []).append(row)
+        kept = [k for k, entries in enumerate(zip(*full, strict=True)) if any(map(_is_filled, entries))]
+        self.columns, self.rows = [declared[k] for k in kept], [[row[k] for k in kept] for row in full]
+
+    @classmethod
+    def down(cls, columns: Mapping[Any, Iterable[Any]], note: str | Iterable[str] = "") -> "Table":
+        """From each column with its entries."""
+        return cls(columns, zip(*columns.values(), strict=True), note)
+
+    @classmethod
+    def across(cls, rows: Iterable[Mapping[Any, Any]], note: str | Iterable[str] = "") -> "Table":
+        """From rows that give their entries by column, and need not have the same ones."""
+        rows = list(rows)
+        columns = dict.fromkeys(column for row in rows for column in row)
+        return cls(columns, ([*map(row.get, columns)] for row in rows), note)
+
+    def __bool__(self) -> bool:
+        return bool(self.columns)
 
     @property
     def span(self) -> int:
         return sum(column.span for column in self.columns)
 
     def without_empty_columns(self) -> "Table":
-        rows = [[*row, *[None] * (len(self.columns) - len(row))] for row in self.rows]
-        kept = [
-            k
-            for k, entries in enumerate(zip(*rows, strict=True))
-            if any(value_of(entry) not in (None, "") for entry in entries)
-        ]
-        return replace(
-            self, columns=[self.columns[k] for k in kept], rows=[[row[k] for k in kept] for row in rows]
-        )
+        return self
+
+
+def _is_filled(entry: Entry) -> bool:
+    if isinstance(entry, Cell) and (entry.formula or entry.name):
+        return True
+    return value_of(entry) not in (None, "")
 
 
 def stacked(tables: Mapping[str, Table], named: bool = False) -> Table:
     """Several systems' tables as one, under the columns of all. A lone one is `named` on request."""
     named = named or len(tables) > 1
-    columns = list(dict.fromkeys(column for table in tables.values() for column in table.columns))
-    rows = [
-        [None if k or not named else name, *map(dict(zip(table.columns, row, strict=False)).get, columns)]
+    rows = (
+        {
+            Column("System", span=2): name if named and not k else None,
+            **dict(zip(table.columns, row, strict=True)),
+        }
         for name, table in tables.items()
         for k, row in enumerate(table.rows)
-    ]
-    note = "\n".join(dict.fromkeys(line for table in tables.values() for line in table.note.splitlines()))
-    return Table([Column("System", span=2), *columns], rows, note).without_empty_columns()
+    )
+    lines = (line for table in tables.values() for line in table.note.splitlines())
+    return Table.across(rows, "\n".join(dict.fromkeys(lines)))
 
 
 @dataclass(frozen=True)
@@ -125,29 +167,48 @@ class Facts:
     rows: Sequence[tuple[str, Entry]]
     span: int = 3
 
+    def __bool__(self) -> bool:
+        return bool(self.rows)
+
 
 class Answers(Facts):
     """Questions and their answers, which open a sheet. Each takes one row, and no blank row is added."""
 
 
-@dataclass(frozen=True)
+@dataclass(init=False)
 class Charts:
-    """Charts side by side, `across` to a row. Their numbers go on the same sheet, outside the print area."""
+    """Charts side by side, `across` to a row or, with None, as many as fill the rows best.
 
-    charts: Sequence[AnyChart]
-    across: int = 2
+    Their numbers go on the same sheet, outside the print area.
+    """
+
+    charts: list[AnyChart]
+    across: int
+
+    def __init__(self, charts: Iterable[AnyChart | None], across: int | None = 2) -> None:
+        self.charts = [*filter(None, map(drawable, filter(None, charts)))]
+        self.across = across or (2 if len(self.charts) in (1, 2, 4) else 3)
+
+    def __bool__(self) -> bool:
+        return bool(self.charts)
 
 
-@dataclass(frozen=True)
+@dataclass(init=False)
 class Beside:
     """Blocks at the left, and charts down the `span` grid columns at their right.
 
     The charts for which the blocks leave no room follow beneath.
     """
 
-    blocks: Sequence[Heading | Paragraph | Table | Facts]
-    charts: Sequence[AnyChart]
-    span: int = 7
+    blocks: list["Block"]
+    charts: list[AnyChart]
+    span: int
+
+    def __init__(self, blocks: "Parts", charts: Iterable[AnyChart | None], span: int = 7) -> None:
+        self.blocks, self.charts, self.span = flat(blocks), Charts(charts).charts, span
+
+    def __bool__(self) -> bool:
+        return bool(self.blocks or self.charts)
 
 
 @dataclass(frozen=True)
@@ -156,12 +217,29 @@ class EndOfPrint:
 
 
 Block = Heading | Paragraph | Table | Facts | Charts | Beside | EndOfPrint
+Parts = Block | str | Iterable["Parts"] | None  # blocks in lists of any depth; text is a plain Paragraph
 
 
-def unprinted(blocks: Sequence[Block]) -> list[Block]:
+def flat(*parts: Parts) -> list[Block]:
+    """The blocks that have something to show."""
+    blocks: list[Block] = []
+    for part in filter(None, parts):
+        if isinstance(part, str):
+            blocks.append(Paragraph(part))
+        else:
+            blocks += flat(*part) if isinstance(part, Iterable) else [part]
+    return blocks
+
+
+def section(title: str, *parts: Parts, level: Literal[1, 2] = 1) -> list[Block]:
+    """The parts under a heading, or nothing."""
+    return [Heading(title, level), *blocks] if (blocks := flat(parts)) else []
+
+
+def unprinted(*parts: Parts) -> list[Block]:
     """The blocks that close a sheet, outside its print area and under a note that says so."""
     note = Paragraph("What follows is not printed. To print it, select it and print the selection.", "muted")
-    return [EndOfPrint(), note, *blocks] if blocks else []
+    return [EndOfPrint(), note, *blocks] if (blocks := flat(parts)) else []
 
 
 @dataclass(frozen=True)
@@ -181,7 +259,7 @@ class Exhibit:
     content: Table | Charts
 
 
-@dataclass(frozen=True)
+@dataclass
 class Sheet:
     """A result sheet, which opens with `title` and `subtitle`.
 
@@ -195,7 +273,7 @@ class Sheet:
 
     name: str
     title: str
-    blocks: Sequence[Block]
+    blocks: Iterable[Parts]
     subtitle: str = ""
     suffix: str = ""
     about: str = ""
@@ -205,6 +283,11 @@ class Sheet:
     pages: int | None = None
     headlines: Sequence[Headline] = ()
     exhibits: Sequence[Exhibit] = ()
+
+    def __post_init__(self) -> None:
+        self.blocks = flat(self.blocks)
+        self.headlines = [one for one in self.headlines if one.text]
+        self.exhibits = [one for one in self.exhibits if one.content]
 
     @property
     def charts(self) -> list[AnyChart]:

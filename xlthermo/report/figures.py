@@ -8,7 +8,6 @@ from xlthermo.report.manuscript.sheet import PAPER_KEY, paper_sheets
 from xlthermo.report.outcome import Outcome
 from xlthermo.report.plot import picture
 from xlthermo.report.problems import fault
-from xlthermo.report.scales import drawable
 from xlthermo.report.sheets import body_sheets
 from xlthermo.report.text import file_safe
 from xlthermo.report.word import word_file
@@ -23,7 +22,7 @@ def figure_files(outcome: Outcome, format: str) -> tuple[dict[str, bytes], list[
     faults = [problem for problem in built.problems if problem not in outcome.problems]
     files: dict[str, bytes] = {}
     for sheet in (sheet for sheet in sheets if sheet.key != PAPER_KEY):
-        for chart in filter(None, map(drawable, sheet.charts)):
+        for chart in sheet.charts:
             stem = " - ".join(map(file_safe, (f"{sheet.name} {sheet.suffix}", chart.title or "chart")))
             names = (
                 f"{stem} ({number}).{format}" if number > 1 else f"{stem}.{format}" for number in count(1)

@@ -98,7 +98,7 @@ def _series(axes: Any, series: Series) -> Any:
         "fillstyle": "none" if series.hollow else "full",
     }
     (handle,) = axes.plot(
-        x, y, color=colour, marker=_MARKERS[series.marker], markersize=0.7 * series.size, **line
+        x, y, color=colour, marker=_MARKERS[series.shape], markersize=0.7 * series.size, **line
     )
     if series.y_error is not None:
         errors = np.abs(floats(series.y_error))

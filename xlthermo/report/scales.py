@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from xlthermo.domain.composition import Array
-from xlthermo.report.chart import AnyChart, Axis, BarChart, Chart, Numbers
+from xlthermo.report.chart import AnyChart, Axis, BarChart, Bars, Chart, Numbers, is_wide
 
 _MOST_SERIES = 255  # Excel's limit
 
@@ -20,7 +20,7 @@ class Scale:
     step: float | None
 
 
-def floats(values: Numbers, log: bool = False) -> Array:
+def floats(values: Numbers, log: bool | None = False) -> Array:
     """The values, with NaN for each that an axis cannot show."""
     array = np.array(values, float)
     return np.where(np.isfinite(array) & ((array > 0) | (not log)), array, np.nan)
@@ -28,6 +28,9 @@ def floats(values: Numbers, log: bool = False) -> Array:
 
 def drawable(chart: AnyChart) -> AnyChart | None:
     """The chart with NaN for every point that cannot be shown, and no empty series; None if that is all."""
+    if chart.y.log is None:
+        up = [one.values if isinstance(one, Bars) else one.y for one in chart.series]
+        chart = replace(chart, y=replace(chart.y, log=is_wide([value for own in up for value in own])))
     if isinstance(chart, BarChart):
         bars = [replace(one, values=floats(one.values, chart.y.log)) for one in chart.series]
         bars = [one for one in bars if not np.isnan(floats(one.values)).all()]

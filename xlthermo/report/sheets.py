@@ -19,7 +19,7 @@ from xlthermo.report.summary import summary_sheet
 
 FEW_SYSTEMS = 2  # a study of more leads with its comparison, and gives each system only one sheet
 Asked = Callable[[str], bool]  # whether the sheet of this key is wanted, even where it is left out by default
-Builder = Callable[[], list[Sheet]]
+Builder = Callable[[], Sheet | Sequence[Sheet] | None]
 
 
 def front_sheets(outcome: Outcome, body: Sequence[Sheet]) -> list[Sheet]:
@@ -36,7 +36,8 @@ def body_sheets(outcome: Outcome, asked: Asked = lambda key: False) -> tuple[lis
         sheets = []
         for what, build in builders:
             try:
-                sheets += build()
+                made = build() or []
+                sheets += [one for one in ([made] if isinstance(made, Sheet) else made) if one.blocks]
             except Exception as error:
                 problems.append(fault(what, error))
         return sheets

@@ -144,8 +144,8 @@ def _look(series: Series) -> dict[str, Any]:
         look["line"] = {"color": colour, "width": series.width, "dash_type": _DASHES[series.line]}
         if series.colour == "faint":  # see-through, because LibreOffice draws the first series on top
             look["line"] |= {"color": design.GREY, "transparency": 75}
-    if series.marker != "none":
-        kind = "x" if series.marker == "cross" else series.marker
+    if series.shape != "none":
+        kind = "x" if series.shape == "cross" else series.shape
         # Excel draws a filled cross as a square, and LibreOffice hides a marker with no fill.
         fill = {"color": colour, "transparency": 100 if series.hollow or kind in ("x", "plus") else 0}
         if series.hollow and series.colour == "ink":

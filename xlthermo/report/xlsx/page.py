@@ -26,8 +26,8 @@ from xlthermo.report.document import (
     Paragraph,
     Sheet,
     Table,
+    flat,
 )
-from xlthermo.report.scales import drawable
 from xlthermo.report.xlsx.cells import Formats, is_text, line_count, lined_up, plain, write_value
 from xlthermo.report.xlsx.charts import ChartWriter, chart_height
 from xlthermo.report.xlsx.printing import set_up_printing
@@ -47,7 +47,7 @@ class Page:
     def __init__(self, book: Any, name: str, sheet: Sheet, formats: Formats, tabs: Mapping[str, str]) -> None:
         self.sheet, self.formats, self.tabs = sheet, formats, tabs
         self.worksheet = book.add_worksheet(name)
-        self.columns = max(sheet.columns, _least_span(sheet.blocks))
+        self.columns = max(sheet.columns, _least_span(flat(sheet.blocks)))
         self._span = self.columns  # of the blocks that are being drawn
         self.charts = ChartWriter(book, self.worksheet, formats, first_column=self.columns + 12)
         self.heights: list[int] = []
@@ -61,7 +61,7 @@ class Page:
         self.worksheet.set_column_pixels(0, self.columns - 1, design.COLUMN_WIDTH)
         self._line(Cell(self.sheet.title, tone="strong"), font_size=16, font_color=design.ACCENT)
         self._line(Cell(self.sheet.subtitle, tone="muted"))
-        self._stack(self.sheet.blocks)
+        self._stack(flat(self.sheet.blocks))
         for row, column, cell, cell_format in self._formulas:
             formula = re.sub(
                 r"\{([^\W\d][\w.]*)\}", lambda name: self._addresses[name[1]], cell.formula or ""
@@ -216,7 +216,7 @@ class Page:
             self._end_row()
 
     def _charts(self, block: Charts) -> None:
-        charts = [chart for chart in map(drawable, block.charts) if chart]
+        charts = list(block.charts)
         span = self.columns / block.across
         width = int(span * design.COLUMN_WIDTH) - 4
         for start in range(0, len(charts), block.across):
@@ -230,7 +230,7 @@ class Page:
             self._skip(height)
 
     def _beside(self, block: Beside) -> None:
-        waiting: list[AnyChart] = [chart for chart in map(drawable, block.charts) if chart]
+        waiting: list[AnyChart] = list(block.charts)
         first_row, breaks = len(self.heights), len(self._may_break)
         left = self._span = self.columns - block.span * bool(waiting)
         self._stack(block.blocks, opening_gap=False)
@@ -251,7 +251,7 @@ class Page:
         self._skip(overhang)
         if waiting:
             self._may_break.append(len(self.heights))
-            self._charts(Charts(waiting, 2 if len(waiting) in (1, 2, 4) else 3))
+            self._charts(Charts(waiting, None))
 
     def _skip(self, height: int) -> None:
         for _ in range(math.ceil(height / _CHART_ROW)):
