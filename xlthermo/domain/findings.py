@@ -78,6 +78,14 @@ class Objection:
     lacking: bool = False
 
 
+class Refusal(XlthermoError):
+    """An objection that ends the setting up of a model, which then serves both to vet a job and to fit it."""
+
+    def __init__(self, subject: object, field: str, message: str, lacking: bool = False) -> None:
+        super().__init__(message)
+        self.objection = Objection(subject, field, message, lacking=lacking)
+
+
 def findings(severity: Severity, code: str, messages: Iterable[str]) -> tuple[Finding, ...]:
     return tuple(Finding(severity, message, code=code) for message in messages)
 
