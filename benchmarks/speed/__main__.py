@@ -1,7 +1,7 @@
 """Time and memory of each feature through each interface, at its usual size and at ten times that.
 
 Times are CPU seconds on one core, so other programs hardly change them. It needs Linux or macOS, and the
-extras `test` and `peers`. With --beside, another checkout takes turns with this one.
+extra `test`; a peer is timed if it is installed. With --beside, another checkout takes turns with this one.
 """
 
 import argparse
@@ -11,6 +11,7 @@ import os
 import subprocess
 import sys
 import tempfile
+from importlib.util import find_spec
 from pathlib import Path
 from typing import NamedTuple
 
@@ -55,8 +56,9 @@ def measure(case: Case, source: Path, folders: list[Path]) -> dict[str, list[flo
     if case.command:
         runs = [run(source, folder, "-m", "xlthermo", *case.command) for folder in folders[1:]]
         figures = {"command": [own.seconds for own in runs], "MB": [own.megabytes for own in runs]}
-    if case.calls:
-        called = run(source, folders[0], Path(__file__).with_name("calls.py"), *folders, "--", *case.calls)
+    calls = [call for call in case.calls if not call.startswith("peer_") or find_spec(call[len("peer_") :])]
+    if calls:
+        called = run(source, folders[0], Path(__file__).with_name("calls.py"), *folders, "--", *calls)
         seconds = json.loads(called.output.splitlines()[-1])
         figures = {"MB": [called.megabytes]} | figures | {k.partition("_")[0]: v for k, v in seconds.items()}
     return figures

@@ -17,6 +17,7 @@ import xlthermo
 
 Timed = Callable[[], object]
 _BOILING_T, _BOILING_P = 345.0, 1.013  # K and bar
+_FEED = 97, 3, 0
 
 
 def _first_fit(book: Path) -> Any:
@@ -86,6 +87,20 @@ def api_intervals(book: Path, size: int) -> Timed:
     return lambda: xlthermo.flash_many(fit, feeds).low
 
 
+def _cascades(size: int) -> list[tuple[int, float]]:
+    """Stages, and moles of solvent for 100 of the feed."""
+    rng = np.random.default_rng(size)
+    return list(zip(rng.integers(3, 9, size).tolist(), rng.uniform(10, 40, size).tolist(), strict=True))
+
+
+def api_extract(book: Path, size: int) -> Timed:
+    fit = _first_fit(book)
+    return lambda: [
+        xlthermo.extract(fit, 100, _FEED, (0, 0, 1), stages=stages, solvent=solvent).recovery
+        for stages, solvent in _cascades(size)
+    ]
+
+
 def button(book: Path, size: int) -> Timed:
     """Python's part of a click on Fit."""
     from xlthermo.excel.answers import draw, fit
@@ -142,6 +157,21 @@ def peer_thermo(book: Path, size: int) -> Timed:
     )
     flasher = thermo.FlashVLN(constants, known, [liquid, liquid], thermo.IdealGas(**state))
     return lambda: [flasher.flash(T=_BOILING_T, P=1e5 * _BOILING_P, zs=z) for z in feeds.tolist()]
+
+
+def peer_biosteam(book: Path, size: int) -> Timed:
+    """MultiStageEquilibrium, with the same streams and its own edition of modified UNIFAC."""
+    import biosteam
+
+    system = xlthermo.load(book).systems[0]
+    biosteam.settings.set_thermo([one.name for one in system.components], cache=True)
+
+    def simulate(stages: int, solvent: float) -> None:
+        T = system.temperatures[0]
+        streams = [biosteam.Stream(None, flow=flow, T=T) for flow in (_FEED, (0, 0, solvent))]
+        biosteam.MultiStageEquilibrium(None, N_stages=stages, ins=streams, phases=("L", "l"), T=T).simulate()
+
+    return lambda: [simulate(*own) for own in _cascades(size)]
 
 
 def _seconds(call: str, folder: Path) -> float:

@@ -59,6 +59,7 @@ def _table(folder: Path, rng: np.random.Generator, size: int) -> None:
 
 
 _TERNARY = book(lambda rng, _: liquids(rng) | NRTL)
+_PREDICTED = book(lambda rng, _: liquids(rng) | {"Fits": [{"Model": "modUNIFAC"}]})
 _IMPORT = ("import", "table.csv", "--out", "Book.xlsx", "--force", "--T", "298.15", "--basis", "mole")
 CASES = (
     Case("Default fits", 10, "tie lines", book(liquids), calls=("api", "button", "function_fit")),
@@ -82,6 +83,7 @@ CASES = (
     Case("`flash_many`, with intervals", 1000, "feeds", _TERNARY, (), ("api_intervals", "peer_yaeos")),
     Case("`flash_many` with P", 30, "feeds", _TERNARY, (), ("api_flash_many_boiling", "peer_thermo")),
     Case("Designs", 1, "row", with_ternary(inputs.designs), calls=("api", "button", "function_extract")),
+    Case("Cascades", 3, "cascades", _PREDICTED, (), ("api_extract", "peer_biosteam")),
     Case("Screening", 1, "row", book(inputs.screenings)),
     Case("Boiling at", 1, "system", systems(**{"Boiling at": 1.013}), calls=("api",)),
     Case("Check", 10, "systems", systems(), ("check", "Book.xlsx"), ("api_load", "button_check")),
