@@ -1,16 +1,17 @@
 """Solubilities of a solid, in a compressed fluid or in a liquid."""
 
 from collections.abc import Sequence
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from xlthermo.datasets import liquid_solubilities
 from xlthermo.datasets.liquid_solubilities import LiquidSolubility
-from xlthermo.domain import Conditions, Solubility, System
+from xlthermo.domain import Conditions, Solubility, System, XlthermoError
 from xlthermo.domain.composition import Array
 from xlthermo.domain.temperature import SAME_TEMPERATURE, isotherms
+from xlthermo.models.reference_fluid import ReferenceFluid, reference_fluid
 
 DEFAULT_UNCERTAINTY = 0.05  # of y; usual for flow and static cells
 ATMOSPHERE = 1.01325  # bar; stands for a liquid's pressure, which nothing depends on
@@ -34,15 +35,20 @@ def points_of(system: System) -> tuple[Point, ...]:
 
 
 class Solubilities:
-    """T, P, cosolvent and y in the sheet's order. `isotherm` indexes `temperatures`, the isotherms' means.
+    """The points of a system, or of several that are pooled: T, P, cosolvent and y in the sheet's order.
 
-    `cosolvents` are the distinct compositions of the solvent. `uncertainty` is a share of y. A point that
-    states none has the median of those that do.
+    `isotherm` indexes `temperatures`, the isotherms' means. `cosolvents` are the distinct compositions of the
+    solvent. `uncertainty` is a share of y. A point that states none has the median of those that do.
     """
 
-    def __init__(self, points: Sequence[Point]) -> None:
-        self.points, self.count = tuple(points), len(points)
-        self.liquid = isinstance(points[0], LiquidSolubility)
+    def __init__(self, *systems: System) -> None:
+        self.systems, self.components, self.liquid = (
+            systems,
+            systems[0].components,
+            not systems[0].solubilities,
+        )
+        self.points = points = [point for system in systems for point in points_of(system)]
+        self.count, self.symbol = len(points), "x" if self.liquid else "y"
         self.T, self.P, self.cosolvent = self.states = States.of(points)
         self.y, stated = np.array([(point.y, point.uncertainty or np.nan) for point in points], float).T
         self.stated = bool(np.isfinite(stated).any())
@@ -52,18 +58,34 @@ class Solubilities:
         self.isotherm = np.digitize(self.T, [group[0] for group in isotherms(self.T)]) - 1
         self.temperatures = (np.bincount(self.isotherm, self.T) / np.bincount(self.isotherm)).round(2)
         self.cosolvents = np.unique(self.cosolvent)
+        # A wandering T is no range of temperatures.
+        self.nominal_states = self.states._replace(T=self.temperatures[self.isotherm])
 
-    @property
-    def nominal_states(self) -> States:
-        """With each isotherm at one T, as a wandering T is no range of temperatures."""
-        return self.states._replace(T=self.temperatures[self.isotherm])
+    @cached_property
+    def fluid(self) -> ReferenceFluid | None:
+        try:
+            return None if self.liquid else reference_fluid(self.components[0])
+        except XlthermoError:
+            return None
 
-    def members(self) -> list[NDArray[np.intp]]:
+    def density(self, states: States | None = None) -> Array:
+        """The pure fluid's [kg/m³], by default at the points; NaN where it is unknown."""
+        T, P, _ = states or self.states
+        return self.fluid.density(T, P) if self.fluid else T * np.nan
+
+    def concentrations(self) -> tuple[Array, Array]:
+        """The grams of solid in a litre of solvent, and in a kilogram; NaN where unknown."""
+        first, solid, third = np.array([(c.M, c.Vl) for c in (self.components * 2)[:3]], float)[..., None]
+        M, volume = first + self.cosolvent * (third - first)
+        grams = 1000 * solid[0] * self.y / (1 - self.y)
+        return grams / (volume if self.liquid else 1000 * first[0] / self.density()), grams / M
+
+    def members(self) -> list[np.ndarray]:
         """Each isotherm's points, by rising pressure."""
         order = self.P.argsort(kind="stable")
         return [order[self.isotherm[order] == k] for k in range(len(self.temperatures))]
 
-    def series(self) -> list[NDArray[np.intp]]:
+    def series(self) -> list[np.ndarray]:
         """The points of each measured curve: by rising P in a fluid, and in a liquid by rising T."""
         keys = np.array([self.cosolvent, 0 * self.T if self.liquid else self.isotherm])
         order = np.lexsort((self.T, self.P, *keys))

@@ -47,20 +47,17 @@ def solubility(
 ) -> Returned:
     """The mole fraction of a solid that dissolves in a compressed fluid, by a cubic equation of state."""
     if (eos := EQUATIONS.get(model.text().upper())) is None:
-        raise XlthermoError(
-            f'There is no equation of state "{model.text()}". {suggest(model.text(), EQUATIONS)}'
-        )
+        remedy = suggest(model.text(), EQUATIONS)
+        raise XlthermoError(f'There is no equation of state "{model.text()}". {remedy}')
     solute = _component(solid, ("Tc", "Pc", "omega", "Vs"))
     components = _CO2 if fluid.blank else _component(fluid, ("Tc", "Pc", "omega")), solute
 
     def compute(T: Array, P: Array, Psub: Array, kij: Array, lij: Array | float = 0.0) -> Array:
         if ((Psub <= 0) | (Psub > 1)).any():
-            raise XlthermoError(
-                "Psub must be above 0 and at most 1 bar. If it is in Pa, divide it by 100000."
-            )
+            raise XlthermoError("Psub must be above 0 and at most 1 bar. If it is in Pa, divide by 100000.")
         if max(np.abs(kij).max(), np.abs(lij).max()) > 2:
             raise XlthermoError("kij and lij must lie between -2 and 2. Check the order of the arguments.")
-        mixture = Mixture.of(eos, components, T, P, kij, lij)
+        mixture = Mixture.of(eos, components, T, P).interacting(kij, lij)
         return Saturation.of(mixture, np.log(Psub), solute.Vs or 0.0).solubility()
 
     optional = () if lij.blank else (lij,)
@@ -69,17 +66,13 @@ def solubility(
 
 def _component(cells: Cells, fields: tuple[str, ...]) -> Component:
     """From a row or a column of these fields, and then κ1, which may be empty or left out."""
-    values = cells.matrix(blank=np.nan)
+    values, order = cells.matrix(blank=np.nan), ", ".join(fields)
     if 1 not in values.shape or values.size - len(fields) not in (0, 1):
-        raise XlthermoError(
-            f"{cells.name} must be one row or column: {', '.join(fields)}, and optionally kappa1."
-        )
+        raise XlthermoError(f"{cells.name} must be one row or column: {order}, and optionally kappa1.")
     given = dict(zip((*fields, "kappa1"), values.ravel().tolist(), strict=False))
     for field in fields:
         if not given[field] > (-1 if field == "omega" else 0):
-            raise XlthermoError(
-                f"{field} of {cells.name} is empty or too low. The order is {', '.join(fields)}."
-            )
+            raise XlthermoError(f"{field} of {cells.name} is empty or too low. The order is {order}.")
     known: dict[str, Any] = {field: value for field, value in given.items() if not np.isnan(value)}
     return Component(cells.name, **known)
 

@@ -4,8 +4,7 @@ import os
 import re
 import sys
 import unicodedata
-from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager, suppress
+from contextlib import ExitStack, suppress
 from dataclasses import dataclass
 from functools import cache, lru_cache
 from typing import Any
@@ -32,27 +31,30 @@ class ReferenceFluid:
 
     def density(self, T: ArrayLike, P: ArrayLike) -> Array:
         """kg/m³ at T [K] and P [bar]; NaN where the equation has no fluid, or is beyond its range."""
-        library = _coolprop()
-        state = library.AbstractState("HEOS", self.name)
         points = np.broadcast(T, P)
-        densities = np.full(points.size, np.nan)
-        for k, (kelvin, bar) in enumerate(points):
-            if state.Tmin() <= kelvin <= state.Tmax() and 0 < bar <= state.pmax() / 1e5:
-                with suppress(ValueError, RuntimeError):
-                    state.update(library.PT_INPUTS, float(bar * 1e5), float(kelvin))
-                    densities[k] = state.rhomass()
-        return densities.reshape(points.shape)
+        return np.reshape(_densities(self.name, tuple(points)), points.shape)
+
+
+@lru_cache(16)  # a fit asks for the same densities many times
+def _densities(name: str, points: tuple[tuple[float, float], ...]) -> list[float]:
+    state, densities = _coolprop().AbstractState("HEOS", name), [np.nan] * len(points)
+    for k, (T, P) in enumerate(points):
+        if state.Tmin() <= T <= state.Tmax() and 0 < P <= state.pmax() / 1e5:
+            with suppress(ValueError, RuntimeError):
+                state.update(_coolprop().PT_INPUTS, float(P * 1e5), float(T))
+                densities[k] = state.rhomass()
+    return densities
 
 
 @lru_cache(64)
 def reference_fluid(component: Component) -> ReferenceFluid:
     """The fluid of this CAS number or, without one that CoolProp knows, of this name."""
-    known = _fluid_names()
     bracketed = re.split(r"[()]", component.name)  # "carbon dioxide (CO2)"
-    for text in (component.cas or "", component.name, *bracketed):
-        for key in (_key(text), re.sub("^(?:supercritical|sc)", "", _key(text))):
-            if key in known:
-                return _fluid(known[key])
+    for key in map(_key, (component.cas or "", component.name, *bracketed)):
+        if name := _fluid_names().get(key) or _fluid_names().get(re.sub("^(supercritical|sc)", "", key)):
+            state = _coolprop().AbstractState("HEOS", name)
+            critical_point = state.T_critical(), state.p_critical() / 1e5, state.rhomass_critical()
+            return ReferenceFluid(name, 1e3 * state.molar_mass(), *critical_point)
     raise XlthermoError(
         f'There is no reference density for a fluid called "{component.name}". Type its CAS number, or its '
         f"English name. {suggest(component.name, ('carbon dioxide', 'ethane', 'ethylene', 'propane', 'R23'))}"
@@ -76,32 +78,16 @@ def _fluid_names() -> dict[str, str]:
 
 
 @cache
-def _fluid(name: str) -> ReferenceFluid:
-    state = _coolprop().AbstractState("HEOS", name)
-    critical_point = state.T_critical(), state.p_critical() / 1e5, state.rhomass_critical()
-    return ReferenceFluid(name, 1e3 * state.molar_mass(), *critical_point)
-
-
-@cache
 def _coolprop() -> Any:
     """CoolProp without its saturation tables, which take most of its loading time and are not needed here."""
     with ExitStack() as undo:
         if "CoolProp" not in sys.modules and _LEAN not in os.environ:
             os.environ[_LEAN] = "1"
             undo.callback(os.environ.pop, _LEAN)
-            undo.enter_context(_silence())
+            # It announces that choice from C++, on the standard output. Started from Excel, there is none.
+            with suppress(OSError):
+                undo.callback(os.close, kept := os.dup(1))
+                undo.callback(os.dup2, kept, 1)
+                os.dup2(undo.enter_context(open(os.devnull, "wb")).fileno(), 1)
         from CoolProp import CoolProp
     return CoolProp
-
-
-@contextmanager
-def _silence() -> Iterator[None]:
-    """CoolProp announces that choice from C++, straight to the standard output."""
-    with ExitStack() as undo:
-        with suppress(OSError):  # started from Excel, there may be no standard output
-            kept = os.dup(1)
-            undo.callback(os.close, kept)
-            undo.callback(os.dup2, kept, 1)
-            with open(os.devnull, "wb") as nowhere:
-                os.dup2(nowhere.fileno(), 1)
-        yield

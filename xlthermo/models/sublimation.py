@@ -4,13 +4,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from xlthermo.domain import Component, Objection, VaporPressure, XlthermoError
+from xlthermo.domain import Component, VaporPressure, XlthermoError
 from xlthermo.domain.composition import Array
+from xlthermo.domain.findings import Refusal
 from xlthermo.domain.temperature import SAME_TEMPERATURE
 from xlthermo.models.antoine import AntoineCurve, read_antoine
 
-# Few solids reach this pressure [bar] before they melt.
-_SOLID_PRESSURES_END = 0.02
+_SOLID_PRESSURES_END = 0.02  # bar; few solids reach this before they melt
 _SCATTER = 0.15  # a dip in ln P that measurement error can explain
 
 
@@ -30,15 +30,6 @@ class TabulatedCurve:
 Curve = AntoineCurve | TabulatedCurve
 
 
-@dataclass(frozen=True)
-class Sublimation:
-    """What is known of it. With no `curve`, either nothing usable was given or `fault` says what is wrong."""
-
-    curve: Curve | None = None
-    source: str = ""
-    fault: Objection | None = None
-
-
 def sort_by_phase(component: Component, hottest: float) -> tuple[list[VaporPressure], list[VaporPressure]]:
     """The solid's rows and the liquid's, for a substance known to be solid up to `hottest` [K].
 
@@ -50,18 +41,17 @@ def sort_by_phase(component: Component, hottest: float) -> tuple[list[VaporPress
     return solid, [row for row in rows if row not in solid]
 
 
-def given_sublimation(solid: Component, T: Array) -> Sublimation:
-    """The curve for solubilities measured at T [K]: from the solid's rows, or else its Antoine constants."""
-    rows, _ = sort_by_phase(solid, T.max())
-    spans_T = rows and np.ptp([row.T for row in rows]) > SAME_TEMPERATURE
-    if spans_T or (rows and np.abs(T - rows[0].T).max() <= SAME_TEMPERATURE):
-        return _from_rows(solid, sorted(rows, key=lambda row: row.T), T)
+def given_sublimation(solid: Component, T: Array) -> tuple[Curve | None, str]:
+    """The curve for use at T [K], and its source: the solid's rows, or else its Antoine constants."""
+    rows = sorted(sort_by_phase(solid, T.max())[0], key=lambda row: row.T)
+    if rows and (rows[-1].T - rows[0].T > SAME_TEMPERATURE or max(abs(T - rows[0].T)) <= SAME_TEMPERATURE):
+        return _from_rows(solid, rows, T)
     if solid.antoine is None:
-        return Sublimation()
+        return None, ""
     try:
         curve = read_antoine(solid.antoine)
     except XlthermoError as error:
-        return Sublimation(fault=Objection(solid, "antoine", str(error)))
+        raise Refusal(solid, "antoine", str(error)) from None
     if fault := _impossible(curve, T):
         message = (
             f'Read as {solid.antoine.form}, the Antoine constants of "{solid.name}" give a sublimation '
@@ -69,39 +59,34 @@ def given_sublimation(solid: Component, T: Array) -> Sublimation:
             "T, and the signs of B and C, and spell it out under Antoine form. Or clear them, "
             "and the sublimation pressure is fitted."
         )
-        return Sublimation(fault=Objection(solid, "antoine", message))
-    return Sublimation(curve, f"Antoine constants, {solid.antoine.form}")
+        raise Refusal(solid, "antoine", message)
+    return curve, f"Antoine constants, {solid.antoine.form}"
 
 
-def _from_rows(solid: Component, rows: list[VaporPressure], T: Array) -> Sublimation:
-    def refused(row: VaporPressure, fault: str) -> Sublimation:
+def _from_rows(solid: Component, rows: list[VaporPressure], T: Array) -> tuple[Curve, str]:
+    def refusal(row: VaporPressure, fault: str) -> Refusal:
         message = (
             f'The sublimation pressure of "{solid.name}" {fault}. Check the value and the unit in the '
             "header of P, such as P [Pa]; for a liquid's vapour pressure, type liquid under Phase."
         )
-        return Sublimation(fault=Objection(row, "P", message))
+        return Refusal(row, "P", message)
 
     for last, row in zip([rows[0], *rows], rows, strict=False):
         if row.P > 1:
-            return refused(row, f"is {row.P:.4g} bar at {row.T:g} K, above 1 bar")
+            raise refusal(row, f"is {row.P:.4g} bar at {row.T:g} K, above 1 bar")
         if np.log(last.P / row.P) > _SCATTER and row.T > last.T + SAME_TEMPERATURE:
-            return refused(row, f"falls with T, from {last.T:g} K to {row.T:g} K")
+            raise refusal(row, f"falls with T, from {last.T:g} K to {row.T:g} K")
     nodes, node_of = np.unique([row.T for row in rows], return_inverse=True)
     ln_P = np.bincount(node_of, np.log([row.P for row in rows])) / np.bincount(node_of)
-    curve: Curve
     if np.ptp(nodes) <= SAME_TEMPERATURE:
-        return Sublimation(AntoineCurve(float(ln_P.mean()), 0.0), "its one value on the Vapor pressure sheet")
-    slope, intercept = map(float, np.polyfit(1 / nodes, ln_P, 1))
-    if (np.diff(ln_P) > 0).all():
-        curve, how = TabulatedCurve(tuple(nodes.tolist()), tuple(ln_P.tolist()), -slope), "interpolated"
-    else:
-        curve, how = AntoineCurve(intercept, -slope), "smoothed"
+        return AntoineCurve(float(ln_P.mean()), 0.0), "its one value on the Vapor pressure sheet"
+    (B, A), rising = np.polyfit(-1 / nodes, ln_P, 1).tolist(), (np.diff(ln_P) > 0).all()
+    curve = TabulatedCurve(tuple(nodes), tuple(ln_P), B) if rising else AntoineCurve(A, B)
     if fault := _impossible(curve, T):
-        return refused(rows[-1], fault)
+        raise refusal(rows[-1], fault)
+    how = f"{'interpolated' if rising else 'smoothed'} as ln P against 1/T"
     beyond = ", and extrapolated" if T.min() < nodes[0] - 1 or T.max() > nodes[-1] + 1 else ""
-    return Sublimation(
-        curve, f"{len(rows)} rows of the Vapor pressure sheet, {how} as ln P against 1/T{beyond}"
-    )
+    return curve, f"{len(rows)} rows of the Vapor pressure sheet, {how}{beyond}"
 
 
 def _impossible(curve: Curve, T: Array) -> str:

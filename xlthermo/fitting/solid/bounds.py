@@ -1,7 +1,7 @@
 """The rows of Bounds, read for a solid's parameters."""
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Container, Iterable, Sequence
 from functools import reduce
 
 from xlthermo.domain import Bound, Objection
@@ -18,10 +18,16 @@ def split_name(bound: Bound) -> tuple[str, float | None]:
     return _ALIASES.get(name, name), T
 
 
-def limits_of(name: str, bounds: Sequence[Bound], at: Iterable[float] = ()) -> Limits:
-    """What the rows say of this parameter everywhere, and then `at` these numbers after an @."""
+def limits_of(
+    name: str, bounds: Sequence[Bound], at: Iterable[float] = (), others: Container[str] = ()
+) -> Limits:
+    """What the rows say of this parameter everywhere, and then `at` these numbers after an @.
+
+    Names match in any case, unless they are spelled as one of the `others`: an equation may have a and A.
+    """
     name = _ALIASES.get(name.casefold(), name.casefold())
-    rows = (bound for where in (None, *at) for bound in bounds if split_name(bound) == (name, where))
+    own = [bound for bound in bounds if bound.parameter.partition("@")[0] not in others]
+    rows = (bound for where in (None, *at) for bound in own if split_name(bound) == (name, where))
     return reduce(Limits.overridden, rows, Limits())
 
 

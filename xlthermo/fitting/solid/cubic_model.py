@@ -1,18 +1,19 @@
 """An equation of state's parameters for a solid, and how they give the interactions and Psub at any T."""
 
-from collections.abc import Callable, Collection, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Collection
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from xlthermo.datasets.solubilities import Solubilities, States
-from xlthermo.domain import Bound, Component
+from xlthermo.domain import Job
 from xlthermo.domain.composition import Array
-from xlthermo.equilibrium.solid import Saturation
+from xlthermo.equilibrium.solid import NO_DILUTE_SOLUTION, Saturation
 from xlthermo.fitting.solid.bounds import limits_of, split_name
 from xlthermo.fitting.solid.model import SolubilityModel
+from xlthermo.fitting.solid.results import Kappa1
 from xlthermo.models.antoine import AntoineCurve
-from xlthermo.models.eos import Cubic, Mixture
+from xlthermo.models.eos import EQUATIONS, Cubic, Mixture
 from xlthermo.models.sublimation import Curve
 from xlthermo.regression.limits import Limits
 from xlthermo.regression.linear_map import Linear, LinearMap
@@ -33,41 +34,42 @@ _DILUTE = 0.01  # below this y, φ hardly changes with y, and ln y is nearly lin
 class CubicModel(SolubilityModel):
     """`named` are each interaction at each of its `knots` [K], and then A and B unless Psub is `given`.
 
-    An interaction is straight in T between knots. Beyond them it is level, unless `linear`.
+    An interaction is straight in T between knots. Beyond them it is level, unless the `form` is linear.
     """
 
     eos: Cubic
-    components: tuple[Component, ...]
+    kappa1: tuple[Kappa1, ...]
+    fitted: Collection[str]
     knots: dict[str, tuple[float, ...]]
-    linear: bool
+    form: str
     given: Curve | None
+    no_solution, unstable = NO_DILUTE_SOLUTION, "the solid would melt"
 
-    @property
-    def sublimation(self) -> Curve:
+    def sublimation(self, data: Solubilities) -> Curve:
         values = self.variables.linear_map([one.value for one in self.named[-2:]])
         return self.given or AntoineCurve(*values(self.theta).tolist())
 
     def on_isotherms(self) -> dict[str, Array]:
+        """The interactions, and Psub in bar."""
         T = self.data.temperatures
-        return dict(zip((*self.knots, "ln Psub"), self.local(States(T, T, T))(self.theta), strict=True))
+        *interactions, ln_Psub = self.local(States(T, T, T))(self.theta)
+        return dict(zip(self.knots, interactions, strict=True)) | {"Psub": np.exp(np.minimum(ln_Psub, 700))}
 
     def local(self, states: States, unseen: bool = False) -> LinearMap:
         """To the interactions and ln(Psub/bar)."""
         T, nominal, first = states.T, self.data.nominal(states.T), 0
         shares = np.zeros((len(self.knots) + 1, len(T), len(self.named)))
         for row, knots in zip(shares, self.knots.values(), strict=False):
-            units, own = np.eye(len(knots)), slice(first, first := first + len(knots))
-            if self.linear and len(knots) == 2:
-                row[:, own] = np.transpose(
-                    [(T - other) / (one - other) for one, other in (knots, knots[::-1])]
-                )
+            own = slice(first, first := first + len(knots))
+            if self.form == "linear" and len(knots) == 2:
+                row[:, own] = (T[:, None] - knots[::-1]) / np.subtract(knots, knots[::-1])
                 continue
+            units = np.eye(len(knots))
             row[:, own] = np.transpose([np.interp(nominal, knots, unit) for unit in units])
             for k, knot in enumerate(knots if unseen and len(knots) > 1 else ()):
                 if self.named[own][k].value.gains:
-                    row[nominal == knot, own] = [
-                        np.interp(knot, np.delete(knots, k), np.delete(u, k)) for u in units
-                    ]
+                    others = np.delete(knots, k)
+                    row[nominal == knot, own] = [np.interp(knot, others, u) for u in np.delete(units, k, 1)]
         if not self.given:
             shares[-1, :, -2], shares[-1, :, -1] = 1, -1 / T
         named = self.variables.linear_map([one.value for one in self.named])
@@ -76,29 +78,30 @@ class CubicModel(SolubilityModel):
         return LinearMap(offset, shares @ named.gains)
 
     def solution(self, states: States) -> Callable[[Array], Saturation]:
-        pure = Mixture.of(self.eos, self.components, states.T, states.P)
+        components = self.data.components
+        tuned = tuple(replace(c, kappa1=k.value) for c, k in zip(components, self.kappa1, strict=False))
+        pure = Mixture.of(self.eos, tuned or components, states.T, states.P)
 
         def saturation(values: Array) -> Saturation:
             mixture = pure.interacting(values[0], values[1])
-            for cosolvent in self.components[2:]:
+            for cosolvent in components[2:]:
                 mixture = mixture.with_cosolvent(cosolvent, states.cosolvent, values[2], values[3])
-            return Saturation.of(mixture, values[-1], self.components[1].Vs or 0.0)
+            return Saturation.of(mixture, values[-1], components[1].Vs or 0.0)
 
         return saturation
 
 
 def cubic_model(
-    eos: Cubic,
-    components: tuple[Component, ...],
+    job: Job,
     data: Solubilities,
+    given: Curve | None,
+    kappa1: tuple[Kappa1, ...],
+    form: str,
     fitted: Collection[str],
     varying: Collection[str],
-    form: str,
-    bounds: Sequence[Bound],
-    given: Curve | None,
 ) -> CubicModel:
-    """At its starting values. `form` says how the `varying` interactions vary with T."""
-    variables, isotherms = Parameters(), data.temperatures.tolist()
+    """`form` says how the `varying` interactions vary with T."""
+    variables, isotherms, bounds = Parameters(), data.temperatures.tolist(), job.bounds
 
     def parameter(name: str, limits: Limits, held: float | None = None, suffix: str = "") -> NamedParameter:
         start, default, scale = _DEFAULTS[name]
@@ -108,18 +111,13 @@ def cubic_model(
         value = variables.vary(ends, (start - 2 * scale, start + 2 * scale), start, scale)
         return NamedParameter(name + suffix, value, "K" if name == "B" else "", ends)
 
-    forms = {
-        "auto": isotherms,
-        "isotherm": isotherms,
-        "linear": sorted({isotherms[0], isotherms[-1]}),
-        "constant": isotherms[:1],
-    }
+    forms = {"linear": sorted({isotherms[0], isotherms[-1]}), "constant": isotherms[:1]}
     named, knots = [], {}
-    for name in INTERACTIONS + (WITH_COSOLVENT if len(components) > 2 else ()):
+    for name in INTERACTIONS + (WITH_COSOLVENT if len(data.components) > 2 else ()):
         held = None if name in fitted else 0.0
         typed = np.array([T for bound in bounds for own, T in [split_name(bound)] if own == name and T])
         varies = len(typed) or (name in varying and held is None and limits_of(name, bounds).held is None)
-        knots[name] = tuple(forms[form if varies else "constant"])
+        knots[name] = tuple(forms.get(form if varies else "constant", isotherms))
         for knot in knots[name]:
             limits = limits_of(name, bounds, typed[data.nominal(typed) == knot])
             named.append(parameter(name, limits, held, f"@{knot:g}" if len(knots[name]) > 1 else ""))
@@ -136,11 +134,11 @@ def cubic_model(
         data=data,
         variables=variables,
         named=tuple(named),
-        theta=variables.with_starts(np.zeros(len(variables))),
         several_minima=bool(data.y.max() > _DILUTE),
-        eos=eos,
-        components=components,
+        eos=EQUATIONS[job.model],
+        kappa1=kappa1,
+        fitted=fitted,
         knots=knots,
-        linear=form == "linear",
+        form=form,
         given=given,
     )

@@ -1,48 +1,48 @@
-"""What all models of solubility do alike: vet a job's data, search, and report a fit."""
+"""The one route of every model of solubility: vet the data, set the model up, search, and report."""
 
 from abc import abstractmethod
 from collections.abc import Sequence
 from dataclasses import replace
-from itertools import compress
-from typing import Any, TypeVar
+from typing import Any, Generic, TypeVar
 
 import numpy as np
 
 from xlthermo.datasets.liquid_solubilities import LiquidSolubility
-from xlthermo.datasets.solubilities import Solubilities, States, points_of
-from xlthermo.domain import Conditions, Finding, Fit, Job, Objection, Option, Parameter, System, XlthermoError
-from xlthermo.domain.composition import Array
+from xlthermo.datasets.solubilities import Solubilities, points_of
+from xlthermo.domain import Fit, Job, Objection, Option, Parameter, XlthermoError
+from xlthermo.domain.findings import Refusal
 from xlthermo.domain.options import read_options
-from xlthermo.equilibrium.solid import STABLE
 from xlthermo.fitting.method import Method
 from xlthermo.fitting.solid.aapd import AapdSearch, History
+from xlthermo.fitting.solid.assemble import assemble, questions
 from xlthermo.fitting.solid.model import SolubilityModel
-from xlthermo.fitting.solid.remarks import SUBCRITICAL, Faults, general_findings, where_to_use
-from xlthermo.fitting.solid.results import FittedPoint, Isotherm, Prediction, SolubilityFit, aapd_of
-from xlthermo.fitting.solid.self_consistency import outliers
+from xlthermo.fitting.solid.remarks import note
 from xlthermo.fitting.solid.statistics import SolubilityStatistics
-from xlthermo.models.sublimation import Curve
 from xlthermo.regression.optimizers import check_budget, optimizer_options
-from xlthermo.regression.statistics import aicc
 
 Model = TypeVar("Model", bound=SolubilityModel)
-_PLAUSIBLE = Option(
-    "plausible", True, "With no, the lowest AAPD is the result even if another liquid forms by it."
-)
+_PLAUSIBLE = Option("plausible", True, "With no, the lowest AAPD is the result even if another liquid forms.")
 _WORTHWHILE = 0.75  # more parameters must lower the AAPD to this share
 
 
-class SolidMethod(Method):
-    """`no_solution` says what it means that the model gives no y, and `unstable` that another liquid forms.
-
-    Once the AAPD is `good_enough` [%], no more parameters are tried.
-    """
+class SolidMethod(Method, Generic[Model]):
+    """Once the AAPD is `good_enough` [%], no more parameters are tried."""
 
     objectives = ("aapd",)
     own_options: tuple[Option, ...] = ()
-    no_solution: str
-    unstable = ""
     good_enough = 0.0
+
+    @abstractmethod
+    def vet_data(self, job: Job, data: Solubilities) -> list[Objection]:
+        """The objections of the model itself, to sound measurements. It may raise a Refusal instead."""
+
+    @abstractmethod
+    def starts(self, job: Job, data: Solubilities) -> list[Model]:
+        """The forms of the model to try, with the simplest first."""
+
+    @abstractmethod
+    def details(self, job: Job, model: Model, parameters: tuple[Parameter, ...]) -> dict[str, Any]:
+        """The fields of the fit that only this kind of model knows, its `findings` among them."""
 
     def options(self, job: Job) -> tuple[Option, ...]:
         return (*self.own_options, _PLAUSIBLE, *optimizer_options(job.optimizer, job.options))
@@ -51,176 +51,85 @@ class SolidMethod(Method):
         return read_options(job.options, self.options(job))
 
     def vet(self, job: Job) -> list[Objection]:
-        system, points = job.system, points_of(job.system)
-        if not points:
-            message = (
-                f'{self.model} needs solubilities, and "{system.name}" has none. Type them, or another model.'
-            )
-            return [Objection(job, "model", message, lacking=True)]
-        if system.solubilities and (others := system.rows(LiquidSolubility)):
-            message = f'"{system.name}" has solubilities in a fluid too. Give these a system of their own.'
-            return [Objection(others[0], "System", message)]
-        mixed = next((point for point in points if point.cosolvent), None)
-        if mixed and len(system.components) < 3:
-            message = f'"{system.name}" has no co-solvent. Type it as Component 3 on the Systems sheet.'
-            return [Objection(mixed, "cosolvent", message)]
-        if len(system.components) != (3 if mixed else 2):
-            message = (
-                "A system with solubilities has two components, the solvent and then the solid, and a third "
-                "if its rows give a Cosolvent. Type that, or clear the others."
-            )
-            return [Objection(system, "components", message)]
-        limits = {"T": np.inf, "P": np.inf, "y": 1} if system.solubilities else {"T": np.inf, "x": 1}
-        for point in points:
-            for field, high in limits.items():
-                if not 0 < getattr(point, field) < high:
-                    limit = "between 0 and 1" if high == 1 else "above 0"
-                    return [
-                        Objection(point, field, f"{field} must be {limit}. Correct it, or clear the row.")
-                    ]
         try:
+            data = _measurements(job)
             check_budget(job.optimizer, self.settings(job))
+            with np.errstate(all="ignore"):
+                objections = self.vet_data(job, data)
+        except Refusal as refusal:
+            return [refusal.objection]
         except XlthermoError as error:
             return [Objection(job, "options", str(error))]
-        message = "This row is not predicted. A fluid needs P, and a Cosolvent needs a third component."
-        unanswered = [row for row in system.predictions if row not in _questions(system)]
-        return self.vet_data(job, Solubilities(points)) + [
-            Objection(row, "cosolvent" if row.cosolvent else "P", message, "warning") for row in unanswered
+        message, answered = (
+            "This row is not predicted. A fluid needs P, and a Cosolvent needs a third component.",
+            {*questions(job.system)},
+        )
+        rows = (row for row in job.system.predictions if row not in answered)
+        return objections + [
+            Objection(row, "cosolvent" if row.cosolvent else "P", message, "warning") for row in rows
         ]
 
-    def wrong_medium(self, job: Job, data: Solubilities) -> Objection:
-        meant, has = ("fluid", "liquid") if data.liquid else ("liquid", "fluid")
-        message = f'{self.model} is for a solid in a {meant}, and "{job.system.name}" is one in a {has}.'
-        return Objection(job, "model", f"{message} Choose another model.", lacking=True)
-
-    @abstractmethod
-    def vet_data(self, job: Job, data: Solubilities) -> list[Objection]:
-        """The objections of the model itself, to a job whose measurements are sound."""
-
+    @np.errstate(all="ignore")  # wild candidates overflow; they are recognised and dropped
     def run(self, jobs: Sequence[Job]) -> list[Fit]:
-        with np.errstate(all="ignore"):  # wild candidates overflow; they are recognised and dropped
-            return self.fit(jobs)
+        data = Solubilities(*{job.system.name: job.system for job in jobs}.values())
+        settings = self.settings(jobs[0])
+        (first, *_), *_ = tried = self._worthwhile(jobs[0], data)
+        _, model, history = tried[-1]
+        statistics, fits = SolubilityStatistics(model, settings["plausible"]), list[Fit]()
+        for job in jobs:
+            fields = self.details(job, model, statistics.parameters)
+            if len(tried) > 1:
+                outcome = f"has an AAPD of {first:.1f} %" if np.isfinite(first) else "is not consistent"
+                fields["findings"].append(note(f"The simplest fit {outcome}, so this one fits more."))
+            fits.append(assemble(job, statistics, settings=settings, history=history, **fields))
+        return fits
 
-    @abstractmethod
-    def fit(self, jobs: Sequence[Job]) -> list[Fit]: ...
-
-    def regress(self, job: Job, start: Model) -> tuple[Model, History]:
-        theta, history = AapdSearch(start, job.seed).run(job.optimizer, self.settings(job))
-        return start.at(theta), history
-
-    def simplest(self, job: Job, starts: Sequence[Model]) -> tuple[Model, History, list[str]]:
-        """The fit of the first of these that describes the data, or else the last whose parameters paid."""
-        data, fits = starts[0].data, list[tuple[float, Model, History]]()
-        for start in starts:
-            if fits and 2 * len(start.theta) > data.count:
+    def _worthwhile(self, job: Job, data: Solubilities) -> list[tuple[float, Model, History]]:
+        """The fits whose further parameters paid, with their AAPDs, up to one that describes the data."""
+        settings, fits = self.settings(job), list[tuple[float, Model, History]]()
+        for start in self.starts(job, data):
+            if fits and 2 * len(start.variables) > data.count:
                 continue
-            model, history = self.regress(job, start)
-            y = model.solubility(*data.states)
-            faults = self._faults(job, model, data.states, y)
-            unsound = faults[self.no_solution] | (faults[self.unstable] & self.settings(job)["plausible"])
-            aapd = np.inf if unsound.any() else 100 * np.abs(y / data.y - 1).mean()
+            theta, history = AapdSearch(start, job.seed).run(job.optimizer, settings)
+            model = replace(start, theta=theta)
+            aapd = 100 * np.abs(model.y / data.y - 1).mean()
+            if np.isnan(aapd) or (settings["plausible"] and model.splits(data.states, model.y).any()):
+                aapd = np.inf
             if not fits or aapd < _WORTHWHILE * fits[-1][0]:
                 fits.append((aapd, model, history))
             if aapd <= self.good_enough:
                 break
-        (first, *_), (_, model, history) = fits[0], fits[-1]
-        outcome = f"has an AAPD of {first:.1f} %" if np.isfinite(first) else "is not consistent"
-        return (
-            model,
-            history,
-            [f"The simplest fit {outcome}, so this one fits more."] if len(fits) > 1 else [],
+        return fits
+
+
+def wrong_medium(job: Job, data: Solubilities) -> Refusal:
+    meant, has = ("fluid", "liquid") if data.liquid else ("liquid", "fluid")
+    message = f'{job.model} is for a solid in a {meant}, and "{job.system.name}" is one in a {has}.'
+    return Refusal(job, "model", f"{message} Choose another model.", lacking=True)
+
+
+def _measurements(job: Job) -> Solubilities:
+    system, points = job.system, points_of(job.system)
+    if not points:
+        message = (
+            f'{job.model} needs solubilities, and "{system.name}" has none. Type them, or another model.'
         )
-
-    def report(
-        self,
-        job: Job,
-        statistics: SolubilityStatistics,
-        found: Sequence[Finding],
-        *,
-        sublimation: Curve | None = None,
-        isotherm_values: Sequence[tuple[Parameter, ...]] = (),
-        first: int = 0,
-        **fields: Any,
-    ) -> SolubilityFit:
-        """Judge a model against the job's data, which begin at the point `first` of a pooled fit's."""
-        model, data = statistics.model, Solubilities(points_of(job.system))
-        y, held_out = (each[first : first + data.count] for each in (statistics.y, statistics.held_out))
-        enhancement = gain = y * np.nan
-        if sublimation and not data.liquid:
-            enhancement = data.y * data.P / np.exp(sublimation.ln_pressure(data.T))
-        # One share of co-solvent says nothing of the pure solvent, unless the parameters were given.
-        if data.cosolvent.any() and (len(data.cosolvents) > 1 or not len(model.theta)):
-            gain = np.where(data.cosolvent > 0, data.y / model.solubility(data.T, data.P), np.nan)
-        faults = self._faults(job, model, data.states, y)
-        figures = (map(_number, each) for each in (y, enhancement, gain))
-        points = tuple(
-            FittedPoint(p.T, p.P, p.cosolvent, p.y, own, factor, ratio, remark)
-            for p, own, factor, ratio, remark in zip(data.points, *figures, _remarks(faults), strict=True)
+        raise Refusal(job, "model", message, lacking=True)
+    if system.solubilities and (others := system.rows(LiquidSolubility)):
+        message = f'"{system.name}" has solubilities in a fluid too. Give these a system of their own.'
+        raise Refusal(others[0], "System", message)
+    mixed = next((point for point in points if point.cosolvent), None)
+    if mixed and len(system.components) < 3:
+        message = f'"{system.name}" has no co-solvent. Type it as Component 3 on the Systems sheet.'
+        raise Refusal(mixed, "cosolvent", message)
+    if len(system.components) != (3 if mixed else 2):
+        message = (
+            "A system with solubilities has two components, the solvent and then the solid, and a third "
+            "if its rows give a Cosolvent. Type that, or clear the others."
         )
-        if (aapd := aapd_of(points)) is None:
-            raise XlthermoError(f"At every point there is {self.no_solution}. Check the Bounds sheet.")
-        values = isotherm_values or [()] * len(data.temperatures)
-        isotherms = tuple(
-            Isotherm(T, len(own), aapd_of(points[k] for k in own), local, _number(held_out[own].mean()))
-            for T, own, local in zip(data.temperatures.tolist(), data.members(), values, strict=True)
-        )
-        squares, unsound = float(((y - data.y) ** 2).sum()), faults[self.no_solution] | faults[self.unstable]
-        general = general_findings(data, aapd, statistics, faults, self.no_solution, self.unstable)
-        fit = SolubilityFit(
-            job=job,
-            kind="solubility",
-            objective="aapd",
-            status="inconsistent" if unsound.any() else "consistent",
-            findings=(*outliers(job.system), *general, *found),
-            settings=self.settings(job),
-            chi2=statistics.chi2,
-            aapd=aapd,
-            points=points,
-            isotherms=isotherms,
-            free_parameters=len(model.theta),
-            model=model,
-            predictions=self._predictions(job, statistics, data),
-            held_out_aapd=_number(held_out.mean()),
-            r2=_number(1 - squares / (data.count * data.y.var())),
-            aicc=aicc(squares, data.count, len(model.theta)) if np.isfinite(squares) else None,
-            parameters=statistics.parameters,
-            **fields,
-        )
-        return replace(fit, use=where_to_use(fit, data, statistics.interval(data.states, y)[1] / y))
-
-    def _predictions(
-        self, job: Job, statistics: SolubilityStatistics, data: Solubilities
-    ) -> tuple[Prediction, ...]:
-        if not (rows := _questions(job.system)):
-            return ()
-        states = States.of([replace(row, P=None) for row in rows] if data.liquid else rows)
-        y = statistics.model.solubility(*states)
-        faults, outside = self._faults(job, statistics.model, states, y), data.extrapolation(*states)
-        figures = (map(_number, each) for each in (y, *statistics.interval(states, y)))
-        return tuple(
-            Prediction(s.T, None if data.liquid else s.P, s.cosolvent, own, how, remark, low, high)
-            for s, how, remark, own, low, high in zip(rows, outside, _remarks(faults), *figures, strict=True)
-        )
-
-    def _faults(self, job: Job, model: SolubilityModel, states: States, y: Array) -> Faults:
-        fluid = getattr(model, "fluid", None) or job.system.components[0]
-        subcritical = ((fluid.Tc or 0) > states.T) | ((fluid.Pc or 0) > states.P)
-        return {
-            self.no_solution: np.isnan(y),
-            self.unstable: model.solved(states).least_margin(y)[1] < STABLE,
-            SUBCRITICAL: subcritical & (not model.data.liquid),
-        }
-
-
-def _questions(system: System) -> list[Conditions]:
-    """The rows of Predictions that say enough, and no more than the system has."""
-    rows = (row for row in system.predictions if row.P or not system.solubilities)
-    return [row for row in rows if len(system.components) > 2 or not row.cosolvent]
-
-
-def _remarks(faults: Faults) -> list[str]:
-    return ["; ".join(compress(faults, applies)) for applies in zip(*faults.values(), strict=True)]
-
-
-def _number(value: float) -> float | None:
-    return float(value) if np.isfinite(value) else None
+        raise Refusal(system, "components", message)
+    for field in "TPy" if system.solubilities else "Tx":
+        high, limit = (np.inf, "above 0") if field in "TP" else (1, "between 0 and 1")
+        for point in (point for point in points if not 0 < getattr(point, field) < high):
+            raise Refusal(point, field, f"{field} must be {limit}. Correct it, or clear the row.")
+    return Solubilities(system)

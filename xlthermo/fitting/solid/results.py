@@ -13,7 +13,7 @@ class FittedPoint:
     """P is None in a liquid, and `calculated` where the model has no solution.
 
     `enhancement` is the measured y P / Psub, and `cosolvent_enhancement` the measured y over the fit's y
-    without co-solvent.
+    without co-solvent. `density` [kg/m³] is the pure fluid's. Grams are per litre or kilogram of solvent.
     """
 
     T: float
@@ -21,9 +21,13 @@ class FittedPoint:
     cosolvent: float
     measured: float
     calculated: float | None
-    enhancement: float | None = None
-    cosolvent_enhancement: float | None = None
-    remark: str = ""
+    enhancement: float | None
+    cosolvent_enhancement: float | None
+    density: float | None
+    g_per_L: float | None
+    g_per_kg: float | None
+    outlier: bool | None
+    remark: str
 
     @property
     def deviation(self) -> float | None:
@@ -44,13 +48,13 @@ class Isotherm:
     T: float
     points: int
     aapd: float | None
-    values: tuple[Parameter, ...] = ()
-    held_out_aapd: float | None = None
+    held_out_aapd: float | None
+    values: Mapping[str, float]
 
 
 @dataclass(frozen=True)
 class Prediction:
-    """`extrapolation` is empty among the measurements. Where y is None, `remark` says why.
+    """`extrapolation` says how it is `extrapolated`. Where y is None, `remark` says why.
 
     `low` and `high` hold 95 of 100 new measurements. They are None where nothing was fitted.
     """
@@ -59,18 +63,16 @@ class Prediction:
     P: float | None
     cosolvent: float
     y: float | None
-    extrapolation: str = ""
-    remark: str = ""
-    low: float | None = None
-    high: float | None = None
+    low: float | None
+    high: float | None
+    extrapolated: bool
+    extrapolation: str
+    remark: str
 
 
 @dataclass(frozen=True)
 class Kappa1:
-    """A substance's κ1 and where it came from.
-
-    `aapd` is that of its vapour pressures, which `points` hold as (T, given P, PRSV's P).
-    """
+    """`aapd` is that of the substance's vapour pressures, which `points` hold as (T, given P, PRSV's P)."""
 
     component: str
     value: float

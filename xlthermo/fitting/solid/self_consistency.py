@@ -10,10 +10,9 @@ from functools import lru_cache
 import numpy as np
 
 from xlthermo.analysis.regression import MEDIAN_TO_DEVIATION
-from xlthermo.datasets.solubilities import Solubilities, points_of
-from xlthermo.domain import Finding, System, XlthermoError
+from xlthermo.datasets.solubilities import Solubilities
+from xlthermo.domain import System
 from xlthermo.domain.composition import Array
-from xlthermo.models.reference_fluid import reference_fluid
 
 FEWEST_POINTS = 6
 _SPREADS = 3.5  # Iglewicz and Hoaglin's limit for a robust z-score
@@ -37,33 +36,18 @@ class SelfConsistency:
     scatter: float
 
 
-def densities(system: System) -> Array:
-    """The pure fluid's [kg/m³] at each point; NaN where it is unknown."""
-    data = Solubilities(points_of(system))
-    try:
-        return (
-            data.T * np.nan if data.liquid else reference_fluid(system.components[0]).density(data.T, data.P)
-        )
-    except XlthermoError:
-        return data.T * np.nan
-
-
 @lru_cache(16)  # each of a system's fits asks
 def self_consistency(system: System) -> SelfConsistency | None:
     """None with too few points. The line is of least absolute deviation in ln y: outliers do not pull it."""
-    data, density = Solubilities(points_of(system)), densities(system)
-    T, response = data.T, np.log(data.y * data.P)
-    terms = np.array(
-        [1 / T, (300 / T) ** 2 if data.liquid else density / T, 0 * T + (len(data.temperatures) > 1)]
-    ).T
+    data = Solubilities(system)
+    T, response, density = data.T, np.log(data.y * data.P), data.density()
+    second = (300 / T) ** 2 if data.liquid else density / T
+    terms = np.column_stack([1 / T, second, np.full(data.count, len(data.temperatures) > 1)])
     misses, C = np.full(data.count, np.nan), np.zeros(data.count)
     for own in data.cosolvent == data.cosolvents[:, None]:
         if own.sum() >= FEWEST_POINTS and np.isfinite(terms).all():
-            weights = np.ones(own.sum())
-            for _ in range(_REWEIGHTINGS):
-                constants = np.linalg.lstsq(terms[own] * weights[:, None], response[own] * weights)[0]
-                misses[own], C[own] = response[own] - terms[own] @ constants, constants[2]
-                weights = np.maximum(np.abs(misses[own]), 1e-6) ** -0.5
+            constants = _least_absolute(terms[own], response[own])
+            misses[own], C[own] = response[own] - terms[own] @ constants, constants[2]
     if not (tested := np.isfinite(misses)).any():
         return None
     # Each line runs through three of the points, which say nothing of the scatter.
@@ -75,22 +59,14 @@ def self_consistency(system: System) -> SelfConsistency | None:
         for step in (1, -1):
             ours, theirs = own[::step][1:], own[::step][:-1]
             apart[ours] = np.minimum(apart[ours], np.abs(misses[ours] - misses[theirs]))
-    thin = not data.liquid and density < reference_fluid(system.components[0]).critical_density
+    thin = density < (data.fluid.critical_density if data.fluid else 0)
     odd = apart > np.maximum(_SPREADS * scatter, np.where(thin, _BEND, _LEAST_MISS))
     return SelfConsistency(T * (response - C), T * (response - C - misses), np.exp(misses), odd, scatter)
 
 
-def outliers(system: System) -> list[Finding]:
-    test, points, symbol = self_consistency(system), points_of(system), "y" if system.solubilities else "x"
-    return [
-        Finding.at(
-            points[k],
-            symbol,
-            "warning",
-            f'Point {k + 1} of "{system.name}" is {test.factor[k]:.2g} times what the other points suggest. '
-            "Check its row. It stays in the fits, and hardly pulls them.",
-            "outlier",
-        )
-        for k in (np.flatnonzero(test.outliers) if test else ())
-        if test
-    ]
+def _least_absolute(terms: Array, response: Array) -> Array:
+    weights = np.ones(len(response))
+    for _ in range(_REWEIGHTINGS):
+        constants = np.linalg.lstsq(terms * weights[:, None], response * weights)[0]
+        weights = np.maximum(np.abs(response - terms @ constants), 1e-6) ** -0.5
+    return constants

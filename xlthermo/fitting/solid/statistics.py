@@ -13,34 +13,33 @@ _INEFFICIENCY = np.pi / 2  # the variance of least absolute deviations over that
 
 
 class SolubilityStatistics:
-    """`y` is calculated at the model's data. `plausible` holds for the fits without an isotherm."""
+    """`held_out` is each point's deviation [%] from a fit to the other isotherms, which is `plausible`."""
 
     def __init__(self, model: SolubilityModel, plausible: bool) -> None:
-        self.model, self.data = model, (data := model.data)
-        self.y = model.solubility(*data.states)
-        solved, free = np.isfinite(self.y), len(model.theta)
-        self.dof, relative = int(solved.sum()) - free, (self.y / data.y - 1)[solved]
+        self.model, self.data, self.search = model, (data := model.data), AapdSearch(model, 0)
+        solved, free = np.isfinite(model.y), len(model.theta)
+        self.dof, relative = int(solved.sum()) - free, (model.y / data.y - 1)[solved]
         squares = float(((relative / data.uncertainty[solved]) ** 2).sum())
-        self.chi2 = reduced_chi2(squares, int(solved.sum()), free) if data.stated else None
-        self.covariance, self.held_out = None, _held_out(model, plausible)
+        self.chi2 = reduced_chi2(squares, len(relative), free) if data.stated else None
+        self.covariance, self.held_out = None, self._held_out(plausible and bool(model.unstable))
         if free and self.dof > 0:
-            self.variance = max(
-                relative @ relative / self.dof, data.stated * np.mean(data.uncertainty**2), 1e-24
-            )
-            jacobian = self._gradient(data.states, self.y)[solved] * (1 + relative)[:, None]
+            stated = data.stated * np.mean(data.uncertainty**2)
+            self.variance = max(relative @ relative / self.dof, stated, 1e-24)
+            jacobian = self._gradient(data.states, model.y)[solved] * (1 + relative)[:, None]
             weighted = np.nan_to_num(jacobian) / np.sqrt(_INEFFICIENCY * self.variance)
             self.covariance = Covariance.linearised(model.variables, weighted)
         self.parameters, _ = describe(model.named, model.variables, model.theta, self.covariance)
 
     def _gradient(self, states: States, y: Array) -> Array:
-        return Response(self.model, states).gradient(self.model.theta[None], np.log(y)[None])[0]
+        response = self.search.response if states is self.data.states else Response(self.model, states)
+        return response.gradient(self.model.theta[None], np.log(y)[None])[0]
 
     def interval(self, states: States, y: Array) -> Array:
         """[2, state]: what holds 95 of 100 new measurements, where the model gives y. NaN if unknown."""
         if self.covariance is None:
             return np.full((2, len(y)), np.nan)
-        data, known, (T, P, cosolvent) = self.data, self.y > 0, states
-        squares = np.log(self.y[known] / data.y[known]) ** 2
+        data, known, (T, P, cosolvent) = self.data, self.model.y > 0, states
+        squares = np.log(self.model.y[known] / data.y[known]) ** 2
         usual, dof = np.mean(data.uncertainty**2), self.dof + tol.UNCERTAINTY_DOF
         overall = max((squares.sum() + tol.UNCERTAINTY_DOF * usual) / dof, data.stated * usual)
         # The scatter is mostly far larger at low pressures, so points at like pressures count most.
@@ -60,28 +59,20 @@ class SolubilityStatistics:
             variance += tol.BEYOND_PRESSURES**2 * (change + np.log(P / edge) ** 2 / 4)
         return np.minimum(y * np.exp(np.outer([-1, 1], t_quantile(dof) * np.sqrt(variance))), 1)
 
-
-def _held_out(model: SolubilityModel, plausible: bool) -> Array:
-    """Each point's deviation [%] from a fit to the other isotherms; NaN if they cannot determine the model.
-
-    All those fits descend as one batch. A point with no solution counts as much as y = 0.
-    """
-    data, theta, untested = model.data, model.theta[None], np.full(model.data.count, np.nan)
-    if len(data.temperatures) < 2 or not theta.size:
-        return untested
-    refit = data.isotherm % tol.MOST_REFITS
-    counted = (refit != np.arange(refit.max() + 1)[:, None]).astype(float)
-    seen, unseen = (
-        np.nan_to_num(Response(model, data.nominal_states, own).shortfall(theta, np.log(data.y)).jacobian[0])
-        for own in (False, True)
-    )
-    information = (seen.T * counted[:, None]) @ seen + np.eye(theta.size) / tol.UNDETERMINED**2
-    if (
-        np.einsum("ni,nij,nj->n", unseen, np.linalg.pinv(information, 1e-15)[refit], unseen).max()
-        > tol.UNDETERMINED
-    ):
-        return untested
-    refits = AapdSearch(model, 0).refined(theta.repeat(len(counted), 0), tol.REFITTING, plausible, counted)
-    response = Response(model, data.states, unseen=True)
-    y = response.solution(response.values(refits)[:, refit, np.arange(data.count)]).solubility()
-    return 100 * np.nan_to_num(np.abs(y / data.y - 1), nan=1)
+    def _held_out(self, plausible: bool) -> Array:
+        """NaN if the other isotherms cannot determine the model. A point with no solution counts as y = 0."""
+        data, theta = self.data, self.model.theta[None]
+        if len(data.temperatures) < 2 or not theta.size:
+            return data.y * np.nan
+        refit = data.isotherm % tol.MOST_REFITS
+        counted = (refit != np.arange(refit.max() + 1)[:, None]).astype(float)
+        responses = (Response(self.model, data.nominal_states, own) for own in (False, True))
+        seen, unseen = (np.nan_to_num(own.shortfall(theta, np.log(data.y)).jacobian[0]) for own in responses)
+        information = (seen.T * counted[:, None]) @ seen + np.eye(theta.size) / tol.UNDETERMINED**2
+        leverage = np.einsum("ni,nij,nj->n", unseen, np.linalg.pinv(information, 1e-15)[refit], unseen)
+        if leverage.max() > tol.UNDETERMINED:
+            return data.y * np.nan
+        refits = self.search.refined(theta.repeat(len(counted), 0), tol.REFITTING, plausible, counted)
+        response = Response(self.model, data.states, unseen=True)
+        y = response.solution(response.values(refits)[:, refit, np.arange(data.count)]).solubility()
+        return 100 * np.nan_to_num(np.abs(y / data.y - 1), nan=1)

@@ -5,6 +5,7 @@ A tree is a name, a number or array, or a tuple of a NumPy function and the tree
 
 import re
 import unicodedata
+from collections import deque
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from functools import lru_cache
@@ -20,16 +21,11 @@ MOST_SYMBOLS, MOST_CONSTANTS = 200, 20  # twice those of the largest built-in eq
 STATE = {"t": "T", "p": "P", "rho": "rho", "ρ": "rho", "cosolvent": "cosolvent", "y": "y", "x": "y"}
 PROPERTIES = ("M", "Tc", "Pc", "Tm")  # as in M(2), the molar mass of component 2
 _FUNCTIONS = {"ln": np.log, "log": np.log10, "log10": np.log10, "exp": np.exp, "sqrt": np.sqrt}
-_POWER = 3
-_OPERATORS = {  # with their precedence
-    "+": (1, np.add),
-    "-": (1, np.subtract),
-    "*": (2, np.multiply),
-    "/": (2, np.divide),
-    "^": (_POWER, np.power),
-}
+_OPERATORS = {"+": np.add, "-": np.subtract, "*": np.multiply, "/": np.divide, "^": np.power}
+_PRECEDENCE = {"+": 1, "-": 1, "*": 2, "/": 2, "^": 3}
 _TYPESET = str.maketrans({"²": "^2", "³": "^3"} | dict(zip("−–×·⋅÷[]{}", "--***/()()", strict=True)))
 _NUMBER, _NAME = r"(?:[0-9]+[.,]?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?", r"[^\W\d]\w*"
+_PROPERTY = rf"(?:{'|'.join(PROPERTIES)})\s*\(\s*[123]\s*\)"
 
 
 @dataclass(frozen=True)
@@ -48,11 +44,9 @@ class Equation:
     def linear(self, constants: Collection[str]) -> list[str]:
         """As many of these as can be solved for together by linear least squares."""
         chosen: list[str] = []
+        most = [(side, 0 if _degree(side, ["y"]) else 1) for side in (self.left, self.right)]
         for name in constants:
-            if all(
-                _degree(side, [*chosen, name]) <= (0 if _degree(side, ["y"]) else 1)
-                for side in (self.left, self.right)
-            ):
+            if all(_degree(side, [*chosen, name]) <= degree for side, degree in most):
                 chosen.append(name)
         return chosen
 
@@ -71,18 +65,15 @@ def _degree(tree: Tree, names: Collection[str]) -> int:
     degrees = [_degree(operand, names) for operand in tree[1:]]
     if tree[0] in (np.add, np.subtract, np.negative):
         return max(degrees)
-    return (
-        sum(degrees)
-        if tree[0] is np.multiply or (tree[0] is np.divide and not degrees[1])
-        else 2 * any(degrees)
-    )
+    is_product = tree[0] is np.multiply or (tree[0] is np.divide and not degrees[1])
+    return sum(degrees) if is_product else 2 * any(degrees)
 
 
 @lru_cache(256)
 def parse(text: str) -> Equation:
     """Raises XlthermoError with the first mistake."""
     plain = unicodedata.normalize("NFKC", text.translate(_TYPESET)).replace("**", "^")
-    symbols = re.findall(rf"{_NUMBER}|{_NAME}|\S", plain)
+    symbols = ["".join(one.split()) for one in re.findall(rf"{_PROPERTY}|{_NUMBER}|{_NAME}|\S", plain)]
     if len(symbols) > MOST_SYMBOLS:
         raise XlthermoError(f"An equation may have {MOST_SYMBOLS} numbers, names and signs. Shorten it.")
     if symbols.count("=") != 1:
@@ -91,18 +82,17 @@ def parse(text: str) -> Equation:
     left, right = reader.until("="), reader.until("")
     if len({"x", "y"} & {symbol.casefold() for symbol in symbols}) != 1:
         raise XlthermoError("The equation must name the solubility, as y or as x but not as both.")
-    if len(reader.constants) > MOST_CONSTANTS:
+    known = [name for name in reader.names if name in STATE.values() or "(" in name]
+    if len(constants := [name for name in reader.names if name not in known]) > MOST_CONSTANTS:
         raise XlthermoError(f"An equation may have {MOST_CONSTANTS} constants to fit. Type fewer.")
-    return Equation(left, right, tuple(reader.known), tuple(reader.constants))
+    return Equation(left, right, tuple(known), tuple(constants))
 
 
 class _Reader:
     """By precedence climbing. As on paper, and unlike in Excel, -a^2 is -(a^2)."""
 
     def __init__(self, symbols: list[str]) -> None:
-        self.symbols, self.position = [*symbols, "", ""], 0
-        self.known: dict[str, None] = {}
-        self.constants: dict[str, None] = {}
+        self.read, self.ahead, self.names = list[str](), deque([*symbols, "", ""]), dict[str, None]()
 
     def until(self, end: str) -> Tree:
         tree = self._terms(1)
@@ -111,52 +101,43 @@ class _Reader:
         return tree
 
     def _next(self) -> str:
-        self.position += 1
-        return self.symbols[self.position - 1]
+        self.read.append(self.ahead.popleft())
+        return self.read[-1]
 
     def _mistake(self, expected: str) -> XlthermoError:
-        found, before = self.symbols[self.position - 1], "".join(self.symbols[: self.position - 1][-6:])
-        where = f"after {quoted(before)}" if before else "at its start"
+        *before, found = self.read[-7:]
+        where = f"after {quoted(''.join(before))}" if before else "at its start"
         has = f"has {quoted(found)}" if found else "ends"
         return XlthermoError(f"The equation {has} {where}. There it needs {expected}.")
 
     def _terms(self, lowest: int) -> Tree:
         tree = self._operand()
-        while (operator := _OPERATORS.get(self.symbols[self.position])) and operator[0] >= lowest:
-            self.position += 1
-            tree = (operator[1], tree, self._terms(min(operator[0] + 1, _POWER)))
+        while (precedence := _PRECEDENCE.get(self.ahead[0], 0)) >= lowest:
+            tree = _OPERATORS[self._next()], tree, self._terms(min(precedence + 1, _PRECEDENCE["^"]))
         return tree
 
     def _operand(self) -> Tree:
         symbol = self._next()
-        key, called = symbol.casefold(), self.symbols[self.position] == "("
+        key = symbol.casefold()
         if symbol in ("+", "-"):
-            return (np.negative, self._terms(_POWER)) if symbol == "-" else self._terms(_POWER)
+            tree = self._terms(_PRECEDENCE["^"])
+            return (np.negative, tree) if symbol == "-" else tree
         if symbol == "(":
             return self.until(")")
         if re.fullmatch(_NUMBER, symbol):
             return np.float64(symbol.replace(",", "."))
-        if not re.fullmatch(_NAME, symbol):
+        if not re.match(_NAME, symbol):
             raise self._mistake('a number, a name or "("')
         if key in _FUNCTIONS:
             if self._next() != "(":
                 raise self._mistake(f"brackets, as in {key}(T)")
             return _FUNCTIONS[key], self.until(")")
-        if called:
-            return self._property(symbol)
-        if re.fullmatch(rf"(ln|log|log10|exp)_?({'|'.join(STATE)})", key):
-            raise self._mistake("brackets, as in ln(T)")
-        name = STATE.get(key, symbol)
-        (self.known if key in STATE else self.constants)[name] = None
-        return name
-
-    def _property(self, symbol: str) -> str:
-        name = "".join(self.symbols[self.position - 1 : self.position + 3])
-        if not re.fullmatch(rf"({'|'.join(PROPERTIES)})\([123]\)", name):
+        if self.ahead[0] == "(":
             raise XlthermoError(
                 f"{quoted(symbol)} is no function. To multiply, type * before the bracket. The functions are "
                 f"{', '.join(_FUNCTIONS)}, and {', '.join(PROPERTIES)} of a component, as in M(2)."
             )
-        self.position += 3
-        self.known[name] = None
+        if re.fullmatch(rf"(ln|log|log10|exp)_?({'|'.join(STATE)})", key):
+            raise self._mistake("brackets, as in ln(T)")
+        self.names[name := STATE.get(key, symbol)] = None
         return name
