@@ -101,7 +101,7 @@ class AapdSearch:
         return minima
 
     def _stable(self, minima: Array, plausible: bool) -> Array:
-        """The best of these by the stable roots. It is sought anew if it is metastable, or not `plausible`."""
+        """The best of these by the stable roots. One that is metastable or implausible is sought anew."""
         misses = self._misses(minima)
         best = minima[[misses.argmin()]]
         if misses.min() <= tol.METASTABLE * self.aapd(best)[0] + 1 and (

@@ -22,7 +22,7 @@ def crossovers(
     straight lines between the measurements in ln y against ln P.
     """
     found, share = dict[tuple[float, float], float | str](), data.cosolvents[0]
-    series = [own for own in data.series() if data.cosolvent[own[0]] == share]
+    series = [own for own in data.series() if data.cosolvent[own[0]] == share and not data.liquid]
     for first, second in pairwise(series):
         cooler, warmer = pair = tuple(data.nominal_states.T[[first[0], second[0]]].tolist())
         low, high = data.P[[first[0], second[0]]].max(), data.P[[first[-1], second[-1]]].min()
