@@ -3,11 +3,10 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from tests.solids import CO2, liquid_system, solid_system
-from xlthermo.analysis.crossover import crossovers
+from tests.solids import CO2, fitted, liquid_system, solid_system
 from xlthermo.datasets.solubilities import Solubilities
-from xlthermo.fitting.solid.dissolution import dissolutions
-from xlthermo.fitting.solid.self_consistency import outliers, self_consistency
+from xlthermo.fitting.solid.derived import crossovers, dissolutions
+from xlthermo.fitting.solid.self_consistency import self_consistency
 from xlthermo.models.reference_fluid import reference_fluid
 
 T = np.repeat([308.0, 318.0, 328.0], 7)
@@ -16,7 +15,7 @@ DENSITY = reference_fluid(CO2).density(T, P)
 
 
 def measurements(y, T=T, P=P):
-    return Solubilities(solid_system(zip(T, P, y, strict=True)).solubilities)
+    return Solubilities(solid_system(zip(T, P, y, strict=True)))
 
 
 @given(k=st.integers(0, 20), factor=st.sampled_from([1, 0.1, 0.5, 2, 10]))
@@ -32,6 +31,10 @@ def test_too_few_points_are_not_tested():
     assert self_consistency(solid_system(zip(T[:5], P, [1e-3] * 5, strict=False))) is None
 
 
+def outliers(system):
+    return [finding for finding in fitted(system, "van't Hoff").findings if finding.code == "outlier"]
+
+
 def test_a_bad_point_in_a_liquid_is_named_in_its_own_solvent():
     points = [(T, np.exp(2 + 3 * share - 3000 / T), share) for share in (0, 0.5) for T in range(280, 325, 5)]
     assert not outliers(liquid_system(points))
@@ -42,7 +45,7 @@ def test_a_bad_point_in_a_liquid_is_named_in_its_own_solvent():
 
 def test_dissolution_is_that_of_the_line():
     points = [(T, np.exp(-(30_000 - 60 * T) / (8.314463 * T)), 0) for T in (290, 300, 310)]
-    [found] = dissolutions(Solubilities(liquid_system(points).measurements))
+    [found] = dissolutions(Solubilities(liquid_system(points)))
     assert pytest.approx(299.7776) == found.T
     assert [found.enthalpy, found.entropy, found.gibbs_energy] == pytest.approx([30, 60, 30 - 0.06 * found.T])
 
@@ -51,15 +54,15 @@ class Crossing:
     def __init__(self, at):
         self.at = at
 
-    def solubility(self, T, P):
+    def solubility(self, T, P, cosolvent=0):
         return 1e-3 * (P / self.at) ** (T / 100)
 
 
 @pytest.mark.parametrize("at, remark", [(150, ""), (50, "none above 130"), (400, "none below 280")])
 def test_the_crossover_is_where_isotherms_meet(at, remark):
-    data = {own: np.array([P[:7], Crossing(at).solubility(own, P[:7])]) for own in T[::7]}
-    found = crossovers(data) + crossovers(data, Crossing(at).solubility)
-    assert [(pair.P, pair.remark) for pair in found] == [(None if remark else pytest.approx(at), remark)] * 4
+    data = measurements(Crossing(at).solubility(T, P))
+    found = [*crossovers(data).values(), *crossovers(data, Crossing(at).solubility).values()]
+    assert found == [remark or pytest.approx(at)] * 4
 
 
 def test_a_steady_drift_in_T_is_not_one_isotherm():

@@ -11,7 +11,7 @@ from xlthermo.models.eos import PRSV, SRK, Mixture
 
 
 def saturation(eos, T, P, Psub, kij=0.095, lij=0.0):
-    mixture = Mixture.of(eos, (CO2, NAPHTHALENE), np.atleast_1d(T), np.atleast_1d(P), kij, lij)
+    mixture = Mixture.of(eos, (CO2, NAPHTHALENE), np.atleast_1d(T), np.atleast_1d(P)).interacting(kij, lij)
     return Saturation.of(mixture, np.log(Psub), NAPHTHALENE.Vs)
 
 
@@ -74,7 +74,9 @@ def test_a_cosolvent_mixes_by_the_full_van_der_waals_rules(share, k13, k23, y):
         return n.sum() * PRSV.residual_gibbs(PRSV.stable_root(a, b), a, b)
 
     n, step = np.array([(1 - y) * (1 - share), y, (1 - y) * share]), np.array([0, 1e-7, 0])
-    mixture = Mixture.of(PRSV, (CO2, NAPHTHALENE), T, P, 0.1).with_cosolvent(third, share, k13, k23)
+    mixture = (
+        Mixture.of(PRSV, (CO2, NAPHTHALENE), T, P).interacting(0.1).with_cosolvent(third, share, k13, k23)
+    )
     assert mixture.ln_phi(np.array([y])) == pytest.approx(
         (gibbs(n + step) - gibbs(n - step)) / 2e-7, abs=1e-5
     )

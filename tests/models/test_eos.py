@@ -22,9 +22,9 @@ def test_fugacity_coefficients_agree_with_thermo(eos, T, P, y):
         **({"kappa1s": [c.kappa1 for c in PAIR]} if eos.has_kappa1 else {}),
     )  # fmt: skip
     expected = getattr(theirs, f"lnphis_{theirs.more_stable_phase}")[1]
-    assert Mixture.of(eos, PAIR, np.array(T), np.array(P), 0.095).ln_phi(np.array(y)) == pytest.approx(
-        expected, abs=1e-7
-    )
+    assert Mixture.of(eos, PAIR, np.array(T), np.array(P)).interacting(0.095).ln_phi(
+        np.array(y)
+    ) == pytest.approx(expected, abs=1e-7)
 
 
 @EVERY
@@ -36,7 +36,7 @@ def test_fugacity_coefficients_agree_with_thermo(eos, T, P, y):
     lij=st.floats(-0.3, 0.3),
 )
 def test_ln_phi_is_the_derivative_of_the_residual_helmholtz_energy(eos, T, P, y, kij, lij):
-    mixture = Mixture.of(eos, PAIR, np.array(T), np.array(P), kij, lij)
+    mixture = Mixture.of(eos, PAIR, np.array(T), np.array(P)).interacting(kij, lij)
     d1, d2 = eos.deltas
 
     def mixed(terms, n2):
@@ -54,14 +54,14 @@ def test_ln_phi_is_the_derivative_of_the_residual_helmholtz_energy(eos, T, P, y,
 
 
 @EVERY
-@pytest.mark.parametrize("Tr", [0.35, 0.5, 0.7, 0.9, 0.998])
+@pytest.mark.parametrize("Tr", [0.2, 0.35, 0.5, 0.7, 0.9, 0.998])
 def test_vapor_pressure_agrees_with_thermo(eos, Tr):
     c, T = NAPHTHALENE, Tr * NAPHTHALENE.Tc
     extra = {"kappa1": c.kappa1} if eos.has_kappa1 else {}
     theirs = getattr(pytest.importorskip("thermo.eos"), eos.name)(
         c.Tc, c.Pc * 1e5, c.omega, T=T, P=1e5, **extra
     )
-    assert eos.vapor_pressure(c, np.array([T]), c.kappa1)[0] == pytest.approx(theirs.Psat(T) / 1e5, rel=1e-6)
+    assert eos.vapor_pressure(c, np.array([T]), c.kappa1)[0] == pytest.approx(theirs.Psat(T) / 1e5, 1e-6, 0)
 
 
 @EVERY

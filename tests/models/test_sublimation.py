@@ -6,6 +6,7 @@ import pytest
 
 from tests.solids import NAPHTHALENE, PSUB
 from xlthermo.domain import Antoine, VaporPressure, XlthermoError
+from xlthermo.domain.findings import Refusal
 from xlthermo.models.antoine import read_antoine
 from xlthermo.models.sublimation import given_sublimation, sort_by_phase
 
@@ -73,8 +74,13 @@ def test_a_form_in_doubt_is_refused(form, words):
 )
 def test_antoine_constants_that_cannot_be_right_are_named(constants, words):
     solid = replace(NAPHTHALENE, vapor_pressures=(), antoine=Antoine(*constants))
-    given = given_sublimation(solid, T)
-    assert given.curve is None and words in given.fault.message and given.fault.field == "antoine"
+    assert refusal(solid, words).field == "antoine"
+
+
+def refusal(solid, words):
+    with pytest.raises(Refusal, match=words) as raised:
+        given_sublimation(solid, T)
+    return raised.value.objection
 
 
 def with_rows(rows, phase="solid"):
@@ -82,15 +88,15 @@ def with_rows(rows, phase="solid"):
 
 
 def test_rows_are_used_as_typed_and_extended_straight():
-    curve = given_sublimation(with_rows(reversed(PSUB.items()), None), T).curve
+    curve = given_sublimation(with_rows(reversed(PSUB.items()), None), T)[0]
     assert np.exp(curve.ln_pressure(np.array(list(PSUB)))) == pytest.approx(list(PSUB.values()))
     assert np.exp(curve.ln_pressure(np.array([338.15]))) == pytest.approx(3.48e-3, rel=0.01)
 
 
 def test_scattered_rows_are_smoothed():
-    given = given_sublimation(with_rows([*PSUB.items(), (318.3, 68e-5)]), T)
-    assert "smoothed" in given.source
-    assert np.exp(given.curve.ln_pressure(T)) == pytest.approx([28.71e-5, 159.02e-5], rel=0.03)
+    curve, source = given_sublimation(with_rows([*PSUB.items(), (318.3, 68e-5)]), T)
+    assert "smoothed" in source
+    assert np.exp(curve.ln_pressure(T)) == pytest.approx([28.71e-5, 159.02e-5], rel=0.03)
 
 
 @pytest.mark.parametrize("phase", ["solid", None])
@@ -99,8 +105,7 @@ def test_scattered_rows_are_smoothed():
 )
 def test_rows_that_cannot_be_right_are_named(rows, words, phase):
     solid = with_rows(rows, phase)
-    fault = given_sublimation(solid, T).fault
-    assert words in fault.message and fault.subject in solid.vapor_pressures
+    assert refusal(solid, words).subject in solid.vapor_pressures
 
 
 def test_hot_rows_with_no_phase_are_the_liquids():

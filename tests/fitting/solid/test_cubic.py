@@ -18,7 +18,7 @@ P = np.tile([90.0, 110, 140, 180, 240, 320], 3)
 
 def made(kij, lij=0.0, model="PRSV", T=T, **changes):
     """Solubilities from known parameters, with ln Psub = 21 − 10000/T."""
-    mixture = Mixture.of(EQUATIONS[model], (CO2, NAPHTHALENE), T, P, kij, lij)
+    mixture = Mixture.of(EQUATIONS[model], (CO2, NAPHTHALENE), T, P).interacting(kij, lij)
     y = Saturation.of(mixture, 21 - 10_000 / T, NAPHTHALENE.Vs).solubility()
     known = {"vapor_pressures": (), "antoine": Antoine(21, 10_000, 0, "ln(P/bar) = A - B/T")}
     return solid_system(zip(T, P, y, strict=True), **known | changes)
@@ -190,7 +190,7 @@ def test_a_bound_on_what_is_not_fitted_is_a_warning():
 
 def test_the_given_sublimation_pressure_is_reported_for_each_isotherm():
     fit = fitted(solid_system([(T, 150, 0.02) for T in (308.15, 318.15)]), "SRK")
-    assert [isotherm.values[2].value for isotherm in fit.isotherms] == pytest.approx(
+    assert [isotherm.values["Psub"] for isotherm in fit.isotherms] == pytest.approx(
         [PSUB[308.15], PSUB[318.15]]
     )
 

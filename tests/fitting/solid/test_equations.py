@@ -96,7 +96,7 @@ def test_a_typed_equation_is_fitted_back_without_starting_values(text, y, expect
     assert fit.aapd < 1e-3 and fit.held_out_aapd < 0.1
 
 
-@pytest.mark.parametrize("name", [name for name, form in CORRELATIONS.items() if form.medium == "fluid"])
+@pytest.mark.parametrize("name", [name for name, form in CORRELATIONS.items() if "y" in form.text])
 def test_a_built_in_equation_typed_by_the_user_gives_the_same_fit(name):
     built_in = fitted(solid_system(), name)
     typed = fitted(solid_system(), "mine", equation=CORRELATIONS[name].text)

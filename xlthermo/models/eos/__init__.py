@@ -48,7 +48,7 @@ class Cubic:
         with np.errstate(all="ignore"):
             cube = np.cbrt(q + np.copysign(np.sqrt(discriminant), q))
             vapour = np.where(cube == 0, 0, cube - p / cube) - c2 / 3
-            if not (three := discriminant < 0).any():
+            if not (three := discriminant < 1e-13 * q * q).any():  # at low P, rounding decides its sign
                 return vapour, vapour
             radius = np.sqrt(-p)
             angle = np.arccos(np.clip(q / radius**3, -1, 1)) / 3

@@ -20,7 +20,7 @@ def _fit(fit: SolubilityFit) -> Json:
         name, at, _ = parameter.name.partition("@")
         each = [own.values[name] for own in fit.isotherms if at and name in own.values]
         named |= {name: each} if each else {parameter.name: parameter.value}
-    named |= {"kappa1": kappa.value for kappa in fit.kappa1[1:]}
+    named |= {"kappa1": fit.kappa1[1].value} if fit.kappa1 else {}
     data = Solubilities(fit.job.system)
     found = {"measured": crossovers(data), "calculated": crossovers(data, fit.model.solubility)}
     crossings = [

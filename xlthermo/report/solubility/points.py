@@ -18,7 +18,7 @@ _ENHANCEMENTS = {
     "enhancement": (Column("Enhancement factor", "0.00E+00", span=2), "is y P / Psub, with Psub as in"),
     "cosolvent_enhancement": (
         Column("Over the pure solvent", "0.00"),
-        "is y over that with no co-solvent, by",
+        "is the measured solubility over that with no co-solvent, by",
     ),
 }
 
