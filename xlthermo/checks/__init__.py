@@ -17,8 +17,6 @@ from xlthermo.checks.tie_lines import check_columns
 from xlthermo.checks.vapor_pressures import check_vapor_pressures
 from xlthermo.domain import Finding, System
 
-__all__ = ["check_system"]
-
 
 def check_system(system: System) -> list[Finding]:
     """The doubts about a system and its components, as they were typed. An error should stop the system."""

@@ -5,13 +5,14 @@ were typed, but can follow them as read in another way, that reading names the s
 """
 
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass, replace
 
 import numpy as np
+from more_itertools import map_reduce
 
 from xlthermo.analysis.point_test import PASS_MARK, PointTest, point_tests
-from xlthermo.checks.tolerance import Tolerance
-from xlthermo.checks.units import pressure_mix_ups
+from xlthermo.checks.slips import IN_CELSIUS, Tolerance, pressure_mix_ups
 from xlthermo.domain import BubblePoint, Finding, Pair, Placed, System, XlthermoError
 from xlthermo.domain.composition import Array, to_mole
 from xlthermo.domain.findings import embedded
@@ -61,44 +62,39 @@ class Reading:
 
 
 def check_bubble_points(system: System) -> list[Finding]:
-    by_pair: dict[Pair, list[BubblePoint]] = {}
-    for point in system.rows(BubblePoint):
-        by_pair.setdefault(point.pair, []).append(point)
-    with np.errstate(all="ignore"):
-        found = [
-            _check_pair(system, p, rows) if p else _check_mixture(system, rows) for p, rows in by_pair.items()
-        ]
+    by_pair = map_reduce(system.rows(BubblePoint), lambda row: row.pair)
+    found = []
+    for pair, rows in by_pair.items():
+        with np.errstate(all="ignore"), suppress(XlthermoError):  # the fit says what it lacks
+            found.append(_check_pair(system, pair, rows) if pair else _check_mixture(system, rows))
     return [finding for finding in found if finding]
 
 
 def _check_mixture(system: System, rows: list[BubblePoint]) -> Finding | None:
     """Rows of three or more components. No liquid boils above the sum of its components' pressures."""
     T, P, x = (np.array([getattr(row, name) for row in rows]).T for name in "TPx")
-    try:
-        pure = VaporModel.for_temperatures(system.components, T).at(T).pressure
-    except XlthermoError:
-        return None  # the fit says what it lacks
+    pure = VaporModel.for_temperatures(system.components, T).at(T).pressure
     raoult = (x * pure).sum(0)
     impossible = (np.log(P / (pure * (x > 0)).sum(0)) > _IMPOSSIBLE) | (P / raoult < _LEAST_ACTIVITY)
-    if not (off := np.flatnonzero(impossible & (P <= HIGHEST_PRESSURE))).size:
+    return _impossible(rows, impossible & (P <= HIGHEST_PRESSURE), raoult, "bubble points")
+
+
+def _impossible(rows: list[BubblePoint], wrong: Array, raoult: Array, subject: str) -> Finding | None:
+    """`raoult` has each row's pressure by Raoult's law."""
+    if not wrong.any():
         return None
-    k = off[0]
+    k = wrong.argmax()
     message = (
-        f"{len(off)} of these {len(rows)} bubble points cannot be right. This one boils at {P[k]:.4g} bar "
-        f"and {T[k]:g} K, where an ideal mixture would boil at {raoult[k]:.4g} bar. Check the units of P "
-        "and T, the order of the components, and any Antoine form."
+        f"{wrong.sum()} of the {len(rows)} {subject} cannot be right. This one boils at {rows[k].P:.4g} bar "
+        f"and {rows[k].T:g} K, where an ideal mixture would boil at {raoult[k]:.4g} bar. Check the units of "
+        "P and T, which component each x belongs to, and any Antoine form."
     )
-    return Finding.at(
-        rows[k], "P", "error" if 2 * len(off) > len(rows) else "warning", message, "bubble points"
-    )
+    return Finding.at(rows[k], "P", "error" if wrong.mean() > 0.5 else "warning", message, "bubble points")
 
 
 def _check_pair(system: System, pair: Pair, rows: list[BubblePoint]) -> Finding | None:
     T, P, x, y = np.array([(row.T, row.P, row.x, row.y) for row in rows], float).T
-    try:
-        typed = Reading(T, P, x, y, VaporModel.of(system, pair), rows[0])
-    except XlthermoError:
-        return None  # the fit says what it lacks
+    typed = Reading(T, P, x, y, VaporModel.of(system, pair), rows[0])
     subject = f"bubble points of {' + '.join(embedded(system.components[i].name) for i in pair)}"
     misfits = typed.misfits()
     if len(rows) >= _FEWEST and misfits.mean() > _FOLLOWED:
@@ -110,19 +106,14 @@ def _check_pair(system: System, pair: Pair, rows: list[BubblePoint]) -> Finding 
     if (P > HIGHEST_PRESSURE).any():
         return None  # the fit refuses these, as its vapour is an ideal gas
     pure = typed.vapor.at(T).pressure
+    raoult = x * pure[0] + (1 - x) * pure[1]
     # Between Raoult's law and the sum of both pressures, it may be Margules' equation that fails.
-    possible = (x * pure[0] + (1 - x) * pure[1] < P) & (pure.sum(0) > P)
-    if (off := np.flatnonzero((misfits > _IMPOSSIBLE) & ~possible)).size:
-        k = off[0]
-        message = (
-            f"{len(off)} of the {len(rows)} {subject} cannot be right. This one boils at {P[k]:.4g} bar and "
-            f"{T[k]:g} K, where the pure liquids' vapour pressures are {pure[0, k]:.4g} and {pure[1, k]:.4g} "
-            "bar. Check the units of P and T, that x is the fraction of Component A, and any Antoine form."
-        )
-        return Finding.at(
-            rows[k], "P", "error" if 2 * len(off) > len(rows) else "warning", message, "bubble points"
-        )
-    return _check_pure_liquids(system, rows, pure) or _check_consistency(system, rows, subject)
+    wrong = (misfits > _IMPOSSIBLE) & ~((raoult < P) & (pure.sum(0) > P))
+    return (
+        _impossible(rows, wrong, raoult, subject)
+        or _check_pure_liquids(system, rows, pure)
+        or _check_consistency(system, rows, subject)
+    )
 
 
 def _check_pure_liquids(system: System, rows: list[BubblePoint], pressures: Array) -> Finding | None:
@@ -157,8 +148,7 @@ def _readings(system: System, pair: Pair, typed: Reading) -> Iterator[Reading]:
     first, second = (f'"{component.name}"' for component in components)
     for factor, cause in pressure_mix_ups():
         yield replace(typed, P=typed.P * factor, cause=cause)
-    cause = "T seems to be in °C. Change its header to T [°C]."
-    yield replace(typed, T=typed.T + ZERO_CELSIUS, field="T", cause=cause)
+    yield replace(typed, T=typed.T + ZERO_CELSIUS, field="T", cause=IN_CELSIUS)
     cause = f"The fractions seem to be those of {second}, which is Component B. Swap the two names."
     yield replace(typed, x=1 - x, y=1 - y, field="x", cause=cause)
     if not np.isnan(y).all():

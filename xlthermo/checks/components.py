@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from xlthermo.checks.groups import check_groups
-from xlthermo.checks.tolerance import Tolerance, factor_outside
+from xlthermo.checks.slips import Tolerance
 from xlthermo.domain import Component, Finding
 from xlthermo.models.activity.parameter_set import ZERO_CELSIUS
 from xlthermo.properties.constants import CONSTANTS, listed_constant, listed_values
@@ -45,8 +45,10 @@ class Expected:
     tolerance: Tolerance
 
     def factor(self, component: Component) -> float:
+        """By which the typed value lies outside the range; 1 or less inside it."""
         shift = 1.001 if self.field == "omega" else 0  # ω goes down to -1
-        return factor_outside(getattr(component, self.field) + shift, self.low + shift, self.high + shift)
+        value = getattr(component, self.field) + shift
+        return max((self.low + shift) / value, value / (self.high + shift))
 
 
 def check_component(component: Component) -> list[Finding]:

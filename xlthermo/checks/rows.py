@@ -1,11 +1,12 @@
 """What a spreadsheet does to any rows: a block pasted twice, and a number that its fill counted up."""
 
 from collections.abc import Iterator, Sequence
-from itertools import groupby, pairwise
+from itertools import groupby
 from typing import Any
 
-from xlthermo.domain import BubblePoint, CloudPoint, Finding, Solubility, System, TieLine
-from xlthermo.domain.findings import Severity
+from more_itertools import map_reduce, split_when
+
+from xlthermo.domain import BubblePoint, CloudPoint, Finding, Severity, Solubility, System, TieLine
 
 _SHORTEST_BLOCK = 3  # one or two rows may agree by chance, to their last digit
 _SHORTEST_FILL = 4  # rows
@@ -13,9 +14,8 @@ _VARIED = ("x", "P", "phases")
 
 
 def check_rows(system: System) -> list[Finding]:
-    kinds: dict[type, list[Any]] = {}
-    for row in (*system.used_tie_lines, *system.cloud_points, *system.solubilities, *system.measurements):
-        kinds.setdefault(type(row), []).append(row)
+    every = (*system.used_tie_lines, *system.cloud_points, *system.solubilities, *system.measurements)
+    kinds = map_reduce(every, type)
     found = [finding for rows in kinds.values() for finding in _pasted_twice(rows)]
     for kind, rows in kinds.items():
         # A binary's two liquids, and a solid's solubility in a liquid, change with T alone.
@@ -43,24 +43,19 @@ def _pasted_twice(rows: Sequence[Any]) -> Iterator[Finding]:
 
 
 def _dragged(rows: Sequence[Any], field: str, unit: str) -> Iterator[Finding]:
-    def counts_up(two: tuple[Any, Any]) -> bool:
-        above, below = (getattr(row, field) for row in two)
-        return abs(below - above - 1) < 1e-6
+    def breaks(above: Any, below: Any) -> bool:
+        return abs(getattr(below, field) - getattr(above, field) - 1) > 1e-6
 
-    steps = list(pairwise(rows)) if hasattr(rows[0], field) else []
-    runs = [list(run) for rising, run in groupby(steps, key=counts_up) if rising]
-    fills = [
-        run for run in runs if len(run) + 1 >= _SHORTEST_FILL and _mixture_varies([row for row, _ in run])
-    ]
-    if fills:
-        start, end = getattr(fills[0][0][0], field), getattr(fills[0][-1][1], field)
+    runs = split_when(rows, breaks) if hasattr(rows[0], field) else ()
+    if fill := next((run for run in runs if len(run) >= _SHORTEST_FILL and _mixture_varies(run[:-1])), None):
+        start, end = getattr(fill[0], field), getattr(fill[-1], field)
         message = (
             f"{field} rises by exactly 1 {unit} a row, from {start:g} to {end:g}, as when a cell is dragged "
             f"down and Excel counts up. Type the real {field} in each row."
         )
         # A cell of fixed volume is warmed in steps of 1 K, while the pressure on its solubilities rises.
         severity: Severity = "warning" if isinstance(rows[0], Solubility) else "error"
-        yield Finding.at(fills[0][0][1], field, severity, message, "dragged")
+        yield Finding.at(fill[1], field, severity, message, "dragged")
 
 
 def _mixture_varies(rows: Sequence[Any]) -> bool:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from xlthermo.checks.units import pressure_mix_ups
+from xlthermo.checks.slips import pressure_mix_ups
 from xlthermo.domain import Finding, System
 from xlthermo.properties import fill_in
 

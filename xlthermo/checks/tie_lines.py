@@ -13,7 +13,7 @@ import numpy as np
 
 from xlthermo.analysis.lines import isotherm_numbers
 from xlthermo.checks.prediction import predicted_liquid
-from xlthermo.checks.tolerance import Tolerance
+from xlthermo.checks.slips import Tolerance
 from xlthermo.domain import Finding, System, TieLine
 from xlthermo.domain.composition import Array, normalise
 from xlthermo.domain.sampling import at_even_steps

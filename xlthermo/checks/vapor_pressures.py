@@ -7,8 +7,7 @@ from math import log
 
 import numpy as np
 
-from xlthermo.checks.tolerance import Tolerance
-from xlthermo.checks.units import pressure_mix_ups
+from xlthermo.checks.slips import IN_CELSIUS, Tolerance, pressure_mix_ups
 from xlthermo.domain import Antoine, BubblePoint, Component, Finding, System, VaporPressure, XlthermoError
 from xlthermo.domain.composition import Array
 from xlthermo.domain.findings import Severity
@@ -121,7 +120,7 @@ def _check_rows(component: Component, rows: list[VaporPressure], solid: bool) ->
     if not (severity := known.judge(ln_P)):
         return
     readings = [("P", known.miss(ln_P + log(factor)), cause) for factor, cause in pressure_mix_ups()]
-    readings.append(("T", warmer.miss(ln_P), "T seems to be in °C. Change its header to T [°C]."))
+    readings.append(("T", warmer.miss(ln_P), IN_CELSIUS))
     field, miss, cause = min(readings, key=lambda reading: reading[1])
     if known.tolerance.judge(miss):
         field, cause = "P", "Check the values, the units in the headers, and the component's name."

@@ -15,7 +15,8 @@ from xlthermo.domain.composition import Array
 from xlthermo.properties.constants import CONSTANTS, listed_constant
 from xlthermo.properties.estimates import ESTIMATED, estimate_constants
 from xlthermo.properties.groups import lle_groups, modified_groups, size, translated_groups
-from xlthermo.properties.identity import Substance, identify, is_salt_or_polymer
+from xlthermo.properties.identity import Substance, identify
+from xlthermo.properties.identity import is_salt_or_polymer as is_salt_or_polymer
 from xlthermo.properties.vapor_pressure import LookedUpCurve, published_curve
 
 # Each gives a value and the words that say what it is and where it is from, or None.
@@ -30,17 +31,6 @@ FIELDS = (*_LOOK_UPS, "Vs")
 _LONGEST_EXTRAPOLATION = 50.0  # K; a straight line in 1/T is then some 20 % off
 _NEGLIGIBLE_PRESSURE = 0.01  # bar; below it, such an error hardly shows in a bubble point
 _LABELS = {"unifac_groups": "UNIFAC groups", "modified_unifac_groups": "modified UNIFAC groups"}
-
-__all__ = [
-    "FIELDS",
-    "LookedUpCurve",
-    "estimate_constants",
-    "fill_in",
-    "identify",
-    "is_salt_or_polymer",
-    "liquid_vapor_pressure",
-    "look_up",
-]
 
 
 def fill_in(component: Component, wanted_fields: Iterable[str]) -> Component:
