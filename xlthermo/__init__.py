@@ -5,18 +5,9 @@ from typing import TYPE_CHECKING, Any
 from xlthermo.version import __version__
 
 if TYPE_CHECKING:
-    from xlthermo.api import (
-        Outcome,
-        Study,
-        XlthermoError,
-        extract,
-        fit,
-        flash,
-        flash_many,
-        load,
-        screen_solvents,
-        write,
-    )
+    from xlthermo.api import extract, fit, flash, flash_many, load, screen_solvents, write
+    from xlthermo.domain import Study, XlthermoError
+    from xlthermo.report.outcome import Outcome
 
 __all__ = [
     "Outcome",

@@ -25,22 +25,10 @@ from xlthermo.literature import with_literature
 from xlthermo.models.vapor import HIGHEST_PRESSURE
 from xlthermo.report.outcome import Outcome
 from xlthermo.run import pipeline
+from xlthermo.run.folders import output_of
 from xlthermo.run.pipeline import Progress, StrPath
 from xlthermo.screening import ScreeningResult, screen
 from xlthermo.screening.solvents import named
-
-__all__ = [
-    "Outcome",
-    "Study",
-    "XlthermoError",
-    "extract",
-    "fit",
-    "flash",
-    "flash_many",
-    "load",
-    "screen_solvents",
-    "write",
-]
 
 
 def load(path: StrPath) -> Study:
@@ -57,17 +45,22 @@ def fit(study: Study | StrPath, *, jobs: int | None = 1, progress: Progress | No
     _typed("study", study, Study | str | os.PathLike, "what xlthermo.load returns, or the path of a workbook")
     _typed("jobs", jobs, Integral | None, "a whole number of cores, or None for all")
     _typed("progress", progress, Callable | None, "a function of the fits done and their total")
-    return pipeline.fit(study, jobs=jobs, progress=progress)
+    with pipeline.local_runner(jobs) as runner:
+        study = study if isinstance(study, Study) else load(study)
+        return pipeline.conclude(study, pipeline.solve(study, runner, progress))
 
 
 def write(outcome: Outcome, target: StrPath | None = None) -> Outcome:
-    """Save the study's workbook with result sheets added, by default as NAME.fit.xlsx beside it.
+    """Save the workbook as it was loaded, with result sheets added, by default as NAME.fit.xlsx beside it.
 
-    Returns the outcome, with a problem added for any sheet that could not be built. Raises
-    XlthermoError, and changes nothing, where the file cannot be written.
+    Returns the outcome, with a problem added for any sheet that could not be built, and for an earlier file
+    that was kept under another name. Raises XlthermoError, and changes nothing, where it cannot be written.
     """
+    from xlthermo.report.write import write_results
+
     _typed("outcome", outcome, Outcome, "what xlthermo.fit returns")
-    return pipeline.write(outcome, _typed("target", target, str | os.PathLike | None, "a path"))
+    _typed("target", target, str | os.PathLike | None, "a path")
+    return write_results(outcome, output_of(outcome.study.path) if target is None else Path(target))
 
 
 def flash(

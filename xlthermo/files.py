@@ -44,6 +44,13 @@ def check_name(path: PurePath) -> None:
         raise XlthermoError(f'"{path}" cannot be written: {cause}. Choose another name.')
 
 
+def check_free(path: Path, force: bool, remedy: str = "Choose another name") -> None:
+    """Raise if a new file would replace one unasked."""
+    check_name(path)  # first, since Windows says that a device such as CON.xlsx exists
+    if os.path.lexists(path) and not force:
+        raise XlthermoError(f'"{path}" already exists. {remedy}, or add --force to replace it.')
+
+
 def check_writable(path: Path) -> None:
     """Raise if `path` is a folder, read-only, or open in Excel or LibreOffice."""
     check_name(path)
@@ -52,7 +59,8 @@ def check_writable(path: Path) -> None:
             return
         if path.is_dir():
             raise XlthermoError(f'"{path}" is a folder. Give the name of a file.')
-        if lock := _lock_file(path):
+        locks = map(path.with_name, (f"~${path.name}", f".~lock.{path.name}#"))
+        if lock := next(filter(os.path.exists, locks), None):
             raise XlthermoError(
                 f'"{path}" is open in Excel or LibreOffice, which has locked it. Close it and run again. '
                 f'If it is not open, delete the hidden file "{lock.name}" beside it.'
@@ -164,11 +172,6 @@ def replace_patiently(draft: Path, target: Path, expected: bytes | None = None) 
             return rename()
         time.sleep(pause)
     rename()
-
-
-def _lock_file(path: Path) -> Path | None:
-    locks = (path.with_name(name) for name in (f"~${path.name}", f".~lock.{path.name}#"))
-    return next((lock for lock in locks if os.path.exists(lock)), None)
 
 
 def _sync_folder(folder: Path) -> None:

@@ -8,25 +8,24 @@ from pathlib import Path
 import pytest
 
 from tests import books
+from tests.run.in_process import InProcess
 from xlthermo.cli import main
 from xlthermo.cli import watch as module
-from xlthermo.run import arrivals, batch, pipeline
+from xlthermo.run import batch, pipeline
 from xlthermo.run.batch import Settings
 from xlthermo.run.folders import OVERVIEW_NAME
-from xlthermo.run.runner import Runner
 
 
 @pytest.fixture
 def watched(tmp_path, monkeypatch, capsys):
     """Makes a watcher of "in" whose steps return what they print. It waits for nothing and has no workers."""
     monkeypatch.chdir(tmp_path)
-    monkeypatch.setattr(arrivals, "_SECONDS_AT_REST", 0)
-    monkeypatch.setattr(batch, "Pool", lambda _: Runner())
+    monkeypatch.setattr(module, "_SECONDS_AT_REST", 0)
+    monkeypatch.setattr(batch, "Pool", InProcess)
     os.mkdir("in")
-    source = arrivals.Arrivals([Path("in")])
 
     def make(**settings):
-        watcher = module.Watcher(source, Settings(**settings), Path("in", OVERVIEW_NAME), Path("r.json"))
+        watcher = module.Watcher([Path("in")], Settings(watch=True, jobs=1, **settings), Path("r.json"))
 
         def step():
             watcher.step()
@@ -72,7 +71,7 @@ def test_half_a_file_is_awaited_then_refused_and_fitted_once_it_is_whole(watched
     step, whole = watched(), books.save("whole.xlsx").read_bytes()
     Path("in/a.xlsx").write_bytes(whole[:-30])
     assert step() == ""
-    monkeypatch.setattr(arrivals, "_SECONDS_FOR_A_STALLED_COPY", 0)
+    monkeypatch.setattr(module, "_SECONDS_FOR_A_STALLED_COPY", 0)
     assert "error" in step()
     assert step() == ""
     Path("in/a.xlsx").write_bytes(whole)
@@ -80,7 +79,7 @@ def test_half_a_file_is_awaited_then_refused_and_fitted_once_it_is_whole(watched
 
 
 def test_a_file_that_has_just_changed_is_left_to_rest(watched, monkeypatch):
-    monkeypatch.setattr(arrivals, "_SECONDS_AT_REST", 600)
+    monkeypatch.setattr(module, "_SECONDS_AT_REST", 600)
     step = watched()
     books.save("in/a.xlsx")
     assert step() + step() == ""

@@ -10,8 +10,7 @@ from pathlib import Path
 import pytest
 
 from xlthermo.excel.exchange import ENDED, PROTOCOL, REPLY, REQUEST, Reply, scratch_root
-from xlthermo.excel.launch import start_as_the_button_does
-from xlthermo.excel.presence import backend_runs
+from xlthermo.excel.launch import backend_runs, start_as_the_button_does
 
 
 def wait_for(condition, seconds=120):

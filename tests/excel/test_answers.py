@@ -20,7 +20,7 @@ NAMES = st.lists(st.text(st.characters(exclude_characters="/"), min_size=1), max
 
 @pytest.fixture
 def folder(home, monkeypatch):
-    monkeypatch.setattr("xlthermo.excel.answers._runner", Runner)
+    monkeypatch.setattr("xlthermo.excel.answers._runner", lambda _: Runner())
     with scratch_folder() as path:
         yield path
 

@@ -12,7 +12,8 @@ from tests.excel.macro import backends, has_ended, reply_to, request, start, wai
 from xlthermo.cli import main
 from xlthermo.excel import conda, resident
 from xlthermo.excel.exchange import ENDED, PROGRESS, PROTOCOL, PULSE, REQUEST, scratch_root
-from xlthermo.excel.presence import backend_lock, backend_runs, stop_backend
+from xlthermo.excel.launch import backend_lock, backend_runs, stop_backend
+from xlthermo.run import resume
 
 CHECK = f"{PROTOCOL} check \r\n"
 
@@ -88,11 +89,11 @@ def test_a_backend_takes_no_click_once_the_set_up_has_changed(template):
 def test_a_changed_source_file_outdates_a_backend(tmp_path, monkeypatch):
     (source := tmp_path / "package" / "models" / "nrtl.py").parent.mkdir(parents=True)
     source.write_text("")
-    monkeypatch.setattr(resident, "__file__", str(tmp_path / "package" / "excel" / "resident.py"))
-    before = resident._installation()
-    assert resident._installation() == before
+    monkeypatch.setattr(resume, "__file__", str(tmp_path / "package" / "run" / "resume.py"))
+    before = resident._set_up()
+    assert resident._set_up() == before
     os.utime(source, (0, 0))
-    assert resident._installation() != before
+    assert resident._set_up() != before
 
 
 def test_half_written_and_abandoned_requests_are_left_and_an_idle_backend_ends(template):

@@ -14,8 +14,7 @@ RELEASED_START = 'import xlwings.utils;xlwings.utils.prepare_sys_path("false;;;;
 RELEASED_CLICK = "from xlthermo.excel.backend import from_excel"  # what macros that were never upgraded run
 DOCTOR = """
 from xlthermo.excel import selftest
-selftest.add_buttons = lambda *_: sys.modules["xlwings._xlwindows"].App.quit(MagicMock()) or print("quit")
-selftest._write_template = print
+selftest.write_with_buttons = lambda *_: sys.modules["xlwings._xlwindows"].App.quit(MagicMock()) or print("quit")
 selftest.fit_in_excel()
 """
 
@@ -56,7 +55,7 @@ def test_nor_by_a_functions_server_that_ends_before_its_first_call(flags):
 def test_a_click_does_not_load_xlwings_at_all(home, template):
     code = (
         "import sys, pathlib, xlthermo.excel.resident as backend\n"
-        "reply = backend.answer_request(pathlib.Path(sys.argv[1]))\n"
+        "reply = backend._answer(pathlib.Path(sys.argv[1]))\n"
         "sys.exit('xlwings' in sys.modules or not reply.fresh)"
     )
     assert subprocess.call([sys.executable, "-c", code, request(template)]) == 0

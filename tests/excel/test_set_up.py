@@ -13,7 +13,6 @@ from pyopenvba import ExcelFile
 from xlthermo.cli import main
 from xlthermo.domain import XlthermoError
 from xlthermo.excel import doctor, exchange, launch, selftest, settings
-from xlthermo.excel.presence import backend_runs
 
 USERS = '"INTERPRETER_WIN","C:\\Zoë\\python.exe"\r\n"SHOW CONSOLE","True"\r\n'.encode("cp1252")
 
@@ -105,7 +104,7 @@ def test_the_doctor_passes_a_sound_set_up_after_a_whole_fit(home, template, monk
     assert main(["excel", "install"]) == main(["excel", "doctor", str(template)]) == 0
     said = capsys.readouterr().out
     assert "Python fitted the template" in said and "self-test in Excel was not run" in said
-    assert not list(exchange.scratch_root().glob("[0-9]*")) and not backend_runs()
+    assert not list(exchange.scratch_root().glob("[0-9]*")) and not launch.backend_runs()
 
 
 @pytest.mark.parametrize(

@@ -9,6 +9,7 @@ import pytest
 
 from tests import books
 from xlthermo.cli import main
+from xlthermo.domain import XlthermoError
 from xlthermo.run import cluster as module
 
 distributed = pytest.importorskip("distributed", exc_type=ImportError)
@@ -54,15 +55,18 @@ def test_a_cluster_that_loses_a_worker_gives_the_same_numbers(cluster, tmp_path)
 
 def test_a_call_that_kills_every_worker_it_meets_is_lost_alone(cluster):
     with module.Cluster(cluster.scheduler_address) as runner:
-        lost = runner.run(partial(os._exit, 1))
+        (lost,) = runner.run_all([partial(os._exit, 1)])
         assert "KilledWorker" in lost.reason
         assert runner.run(partial(abs, -1)) == 1
 
 
 def test_a_worker_of_another_version_is_refused(cluster, monkeypatch):
     monkeypatch.setattr(module, "__version__", "0.0.0")
-    with module.Cluster(cluster.scheduler_address) as runner:
-        assert "same version" in runner.run(os.getpid).reason
+    with (
+        module.Cluster(cluster.scheduler_address) as runner,
+        pytest.raises(XlthermoError, match="same version"),
+    ):
+        runner.run(os.getpid)
 
 
 def test_a_scheduler_that_is_not_there_is_named(monkeypatch, capsys):

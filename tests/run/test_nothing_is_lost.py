@@ -12,13 +12,13 @@ from openpyxl import load_workbook
 
 import xlthermo
 from tests import books
+from tests.run.in_process import InProcess
 from tests.workbook.graft.uses import signed
-from xlthermo.cli.watch import Watcher
+from xlthermo.cli import watch
 from xlthermo.report.document import Paragraph, Sheet
-from xlthermo.run import arrivals, batch, pipeline
+from xlthermo.run import batch, pipeline
 from xlthermo.run.batch import Settings
 from xlthermo.run.folders import OVERVIEW_NAME
-from xlthermo.run.runner import Runner
 from xlthermo.workbook.graft import MARK, result_sheet_names
 
 RELEASED = Path(__file__).parents[1] / "released" / "stored" / "format-2" / "pairs.xlsx"
@@ -47,15 +47,14 @@ def quick_fits(tmp_path, monkeypatch):
 @pytest.fixture(params=["command", "folder", "watch"])
 def fit(request, monkeypatch, capsys):
     """Fits the workbooks of a folder in one of three ways, and returns what was printed."""
-    monkeypatch.setattr(arrivals, "_SECONDS_AT_REST", 0)
-    monkeypatch.setattr(batch, "Pool", lambda _: Runner())
+    monkeypatch.setattr(watch, "_SECONDS_AT_REST", 0)
+    monkeypatch.setattr(batch, "Pool", InProcess)
 
     def run(folder="in", **options):
         capsys.readouterr()
         if request.param == "watch":
             settings = Settings(**{key: value is True or Path(value) for key, value in options.items()})
-            summary = Path(options.get("out", folder), OVERVIEW_NAME)
-            Watcher(arrivals.Arrivals([Path(folder)]), settings, summary, None).step()
+            watch.Watcher([Path(folder)], replace(settings, watch=True, jobs=1), None).step()
         else:
             paths = [folder] if request.param == "folder" else sorted(Path(folder).glob("*.xlsx"))
             words = [f"--{key}={value}" for key, value in options.items()]

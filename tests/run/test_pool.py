@@ -70,7 +70,7 @@ def test_a_workers_blas_has_one_thread(monkeypatch):
 
 def test_short_work_starts_no_worker(monkeypatch):
     started = []
-    monkeypatch.setattr("xlthermo.run.pool._new_worker", partial(started.append, "worker"))
+    monkeypatch.setattr("xlthermo.run.pool._new_worker", started.append)
     with Pool(4, patience=600) as pool:
         assert list(pool.run_all([os.getpid] * 5)) == [os.getpid()] * 5
     assert started == []
@@ -93,10 +93,10 @@ def test_closing_ends_a_busy_worker_and_frees_whoever_waits(tmp_path):
         except Exception as error:
             ended.append(type(error).__name__)
 
-    (waiter := threading.Thread(target=wait)).start()
-    while not os.listdir(tmp_path):
-        time.sleep(0.01)
-    pool.close()
+    with pool:
+        (waiter := threading.Thread(target=wait)).start()
+        while not os.listdir(tmp_path):
+            time.sleep(0.01)
     waiter.join()
     assert ended == ["CancelledError"]
     assert not psutil.pid_exists(int(os.listdir(tmp_path)[0]))
@@ -115,7 +115,7 @@ def test_a_prepared_worker_warms_up_at_once_and_then_shares_the_calls(tmp_path):
 def test_where_no_worker_can_start_the_caller_does_all(monkeypatch):
     tried = threading.Event()
 
-    def forbidden():
+    def forbidden(_):
         tried.set()
         raise PermissionError
 

@@ -6,6 +6,9 @@ import os
 import re
 import sys
 import unicodedata
+from collections.abc import Callable
+
+from xlthermo.run.runner import reason_of
 
 _HANDLER = "xlthermo.spell"
 _SIGNS = {"−": "-", "–": "-", "—": "-", "×": "x", "·": "*", "≤": "<=", "≥": ">=", "±": "+/-", "°": "deg "}
@@ -28,6 +31,15 @@ def say(text: str = "", *, error: bool = False) -> None:
     except OSError:
         # The reader has gone, as under `| head`. The work is worth finishing all the same.
         os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
+
+
+def status_of(step: Callable[[], int | None], subject: str = "") -> int:
+    """The exit status of a step of a command. A failure is printed, so that the next step can go on."""
+    try:
+        return step() or 0
+    except Exception as error:
+        say(f"error: {subject}{reason_of(error)}", error=True)
+        return 1
 
 
 def _spell_out(error: UnicodeError) -> tuple[str, int]:

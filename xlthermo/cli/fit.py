@@ -1,116 +1,108 @@
-"""Fit workbooks, or every workbook in folders. Each is written again as NAME.fit.xlsx, with result sheets
-added. A folder also gets one summary workbook, and its unchanged workbooks are skipped next time."""
+"""The commands fit and check: a report for each workbook, and then the totals."""
 
-import argparse
-from collections.abc import Sequence
+import sys
+import threading
+from argparse import Namespace
+from collections.abc import Generator, Sequence
 from contextlib import closing
+from dataclasses import fields
 from pathlib import Path
-from typing import TYPE_CHECKING
 
-from xlthermo.cli import paths
+from tqdm import tqdm
+
 from xlthermo.cli.console import say
 from xlthermo.cli.errors import WrongCall
+from xlthermo.cli.listing import print_report, print_totals
+from xlthermo.cli.watch import Watcher
+from xlthermo.domain.names import counted
+from xlthermo.report.outcome import Outcome
+from xlthermo.run.batch import Settings, fit_all
+from xlthermo.run.folders import OVERVIEW_NAME, Survey, survey
+from xlthermo.run.overview import tally, write_overview
+from xlthermo.run.pipeline import load
+from xlthermo.run.reports import Report, Reports, refusal, report_of
+from xlthermo.run.runner import reason_of
 
-if TYPE_CHECKING:
-    from xlthermo.run.batch import Settings
-
-
-def add_arguments(parser: argparse.ArgumentParser) -> None:
-    paths.add_arguments(parser)
-    where = parser.add_mutually_exclusive_group()
-    where.add_argument("--out", type=paths.folder, metavar="DIR", help="write the results into this folder")
-    where.add_argument("--in-place", action="store_true", help="add the result sheets to the workbook itself")
-    parser.add_argument("--jobs", type=_cores, metavar="N", help="how many cores to use (default: all)")
-    parser.add_argument(
-        "--word", action="store_true", help="also write the paper's tables and figures for Word"
-    )
-    parser.add_argument("--all-sheets", action="store_true", help="write every result sheet of every system")
-    parser.add_argument("--figures", type=paths.folder, metavar="DIR", help="also write each chart as a file")
-    parser.add_argument(
-        "--figure-format",
-        "--format",
-        type=str.lower,
-        choices=("svg", "pdf", "png"),
-        help="the kind of those files (default: svg)",
-    )
-    parser.add_argument(
-        "--export", type=paths.folder, metavar="DIR", help="also write files that simulators load"
-    )
-    parser.add_argument("--force", action="store_true", help="fit a folder's unchanged workbooks too")
-    parser.add_argument(
-        "--watch", action="store_true", help="keep running, and fit each workbook that arrives or changes"
-    )
-    parser.add_argument("--scheduler", metavar="ADDRESS", help="run the fits on this Dask cluster")
+_BAR = "Fitting {percentage:3.0f}%|{bar}| {elapsed} so far, {remaining} left"
 
 
-def run(args: argparse.Namespace) -> int:
+def check(args: Namespace) -> int:
+    found, reports = _begin(args.paths, args.json)
+    for entry in found.entries:
+        try:
+            report, verdict = _checked(entry.source)
+        except Exception as error:
+            report, verdict = refusal(entry.source, reason_of(error)), ""
+        print_report(report, verdict)
+        reports.add(report)
+    return print_totals(reports, found)
+
+
+def _checked(source: Path) -> tuple[Report, str]:
+    study = load(source)
+    report = report_of(Outcome(study, problems=study.problems))
+    errors = tally(report)["error"]
+    opening = f"{counted(errors, 'error')} to mend;" if errors else "No errors:"
+    ready = f"{counted(len(study.systems), 'system')} and {counted(len(study.jobs), 'fit')}"
+    screenings = f", and {counted(len(study.screenings), 'screening')}," if study.screenings else ""
+    return report, f"{opening} {ready}{screenings} ready to run."
+
+
+def fit(args: Namespace) -> int:
     if args.figure_format and not args.figures:
         raise WrongCall("--figure-format needs --figures DIR, the folder to write them into.")
     if args.scheduler is not None and not args.scheduler.strip():
         raise WrongCall("--scheduler needs an address, such as tcp://127.0.0.1:8786.")
     if args.watch and (others := [path for path in args.paths if not path.is_dir()]):
         raise WrongCall(f'--watch takes folders, and "{others[0]}" is not one. Give a folder that exists.')
-
-    from xlthermo.run.batch import Settings
-
-    settings = Settings(
-        out=args.out,
-        in_place=args.in_place,
-        figures=args.figures,
-        figure_format=args.figure_format or Settings.figure_format,
-        jobs=args.jobs,
-        scheduler=args.scheduler,
-        force=args.force,
-        export=args.export,
-        word=args.word,
-        all_sheets=args.all_sheets,
-    )
+    settings = Settings(**{each.name: getattr(args, each.name) or each.default for each in fields(Settings)})
     if args.watch:
-        from xlthermo.cli.watch import watch
-
-        watch(args.paths, settings, args.json)
+        Watcher(args.paths, settings, args.json).run()
     return fit_paths(args.paths, settings, args.json)[0]
 
 
 def fit_paths(
-    given: Sequence[Path], settings: "Settings", json_file: Path | None = None
+    paths: Sequence[Path], settings: Settings, json_file: Path | None = None
 ) -> tuple[int, list[Path]]:
-    """The exit status, and the workbooks that show the results: a folder's summary, or else each output."""
-    from xlthermo.cli.listing import Listing
-    from xlthermo.cli.progress import ProgressBar
-    from xlthermo.run.batch import fit_all
-    from xlthermo.run.folders import OVERVIEW_NAME, survey
-    from xlthermo.run.overview import Overview
-    from xlthermo.run.reports import refusal
-
-    found = survey(given)
-    listing = Listing(json_file)
+    """The exit status, and the files that show the results: a folder's summary, or else each output."""
+    found, reports = _begin(paths, json_file)
     outputs = []
-    overview = Overview((settings.out or found.folders[0]) / OVERVIEW_NAME) if found.folders else None
-    for path, reason in found.refusals:
-        listing.add(refusal(path, reason))
-    with (
-        closing(ProgressBar(len(found.entries))) as bar,
-        closing(fit_all(found.entries, settings, bar.advance)) as reports,
-    ):
-        for report in reports:
-            bar.advance(report["path"])
-            with bar.hidden():
-                listing.add(report)
-            if overview:
-                overview.add(report)
-            elif report["output"]:
-                outputs += [Path(report[key]) for key in ("output", "word") if key in report]
-    status = listing.finish(found)
-    if overview and found.entries:
-        if kept := overview.write():
+    with closing(_fit_under_a_bar(found, settings)) as fitted:
+        for report in fitted:
+            print_report(report)
+            reports.add(report)
+            outputs += [Path(report[key]) for key in ("output", "word") if report["output"] and key in report]
+    status = print_totals(reports, found)
+    if found.folders and found.entries:
+        outputs = [(settings.out or found.folders[0]) / OVERVIEW_NAME]
+        if kept := write_overview(reports, outputs[0]):
             say(kept)
-        say(f"Wrote {overview.path}")
-        outputs.append(overview.path)
+        say(f"Wrote {outputs[0]}")
     return status, outputs
 
 
-def _cores(text: str) -> int:
-    if not (text.isdecimal() and int(text) > 0):
-        raise argparse.ArgumentTypeError(f'"{text}" is no count of cores. Give a whole number, 1 or more.')
-    return int(text)
+def _begin(paths: Sequence[Path], json_file: Path | None) -> tuple[Survey, Reports]:
+    found, reports = survey(paths), Reports(json_file)
+    for path, reason in found.refusals:
+        print_report(report := refusal(path, reason))
+        reports.add(report)
+    return found, reports
+
+
+def _fit_under_a_bar(found: Survey, settings: Settings) -> Generator[Report, None, None]:
+    """Each workbook is an equal share of the bar. That shows on a terminal only, and yields to reports."""
+    shares: dict[str, float] = {}
+
+    def advance(source: Path | str, done: int = 1, total: int = 1) -> None:
+        with bar.get_lock():
+            before, shares[str(source)] = shares.get(str(source), 0.0), done / total if total else 1.0
+            bar.update(min(shares[str(source)] - before, bar.total - bar.n))
+
+    tqdm.set_lock(threading.RLock())  # its own lock is a semaphore, which a killed run would leak
+    unseen = not (sys.stderr and sys.stderr.isatty())
+    bar = tqdm(total=len(found.entries), bar_format=_BAR, leave=False, smoothing=0, disable=unseen)
+    with bar, closing(fit_all(found.entries, settings, advance)) as reports:
+        for report in reports:
+            advance(report["path"])
+            with bar.external_write_mode():
+                yield report

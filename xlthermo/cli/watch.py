@@ -1,117 +1,125 @@
-"""`xlthermo fit FOLDER --watch`: fit what arrives, and keep the summary and the JSON up to date."""
+"""`xlthermo fit FOLDER --watch`: fit what arrives, and keep the summary and the JSON up to date.
 
+The folders are listed again and again, because network shares and synchronised folders lose the system's
+notices of change.
+"""
+
+import math
+import os
 import time
-import zlib
-from collections.abc import Callable, Sequence
-from contextlib import closing
+import zipfile
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import closing, contextmanager, suppress
 from dataclasses import replace
-from functools import partial
 from pathlib import Path
 from typing import NoReturn
 
 from xlthermo.cli.console import say
 from xlthermo.cli.listing import passed_over, print_report
 from xlthermo.files import check_writable
-from xlthermo.run.arrivals import Arrivals
-from xlthermo.run.batch import Settings, fit_all, target_of
-from xlthermo.run.folders import OVERVIEW_NAME, Entry
-from xlthermo.run.overview import Overview, essentials
-from xlthermo.run.reports import Report, encode, write_json
-from xlthermo.run.runner import Lost, attempt
+from xlthermo.run.batch import Settings, fit_all
+from xlthermo.run.folders import OVERVIEW_NAME, Entry, survey
+from xlthermo.run.overview import write_overview
+from xlthermo.run.reports import Reports
+from xlthermo.run.runner import reason_of
 
+_SECONDS_AT_REST = 1.0  # Excel and synchronisers save in several steps, a moment apart
+_SECONDS_FOR_A_STALLED_COPY = 10.0  # after this a file that is no whole workbook is read, and so refused
 _SECONDS_AFTER_A_FAILED_WRITE = 300.0  # a full disk or a lost share may mend, but each try costs the fits
-
-
-def watch(folders: Sequence[Path], settings: Settings, json_file: Path | None) -> NoReturn:
-    if json_file:
-        check_writable(json_file)
-    say(f"Watching {', '.join(map(str, folders))} for workbooks. Press Ctrl-C to stop.")
-    arrivals = Arrivals(folders)
-    watcher = Watcher(arrivals, settings, (settings.out or folders[0]) / OVERVIEW_NAME, json_file)
-    while True:
-        watcher.step()
-        arrivals.wait()
+_LONGEST_PAUSE = 5.0  # seconds
+_SHARE_OF_TIME = 0.05  # that listing may take, so that a large or distant folder is listed less often
 
 
 class Watcher:
-    """Keeps only the last report of each workbook that is still there."""
+    """Keeps the last report of each workbook that is still there."""
 
-    def __init__(
-        self, arrivals: Arrivals, settings: Settings, overview: Path, json_file: Path | None
-    ) -> None:
-        self._arrivals, self._settings = arrivals, replace(settings, isolated=True)
-        self._overview, self._json_file = overview, json_file
-        self._reports: dict[Path, tuple[Report, bytes]] = {}
+    def __init__(self, folders: Sequence[Path], settings: Settings, json_file: Path | None) -> None:
+        self._folders, self._settings, self._reports = folders, settings, Reports(json_file)
+        self._stamps: dict[Path, tuple[int, ...]] = {}  # each workbook's size and dates
+        self._resting_since: dict[Path, float] = {}  # in the future for one that needs no fit until then
         self._outdated: list[Callable[[], None]] = []
         self._remarks: list[str] = []
 
-    def step(self) -> None:
-        """Look at the folders once, and do what is due."""
-        found, ready = self._arrivals.look()
-        remarks = [f"{path}: {reason}" for path, reason in found.refusals]
-        remarks += map(passed_over, found.other_formats)
-        if len(found.folders) < len(self._arrivals.folders):
+    def run(self) -> NoReturn:
+        say(f"Watching {', '.join(map(str, self._folders))} for workbooks. Press Ctrl-C to stop.")
+        while True:
+            time.sleep(min(max(_SECONDS_AT_REST, self.step() / _SHARE_OF_TIME), _LONGEST_PAUSE))
+
+    def step(self) -> float:
+        """Look at the folders once, and do what is due. Returns the seconds that the look took."""
+        began = time.monotonic()
+        found = survey(self._folders, may_be_empty=True)
+        ready, seconds = self._ready(found.entries), time.monotonic() - began
+        said, self._remarks = self._remarks, [f"{path}: {reason}" for path, reason in found.refusals]
+        self._remarks += map(passed_over, found.other_formats)
+        if len(found.folders) < len(self._folders):
             # A share that has dropped out will come back, and must not be taken for an empty one.
-            self._remark([*remarks, "A watched folder cannot be reached. Waiting for it to return."])
-            return
+            self._remarks.append("A watched folder cannot be reached. Waiting for it to return.")
+        else:
+            self._update(ready, found.entries)
+        for remark in sorted(set(self._remarks) - set(said)):  # each is said once, for as long as it holds
+            say(remark)
+        return seconds
+
+    def _ready(self, entries: Sequence[Entry]) -> list[Entry]:
+        """Those that are new or changed, and have arrived whole."""
+        earlier, self._stamps, ready = self._stamps, {}, []
+        for entry in entries:
+            with suppress(OSError):  # it has just gone
+                status = os.stat(source := entry.source)
+                self._stamps[source] = status.st_size, status.st_mtime_ns, status.st_ctime_ns
+                if self._stamps[source] != earlier.get(source):
+                    self._resting_since[source] = time.monotonic()
+                rest = time.monotonic() - self._resting_since[source]
+                if rest >= _SECONDS_FOR_A_STALLED_COPY or (rest >= _SECONDS_AT_REST and _is_whole(source)):
+                    ready.append(entry)
+        return ready
+
+    def _update(self, ready: Sequence[Entry], present: Sequence[Entry]) -> None:
         due = []
         for entry in ready:
-            obstacle = attempt(partial(self._check_target, entry))
-            if isinstance(obstacle, Lost):
-                remarks.append(f"{entry.source} waits: {obstacle.reason.replace(' and run again', '')}")
-            else:
-                due.append(entry)
-        present = [entry.source for entry in found.entries]
-        changed = self._fit(due, found.entries) or not self._reports.keys() <= set(present)
-        self._reports = {source: self._reports[source] for source in present if source in self._reports}
-        if changed:
-            self._outdated = [self._write_overview, self._write_json]
+            with self._remarking(f"{entry.source} waits: "):
+                check_writable(self._settings.target_of(entry))
+                # What changed may be our own writing, in place, which is no reason to fit again.
+                due.append(replace(entry, seen=str(entry.source) in self._reports.packed))
+        news = bool(due) and self._fit(due, present)
+        packed, paths = self._reports.packed, (str(entry.source) for entry in present)
+        self._reports.packed = {path: packed[path] for path in paths if path in packed}
+        if news or len(self._reports.packed) < len(packed):
+            self._outdated = [self._write_overview, self._reports.write_json]
         for write in list(self._outdated):
-            failure = attempt(write)
-            if isinstance(failure, Lost):
-                remarks.append(failure.reason.replace(" and run again", ""))
-            else:
+            with self._remarking():
+                write()
                 self._outdated.remove(write)
-        self._remark(remarks)
-
-    def _check_target(self, entry: Entry) -> None:
-        check_writable(target_of(entry, self._settings))
 
     def _fit(self, due: Sequence[Entry], present: Sequence[Entry]) -> bool:
         """Whether any report is news."""
-        first_seen = [entry for entry in due if entry.source not in self._reports]
-        seen_before = [entry for entry in due if entry.source in self._reports]
-        # What changed may be our own writing, in place. That is no reason to fit again, whatever its result.
-        again = replace(self._settings, force=False, retry=False)
         news = False
-        for entries, settings in ((first_seen, self._settings), (seen_before, again)):
-            if not entries:
-                continue
-            with closing(fit_all(entries, settings, among=present)) as reports:
-                for entry, report in zip(entries, reports, strict=True):
-                    if report["fits"] and not report["output"]:
-                        self._arrivals.postpone(entry, _SECONDS_AFTER_A_FAILED_WRITE)
-                    else:
-                        self._arrivals.mark_handled(entry)
-                    if not (report.get("unchanged") and entry.source in self._reports):
-                        print_report(report | {"path": f"{time.strftime('%H:%M:%S')}  {report['path']}"})
-                        packed = zlib.compress(encode(report)) if self._json_file else b""
-                        self._reports[entry.source], news = (essentials(report), packed), True
+        with closing(fit_all(due, self._settings, among=present)) as reports:
+            for entry, report in zip(due, reports, strict=True):
+                unwritten = report["fits"] and not report["output"]
+                pause = _SECONDS_AFTER_A_FAILED_WRITE if unwritten else math.inf
+                self._resting_since[entry.source] = time.monotonic() + pause
+                if not (entry.seen and report.get("unchanged")):
+                    print_report(report | {"path": f"{time.strftime('%H:%M:%S')}  {report['path']}"})
+                    self._reports.add(report)
+                    news = True
         return news
 
     def _write_overview(self) -> None:
-        overview = Overview(self._overview)
-        for report, _ in self._reports.values():
-            overview.add(report)
-        if kept := overview.write():
+        if kept := write_overview(self._reports, (self._settings.out or self._folders[0]) / OVERVIEW_NAME):
             say(kept)
 
-    def _write_json(self) -> None:
-        if self._json_file:
-            write_json(self._json_file, (zlib.decompress(packed) for _, packed in self._reports.values()))
+    @contextmanager
+    def _remarking(self, opening: str = "") -> Iterator[None]:
+        try:
+            yield
+        except Exception as error:
+            self._remarks.append(opening + reason_of(error).replace(" and run again", ""))
 
-    def _remark(self, remarks: list[str]) -> None:
-        """Say each thing once, for as long as it holds."""
-        for remark in sorted(set(remarks) - set(self._remarks)):
-            say(remark)
-        self._remarks = remarks
+
+def _is_whole(source: Path) -> bool:
+    """Windows refuses to open a file while it is copied, and a zip file's index is at its very end."""
+    with suppress(zipfile.BadZipFile):
+        return source.is_file() and zipfile.is_zipfile(source)
+    return False

@@ -5,37 +5,34 @@ from contextlib import suppress
 from dataclasses import replace
 from functools import cache
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 from xlthermo.domain import Finding, XlthermoError
-from xlthermo.excel.exchange import PROGRESS, PROTOCOL, REQUEST, Reply, encode, post, snapshot_in
+from xlthermo.domain.names import counted
+from xlthermo.excel.exchange import PROGRESS, PROTOCOL, REQUEST, Reply, encode, post
+from xlthermo.report.outcome import Outcome
 from xlthermo.run.fit_cache import FitCache
-from xlthermo.run.runner import Runner
-
-if TYPE_CHECKING:
-    from xlthermo.report.outcome import Outcome
-    from xlthermo.workbook.graft import Book
+from xlthermo.run.pipeline import conclude, load, local_runner, solve
+from xlthermo.workbook.graft import Book, readable, result_sheet_names, typed_on
 
 Status = Callable[[str], None]
 
 _LISTED_PROBLEMS = 4
-_LONGEST_MESSAGE = 950  # a message box cuts off at about 1,024 characters
+_LONGEST_LIST = 850  # characters: a message box cuts off at about 1,024
 _OTHER_VERSION = (
     "The macros of this workbook are for another version of xlthermo. Close it, and run in the xlthermo "
     "terminal: xlthermo excel upgrade, followed by the workbook's name."
 )
-_last_click = FitCache()
+# These last as long as the process, so that later clicks find the fits and the workers ready.
+_last_click, _runner = FitCache(), cache(local_runner)
 
 
 def answer_request(folder: Path) -> Reply:
-    """The reply to the request in this folder."""
-
     def status(text: str) -> None:
         with suppress(OSError):  # progress is not worth a failure
             post(folder / PROGRESS, encode(text))
 
     protocol, *words = (folder / REQUEST).read_text("ascii", "replace").split()
-    snapshot = snapshot_in(folder)
+    snapshot = next(folder.glob("snapshot.xlsm"), folder / "snapshot.xlsx")
     match words if protocol == str(PROTOCOL) else ():
         case ["fit"]:
             return draw(fit(snapshot, status), snapshot, status)
@@ -47,51 +44,30 @@ def answer_request(folder: Path) -> Reply:
 
 
 def check(snapshot: Path) -> Reply:
-    from xlthermo.domain.names import counted
-    from xlthermo.run.pipeline import load
-
     study = load(snapshot)
-    if study.problems:
-        return _first_problem(study.problems)
     aim = f"to run {counted(len(study.jobs), 'fit')}" if study.jobs else "for the results"
-    return Reply(f"No mistakes were found. Click Fit {aim}.")
+    return _first_problem(study.problems) or Reply(f"No mistakes were found. Click Fit {aim}.")
 
 
-def fit(snapshot: Path, status: Status) -> "Outcome":
-    from xlthermo.run import pipeline
-
-    def progress(done: int, total: int) -> None:
-        status(f"xlthermo: {done} of {total} fits done")
-
+def fit(snapshot: Path, status: Status) -> Outcome:
     status("xlthermo: reading the workbook")
-    runner = _runner()
-    runner.prepare()
-    study = pipeline.load(snapshot)
-    return pipeline.conclude(study, pipeline.solve(study, runner, progress, _last_click))
+    (runner := _runner(None)).prepare()
+    study = load(snapshot)
+    fits = solve(study, runner, lambda done, of: status(f"xlthermo: {done} of {of} fits done"), _last_click)
+    return conclude(study, fits)
 
 
-@cache
-def _runner() -> Runner:
-    """One for the life of this process, so that later clicks find its workers ready. They end with it."""
-    from xlthermo.run.pipeline import local_runner
-
-    return local_runner(None)
-
-
-def draw(outcome: "Outcome", snapshot: Path, status: Status) -> Reply:
+def draw(outcome: Outcome, snapshot: Path, status: Status) -> Reply:
     """Save the result sheets alone beside the snapshot, under the names that they are to have in it."""
-    from xlthermo.report.write import render_results
-    from xlthermo.workbook.graft import Book, readable, result_sheet_names, typed_on
+    from xlthermo.report.write import render_results  # slow to import, and Check draws nothing
 
-    errors = [problem for problem in outcome.problems if problem.severity == "error"]
+    refusal = _first_problem([problem for problem in outcome.problems if problem.severity == "error"])
     status("xlthermo: drawing the results")
     results = snapshot.with_name(f"{snapshot.parent.name}.xlsx")
     try:
         results.write_bytes(render_results(outcome, snapshot))
-    except XlthermoError:
-        if errors:  # the loader has said why the snapshot cannot be read
-            return _first_problem(errors)
-        raise
+    except XlthermoError as error:
+        return refusal or Reply(str(error))  # the loader has said why a snapshot cannot be read
     fresh = tuple(result_sheet_names(results))
     with readable(snapshot) as package:
         book = Book(package)
@@ -100,17 +76,15 @@ def draw(outcome: "Outcome", snapshot: Path, status: Status) -> Reply:
         typed = typed_on(book)
         in_use = earlier if _lacks_a_chart(book) else tuple(sorted({*book.references_to(earlier), *typed}))
         replaced = [f'"{name}"' for name in typed_on(book, inputs=True, unproven=True) if name not in typed]
-    reply = _first_problem(errors) if errors else Reply()
+    reply = refusal or Reply()
     if replaced:
         sheets = replaced[0] if len(replaced) == 1 else "the result sheets"
         remark = f"Whatever you had typed on {sheets} has given way to the new results."
         reply = replace(reply, message=f"{remark} The saved file is unchanged.\n\n{reply.message}".strip())
-    return replace(
-        reply, sheet=reply.sheet or fresh[0], earlier=earlier, fresh=fresh, copies=copies, in_use=in_use
-    )
+    return Reply(reply.message, reply.sheet or fresh[0], reply.cell, earlier, fresh, copies, in_use)
 
 
-def _lacks_a_chart(book: "Book") -> bool:
+def _lacks_a_chart(book: Book) -> bool:
     """The first time that LibreOffice 7.4 saves a grouped chart, it gives another chart the same file."""
     package = book.package
     drawings = filter(None, (package.related(tab.part, "drawing") for tab in book.tabs if tab.part))
@@ -120,8 +94,6 @@ def _lacks_a_chart(book: "Book") -> bool:
 
 def _sheets_in_use(snapshot: Path, prefix: str) -> tuple[str, ...]:
     """Of the sheets whose names start so, those on which the user has typed, or that something uses."""
-    from xlthermo.workbook.graft import Book, readable, typed_on
-
     with readable(snapshot) as package:
         book = Book(package)
         named = {tab.name for tab in book.tabs if tab.name.startswith(prefix)}
@@ -134,17 +106,15 @@ def _sheets_in_use(snapshot: Path, prefix: str) -> tuple[str, ...]:
     return tuple(sorted(named - unused))
 
 
-def _first_problem(problems: Sequence[Finding]) -> Reply:
+def _first_problem(problems: Sequence[Finding]) -> Reply | None:
     """Go to the first bad cell, and give as many messages as fit in a box, that cell's first."""
     ordered = sorted(problems, key=lambda problem: (problem.severity != "error", problem.cell is None))
     texts = []
     for problem in ordered[:_LISTED_PROBLEMS]:
         place = ", cell ".join(filter(None, (problem.sheet, problem.cell)))
-        heading = " in ".join(filter(None, (problem.severity.capitalize(), place)))
-        texts.append(f"{heading}: {problem.message}")
-    while len(texts) > 1 and sum(map(len, texts)) > _LONGEST_MESSAGE - 100:
+        texts.append(f"{problem.severity.capitalize()}{place and f' in {place}'}: {problem.message}")
+    while len(texts) > 1 and sum(map(len, texts)) > _LONGEST_LIST:
         texts.pop()
     if more := len(ordered) - len(texts):
         texts.append(f"And {more} more. Fit lists them all on the Problems sheet.")
-    first = ordered[0]
-    return Reply("\n\n".join(texts), first.sheet or "", first.cell or "A1")
+    return Reply("\n\n".join(texts), ordered[0].sheet or "", ordered[0].cell or "A1") if ordered else None

@@ -5,19 +5,16 @@ from itertools import count
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from pyopenvba.exceptions import PyOpenVBAError
-
 from xlthermo.domain import XlthermoError
 from xlthermo.excel.drawing import mended_drawings, new_drawing
-from xlthermo.excel.project import put_modules
+from xlthermo.excel.project import with_modules
 from xlthermo.files import write_atomically
 from xlthermo.workbook.graft import Book, readable
 from xlthermo.workbook.graft.package import RELATIONSHIPS, add_child, local_name
 from xlthermo.workbook.sheets import FORMAT_PROPERTY
-from xlthermo.workbook.templates.writer import GUIDE_SHEET
+from xlthermo.workbook.templates import GUIDE_SHEET, write_template
 
 _TYPE = "application/vnd.openxmlformats-officedocument"
-_MACRO_ENABLED = "application/vnd.ms-excel.sheet.macroEnabled.main+xml"
 _AFTER_DRAWING = {"legacyDrawingHF", "drawingHF", "picture", "webPublishItems", "tableParts", "extLst"}
 _OWN_SHEET = """\
 <?xml version="1.0" encoding="UTF-8" standalone="yes"?>
@@ -28,6 +25,12 @@ _OWN_SHEET = """\
 <sheetData><row r="2" ht="36" customHeight="1"/><row r="3"><c r="B3" t="inlineStr"><is>\
 <t>Fit adds the result sheets to this workbook, or replaces them. Check only looks for mistakes.</t>\
 </is></c></row></sheetData></worksheet>"""
+
+
+def write_with_buttons(path: Path, template: str = "tie-lines") -> None:
+    with TemporaryDirectory() as folder:
+        write_template(plain := Path(folder, "template.xlsx"), template)
+        add_buttons(plain, path)
 
 
 def add_buttons(source: Path | str, target: Path | str) -> str:
@@ -44,17 +47,7 @@ def add_buttons(source: Path | str, target: Path | str) -> str:
             package.write(part, drawing)
         _enable_macros(book)
         content = package.to_bytes()
-    with TemporaryDirectory() as folder:
-        draft = Path(folder, "draft.xlsm")
-        draft.write_bytes(content)
-        try:
-            put_modules(draft)
-        except (PyOpenVBAError, AssertionError, LookupError, ValueError) as error:
-            raise XlthermoError(
-                f"The macros could not be added to this workbook ({error or 'its layout is unusual'}). "
-                "Open it in Excel, save it as .xlsm and run again."
-            ) from error
-        write_atomically(target, draft.read_bytes())
+    write_atomically(target, with_modules(content))
     return sheet
 
 
@@ -72,10 +65,8 @@ def sheet_with_buttons(book: Book) -> str | None:
 def _place_buttons(book: Book) -> str:
     """On a template's guide, which leaves room for them, or else on a sheet of their own."""
     package = book.package
-    properties = package.related("", "custom-properties")
-    is_template = (
-        properties and properties in package and FORMAT_PROPERTY.encode() in package.read(properties)
-    )
+    properties = package.related("", "custom-properties") or ""
+    is_template = properties in package and FORMAT_PROPERTY.encode() in package.read(properties)
     guide = next((tab for tab in book.tabs if tab.name == GUIDE_SHEET and tab.mark is None), None)
     if is_template and guide and guide.part and not package.related(guide.part, "vmlDrawing"):
         name, part = guide.name, guide.part
@@ -108,12 +99,9 @@ def _add_sheet(book: Book) -> tuple[str, str]:
 
 
 def _enable_macros(book: Book) -> None:
-    types = book.package.edit("[Content_Types].xml")
-    name = f"/{book.part}"
-    listed = (
+    types, name = book.package.edit("[Content_Types].xml"), f"/{book.part}"
+    listed = [
         entry for entry in types.iterfind("{*}Override") if entry.get("PartName").lower() == name.lower()
-    )
-    entry = next(listed, None)
-    (add_child(types, "Override", PartName=name) if entry is None else entry).set(
-        "ContentType", _MACRO_ENABLED
-    )
+    ]
+    entry = listed[0] if listed else add_child(types, "Override", PartName=name)
+    entry.set("ContentType", "application/vnd.ms-excel.sheet.macroEnabled.main+xml")

@@ -57,20 +57,15 @@ class Reply:
         return cls(message, sheet, cell, *(tuple(filter(None, names.split("/"))) for names in lists))
 
 
-def settings_folder() -> Path:
-    """Where xlwings keeps its settings. On macOS, it is also all that Excel may write to unasked."""
-    if sys.platform == "darwin":
-        return Path.home() / "Library/Containers/com.microsoft.Excel/Data"
-    return Path.home() / ".xlwings"
-
-
 def settings_file() -> Path:
-    return settings_folder() / "xlwings.conf"
+    """That of xlwings. On macOS, its folder is also all that Excel may write to unasked."""
+    folder = "Library/Containers/com.microsoft.Excel/Data" if sys.platform == "darwin" else ".xlwings"
+    return Path.home() / folder / "xlwings.conf"
 
 
 def scratch_root() -> Path:
     """The exchange folder."""
-    return settings_folder() / "xlthermo"
+    return settings_file().with_name("xlthermo")
 
 
 @contextmanager
@@ -82,10 +77,6 @@ def scratch_folder() -> Iterator[Path]:
         yield folder
     finally:
         shutil.rmtree(folder, ignore_errors=True)
-
-
-def snapshot_in(folder: Path) -> Path:
-    return folder / ("snapshot.xlsm" if (folder / "snapshot.xlsm").exists() else "snapshot.xlsx")
 
 
 def post(path: Path, line: str) -> None:
@@ -107,9 +98,7 @@ def sweep() -> None:
 def encode(text: str) -> str:
     """ASCII on one line and without quotes, with {1740} for each other UTF-16 unit."""
     units = memoryview(text.encode("utf-16", "surrogatepass")).cast("H")[1:]
-    return "".join(
-        chr(unit) if 32 <= unit < 127 and chr(unit) not in '{"' else f"{{{unit}}}" for unit in units
-    )
+    return "".join(chr(u) if 32 <= u < 127 and chr(u) not in '{"' else f"{{{u}}}" for u in units)
 
 
 def decode(text: str) -> str:

@@ -3,8 +3,10 @@
 import re
 from importlib.metadata import version
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
 from pyopenvba import ExcelFile
+from pyopenvba.exceptions import PyOpenVBAError
 from pyopenvba.vba import split_attribute_header
 
 from xlthermo.domain import XlthermoError
@@ -12,8 +14,21 @@ from xlthermo.excel.exchange import PROTOCOL
 from xlthermo.excel.sources import vba_modules
 
 
-def put_modules(path: Path) -> None:
-    """Add the modules to the .xlsm at `path`, or refresh them. It is changed in place: give a draft."""
+def with_modules(content: bytes) -> bytes:
+    """An .xlsm with the modules added or refreshed."""
+    with TemporaryDirectory() as folder:
+        (draft := Path(folder, "draft.xlsm")).write_bytes(content)
+        try:
+            _put_modules(draft)
+        except (PyOpenVBAError, AssertionError, LookupError, ValueError) as error:
+            raise XlthermoError(
+                f"The macros could not be added to this workbook ({error or 'its layout is unusual'}). "
+                "Open it in Excel, save it as .xlsm and run again."
+            ) from error
+        return draft.read_bytes()
+
+
+def _put_modules(path: Path) -> None:
     with ExcelFile(path) as book:
         if not book.has_vba_project():
             book.add_vba_project()
@@ -30,10 +45,8 @@ def put_modules(path: Path) -> None:
             )
         present = book.vba_modules()
         for name, source in vba_modules().items():
-            if name in present:
-                book.set_module(name, _body(source))
-            else:
-                project.add_module(name, _body(source))
+            put = book.set_module if name in present else project.add_module
+            put(name, split_attribute_header(source)[1])
         book.save()
 
 
@@ -41,21 +54,15 @@ def stale_modules(path: Path) -> list[str]:
     """The modules that the workbook lacks, or has in another version."""
     with ExcelFile(path) as book:
         present = book.vba_modules()
-    wanted = vba_modules()
-    return [name for name, source in wanted.items() if _gist(present.get(name, "")) != _gist(source)]
+    return [name for name, source in vba_modules().items() if _gist(present.get(name, "")) != _gist(source)]
 
 
 def modules_work(path: Path) -> bool:
     """Whether the workbook's macros, current or not, speak to this xlthermo and to the installed xlwings."""
     with ExcelFile(path) as book:
-        present = book.vba_modules()
-    ours = "".join(source for name, source in present.items() if name.startswith("Xlthermo"))
+        ours = "".join(source for name, source in book.vba_modules().items() if name.startswith("Xlthermo"))
     protocol = re.search(rf"(?i)Const PROTOCOL As Long = {PROTOCOL}\b", ours)
     return bool(protocol) and f"xlwings64-{version('xlwings')}.dll" in ours
-
-
-def _body(source: str) -> str:
-    return split_attribute_header(source)[1]
 
 
 def _gist(source: str) -> str:

@@ -9,17 +9,17 @@ import os
 import shutil
 import sys
 import time
-from concurrent.futures import Future, ThreadPoolExecutor
+from concurrent.futures import Future
 from contextlib import suppress
 from functools import partial
 from pathlib import Path
 
 from filelock import Timeout
 
-from xlthermo.excel.answers import answer_request
 from xlthermo.excel.exchange import PULSE, REPLY, REQUEST, Reply, post, scratch_root, settings_file, sweep
-from xlthermo.excel.presence import STOPPED, backend_lock, changed_at, last_stop
+from xlthermo.excel.launch import STOP, STOPPED, backend_lock
 from xlthermo.run.pool import Pool
+from xlthermo.run.resume import changed_at, installation
 from xlthermo.run.runner import Lost
 
 IDLE_SECONDS = 15 * 60.0
@@ -30,36 +30,40 @@ _ABANDONED_SECONDS = 120.0  # a macro has given up long before its request is th
 
 def serve(first_click_seconds: float = _FIRST_CLICK_SECONDS) -> int:
     """Answer clicks until idle, outdated or told to stop. Returns the exit status."""
-    stop, installation = last_stop(), _installation()
+    last_stop = partial(changed_at, scratch_root() / STOP)
+    stop, set_up = last_stop(), _set_up()
     clicks: dict[Path, Future[Reply | Lost]] = {}
-    with (
-        suppress(Timeout),
-        backend_lock().acquire(first_click_seconds),
-        ThreadPoolExecutor(1) as queue,
-        Pool(1) as worker,
-    ):
+    with suppress(Timeout), backend_lock().acquire(first_click_seconds), Pool(1) as worker:
         sweep()
         deadline = time.monotonic() + first_click_seconds
         while last_stop() == stop and time.monotonic() < deadline:
             waiting = [folder for folder in _waiting_requests() if folder not in clicks]
-            if (waiting and _installation() != installation) or any(map(_was_withdrawn, clicks)):
+            if (waiting and _set_up() != set_up) or any(map(_was_withdrawn, clicks)):
                 break
-            clicks |= {each: queue.submit(worker.run, partial(answer_request, each)) for each in waiting}
+            clicks |= {folder: worker.submit(partial(_answer, folder)) for folder in waiting}
             for folder, answer in list(clicks.items()):
                 deadline = time.monotonic() + IDLE_SECONDS
                 with suppress(OSError):  # the macro may be reading the file
                     _pulse(folder)
                     if answer.done():
                         reply = answer.result()
-                        post(
-                            folder / REPLY, (Reply(reply.reason) if isinstance(reply, Lost) else reply).line()
-                        )
+                        reply = Reply(reply.reason) if isinstance(reply, Lost) else reply
+                        post(folder / REPLY, reply.line())
                         del clicks[folder]
             time.sleep(_POLL_SECONDS)
-        queue.shutdown(wait=False, cancel_futures=True)
     for folder in filter(_was_withdrawn, clicks):
         shutil.rmtree(folder, ignore_errors=True)  # the macro cannot remove files that the worker had open
     return 0 if last_stop() == stop else STOPPED
+
+
+def _answer(folder: Path) -> Reply:
+    from xlthermo.excel.answers import answer_request  # only the worker loads the libraries
+
+    return answer_request(folder)
+
+
+def _set_up() -> tuple[str, int | None]:
+    return installation(), changed_at(settings_file())
 
 
 def _was_withdrawn(folder: Path) -> bool:
@@ -83,13 +87,6 @@ def _waiting_requests() -> list[Path]:
             if recent and not taken and request.read_bytes().endswith((b"\n", b"\r")):
                 waiting.append(request.parent)
     return waiting
-
-
-def _installation() -> list[int | None]:
-    """What changes when xlthermo, a library or the set-up does."""
-    package = Path(__file__).parents[1]
-    libraries = (Path(folder) for folder in sys.path if folder.endswith("-packages"))
-    return [changed_at(path) for path in (settings_file(), *libraries, *sorted(package.rglob("*.py")))]
 
 
 def main() -> None:

@@ -2,17 +2,16 @@
 
 import sys
 import time
+from contextlib import closing, suppress
 from pathlib import Path
-from tempfile import TemporaryDirectory
 
 from xlthermo.domain import XlthermoError
-from xlthermo.excel.buttons import add_buttons
+from xlthermo.excel.buttons import write_with_buttons
 from xlthermo.excel.exchange import ENDED, PROTOCOL, REPLY, REQUEST, Reply, post, scratch_folder
-from xlthermo.excel.launch import start_as_the_button_does
-from xlthermo.excel.presence import backend_runs, stop_backend
+from xlthermo.excel.launch import backend_runs, start_as_the_button_does, stop_backend
 from xlthermo.excel.safe_xlwings import import_xlwings
 from xlthermo.excel.settings import installed_interpreter
-from xlthermo.workbook.templates import TEMPLATES, write_template
+from xlthermo.workbook.templates import write_template
 
 _PATIENCE_SECONDS = 300
 
@@ -21,7 +20,7 @@ def fit_as_the_button_does() -> None:
     """A backend that runs already is left to answer. The new one then ends by itself, with an empty log."""
     ran_before = backend_runs()
     with scratch_folder() as folder:
-        _write_template(folder / "snapshot.xlsx")
+        write_template(folder / "snapshot.xlsx")
         post(folder / REQUEST, f"{PROTOCOL} fit\n")
         log = folder.with_name(f"log-{folder.name}.txt")  # outside, as Windows cannot remove a file in use
         deadline = time.monotonic() + _PATIENCE_SECONDS
@@ -51,36 +50,24 @@ def has_excel() -> bool:
     if sys.platform == "win32":
         import winreg
 
-        try:
+        with suppress(OSError):
             return bool(winreg.QueryValue(winreg.HKEY_CLASSES_ROOT, r"Excel.Application\CLSID"))
-        except OSError:
-            return False
     return sys.platform == "darwin" and Path("/Applications/Microsoft Excel.app").exists()
 
 
 def fit_in_excel() -> None:
     """In an Excel of its own, so that the user's open workbooks are safe."""
     xlwings = import_xlwings()
-
-    # Excel for macOS opens files in its own folder without asking.
-    with scratch_folder() as folder, TemporaryDirectory() as plain:
-        _write_template(Path(plain, "template.xlsx"))
-        add_buttons(Path(plain, "template.xlsx"), path := folder / "xlthermo-self-test.xlsm")
-        with xlwings.App(visible=True, add_book=False) as app:
-            book = app.books.open(str(path))
-            try:
-                if message := book.macro("XlthermoRun")("fit"):
-                    raise XlthermoError(f"The Fit macro failed in Excel. {message}")
-                if not any(len(sheet.charts) for sheet in book.sheets):
-                    raise XlthermoError("The Fit macro ran in Excel, but no chart arrived. Please report it.")
-                if sys.platform == "win32":
-                    cell = book.sheets.add().range("A1")
-                    cell.formula = "=INDEX(XT_MOLE({0.5,0.5},{1,3}),1,1)"
-                    if not isinstance(cell.value, float) or abs(cell.value - 0.75) > 1e-12:
-                        raise XlthermoError(f"The buttons work, but a worksheet function gave: {cell.value}")
-            finally:
-                book.close()
-
-
-def _write_template(path: Path) -> None:
-    write_template(path, next(iter(TEMPLATES)))
+    with scratch_folder() as folder:  # Excel for macOS opens files in its own folder without asking
+        write_with_buttons(path := folder / "xlthermo-self-test.xlsm")
+        excel = xlwings.App(visible=True, add_book=False)
+        with excel, closing(excel.books.open(str(path))) as book:
+            if message := book.macro("XlthermoRun")("fit"):
+                raise XlthermoError(f"The Fit macro failed in Excel. {message}")
+            if not any(len(sheet.charts) for sheet in book.sheets):
+                raise XlthermoError("The Fit macro ran in Excel, but no chart arrived. Please report it.")
+            if sys.platform == "win32":
+                cell = book.sheets.add().range("A1")
+                cell.formula = "=INDEX(XT_MOLE({0.5,0.5},{1,3}),1,1)"
+                if not isinstance(cell.value, float) or abs(cell.value - 0.75) > 1e-12:
+                    raise XlthermoError(f"The buttons work, but a worksheet function gave: {cell.value}")

@@ -11,8 +11,8 @@ from contextlib import suppress
 from pathlib import Path
 
 from xlthermo.domain import XlthermoError
-from xlthermo.excel.exchange import decode, encode, scratch_root, settings_file, settings_folder
-from xlthermo.excel.presence import stop_backend
+from xlthermo.excel.exchange import decode, encode, scratch_root, settings_file
+from xlthermo.excel.launch import stop_backend
 from xlthermo.files import write_atomically
 
 INSTALL_ADVICE = "Run: xlthermo excel install"
@@ -77,7 +77,7 @@ def uninstall() -> bool:
         settings_file().unlink()
         if sys.platform != "darwin":
             with suppress(OSError):  # it may hold other things
-                settings_folder().rmdir()
+                settings_file().parent.rmdir()
     return True
 
 

@@ -5,6 +5,7 @@ import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
+from itertools import zip_longest
 from numbers import Real
 from textwrap import wrap
 from typing import Any
@@ -13,6 +14,7 @@ import numpy as np
 
 from xlthermo.domain import XlthermoError
 from xlthermo.domain.composition import Array
+from xlthermo.run.runner import reason_of
 from xlthermo.workbook.numbers import read_number
 
 Returned = float | str | Sequence[Sequence[float | str | None]] | Array
@@ -103,18 +105,14 @@ class WorksheetFunction:
 
     def __call__(self, *ranges: Sequence[Sequence[Any]] | None) -> list[list[float | str]]:
         """Rows for the cells, from each argument's rows, or None for one left out. A fault becomes text."""
-        given = dict(zip(self.arguments, ranges, strict=False))
+        cells = (
+            Cells(name, rows or BLANK.rows) for name, rows in zip_longest(self.arguments, ranges) if name
+        )
         try:
             with np.errstate(all="ignore"):  # what is not finite is refused below
-                result = self.compute(
-                    *(Cells(name, given.get(name) or BLANK.rows) for name in self.arguments)
-                )
-            return _as_rows(result)
-        except XlthermoError as error:
-            message = str(error)
+                return _as_rows(self.compute(*cells))
         except Exception as error:  # a traceback in a cell helps nobody
-            message = f"xlthermo met a fault of its own ({type(error).__name__}: {error}). Please report it."
-        return [[FAULT + message]]
+            return [[FAULT + reason_of(error)]]
 
 
 def worksheet_function(**arguments: str) -> Callable[[Callable[..., Returned]], WorksheetFunction]:
@@ -126,13 +124,9 @@ def worksheet_function(**arguments: str) -> Callable[[Callable[..., Returned]], 
         texts = [summary, *arguments.values()]
         if arguments.keys() != parameters.keys() or not all(0 < len(t) <= _LONGEST_TEXT for t in texts):
             raise ValueError(f"{compute.__name__} and each argument need help of 1 to 255 characters")
-        return WorksheetFunction(
-            f"XT_{compute.__name__.upper()}",
-            summary,
-            {name: arguments[name] for name in parameters},
-            frozenset(name for name, p in parameters.items() if p.default is not p.empty),
-            compute,
-        )
+        helps = {name: arguments[name] for name in parameters}
+        optional = frozenset(name for name, each in parameters.items() if each.default is not each.empty)
+        return WorksheetFunction(f"XT_{compute.__name__.upper()}", summary, helps, optional, compute)
 
     return declare
 

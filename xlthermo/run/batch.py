@@ -3,18 +3,17 @@
 from collections import Counter, deque
 from collections.abc import Callable, Generator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
-from contextlib import ExitStack
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
 from xlthermo.run.cluster import Cluster
-from xlthermo.run.folders import Entry, output_in, output_of
+from xlthermo.run.folders import Entry
 from xlthermo.run.one_workbook import Settings, run_workbook
 from xlthermo.run.pipeline import local_runner
-from xlthermo.run.pool import Pool, await_result
+from xlthermo.run.pool import Pool
 from xlthermo.run.reports import Report, refusal
-from xlthermo.run.runner import Lost, Runner, attempt, cores_for
+from xlthermo.run.runner import Runner, cores_for, reason_of
 
 _BOOKS_AHEAD = 32  # for each core: how far the others may run on while one slow workbook is awaited
 
@@ -32,46 +31,39 @@ def fit_all(
     """
     stems = Counter(map(_stem, among or entries))
     cores = cores_for(settings.jobs)
-    with ExitStack() as stack:
-        threads = stack.enter_context(ExitStack())  # left last: threads end once the runners have closed
-        # With several workbooks this process reads none, so workers' imports replace its own, at no cost.
-        parallel = settings.isolated or (len(entries) > 1 and (cores > 1 or settings.scheduler is not None))
-        files = stack.enter_context(Pool(cores) if parallel else Runner())
-        if settings.scheduler is not None:
-            solver: Runner = stack.enter_context(Cluster(settings.scheduler))
-        else:
-            solver = files if parallel else stack.enter_context(local_runner(cores))
+    cluster = Cluster(settings.scheduler) if settings.scheduler else None
 
-        def run(entry: Entry) -> Report:
-            # Figures and exports repeat the subfolders. Those of a.xlsx and a.xlsm get a folder each.
-            below = entry.name if stems[_stem(entry)] > 1 else entry.name.parent
-            figures, export = (folder and folder / below for folder in (settings.figures, settings.export))
-            own = replace(settings, figures=figures, export=export)
-            tell = progress and partial(progress, entry.source)
-            report = attempt(lambda: run_workbook(entry, target_of(entry, own), own, files, solver, tell))
-            return refusal(entry.source, report.reason) if isinstance(report, Lost) else report
+    def run(entry: Entry, files: Runner, solver: Runner) -> Report:
+        # Figures and exports repeat the subfolders. Those of a.xlsx and a.xlsm get a folder each.
+        below = entry.name if stems[_stem(entry)] > 1 else entry.name.parent
+        figures, export = (folder and folder / below for folder in (settings.figures, settings.export))
+        own = replace(settings, figures=figures, export=export)
+        try:
+            return run_workbook(entry, own, files, solver, progress and partial(progress, entry.source))
+        except Exception as error:
+            return refusal(entry.source, reason_of(error))
 
-        if not parallel:
-            yield from map(run, entries)
-            return
-        width = max(files.width, solver.width)
-        books = ThreadPoolExecutor(2 * width)  # one in hand for each worker, so that none idles
-        threads.callback(books.shutdown)
-        stack.callback(books.shutdown, wait=False, cancel_futures=True)
-        pending: deque[Future[Report]] = deque()
-        for entry in entries:
-            pending.append(books.submit(run, entry))
-            if len(pending) > _BOOKS_AHEAD * width:
-                yield await_result(pending.popleft())
-        while pending:
-            yield await_result(pending.popleft())
-
-
-def target_of(entry: Entry, settings: Settings) -> Path:
-    """The file that gets the entry's result sheets."""
-    if settings.in_place:
-        return entry.source
-    return output_in(settings.out / entry.name, entry.source) if settings.out else output_of(entry.source)
+    # With several workbooks this process reads none, so workers' imports replace its own, at no cost.
+    if not (settings.watch or (len(entries) > 1 and (cores > 1 or cluster))):
+        with cluster or local_runner(cores) as solver:
+            yield from (run(entry, Runner(), solver) for entry in entries)
+        return
+    pool = Pool(cores)
+    solver = cluster or pool
+    width = max(pool.width, solver.width)
+    pending: deque[Future[Report]] = deque()
+    # Each worker has a second workbook in hand, so that none idles. The pool closes first, so that nothing
+    # is written of fits that were cut off, and the threads then end.
+    with ThreadPoolExecutor(2 * width) as books, solver, pool:
+        try:
+            for entry in entries:
+                pending.append(books.submit(run, entry, pool, solver))
+                if len(pending) > _BOOKS_AHEAD * width:
+                    yield pool.result_of(pending.popleft())
+            while pending:
+                yield pool.result_of(pending.popleft())
+        finally:
+            books.shutdown(wait=False, cancel_futures=True)
 
 
 def _stem(entry: Entry) -> str:

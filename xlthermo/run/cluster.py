@@ -1,7 +1,6 @@
 """Calls on a Dask cluster."""
 
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import CancelledError
 from functools import partial
 
 from xlthermo.domain import XlthermoError
@@ -37,11 +36,10 @@ class Cluster(Runner):
                 f'No Dask scheduler answers at "{address}" ({error}). '
                 "Start one with `dask scheduler`, and give the address that it prints."
             ) from error
-        self._closed = False
         try:
             self._client.wait_for_workers(1, timeout=3 * _SECONDS_TO_CONNECT)
         except TimeoutError:
-            self.close()
+            self._client.close()
             raise XlthermoError(
                 f'The scheduler at "{address}" has no workers. Start some with `dask worker {address}`.'
             ) from None
@@ -49,23 +47,19 @@ class Cluster(Runner):
 
     def run_all(self, calls: Sequence[Callable[[], T]]) -> Iterator[T | Lost]:
         try:
-            futures = [
-                self._client.submit(partial(_attempt_as, __version__, call), pure=False) for call in calls
-            ]
+            futures = [self._client.submit(partial(_attempt_as, __version__, c), pure=False) for c in calls]
         except Exception as error:
-            yield from [self._lost(error)] * len(calls)
+            yield from [_lost(error)] * len(calls)
             return
         for future in futures:
             try:
                 yield future.result()
             except Exception as error:  # the call killed its workers, or the scheduler is gone
-                yield self._lost(error)
+                yield _lost(error)
 
-    def close(self) -> None:
-        self._closed = True
+    def __exit__(self, *_: object) -> None:
         self._client.close()
 
-    def _lost(self, error: Exception) -> Lost:
-        if self._closed:
-            raise CancelledError from error
-        return Lost(f"The cluster lost this job ({type(error).__name__}: {error}). Check it, and run again.")
+
+def _lost(error: Exception) -> Lost:
+    return Lost(f"The cluster lost this job ({type(error).__name__}: {error}). Check it, and run again.")

@@ -4,9 +4,10 @@ import glob
 import os
 import re
 from collections import defaultdict
-from collections.abc import Callable, Iterator, Sequence, Set
+from collections.abc import Callable, Collection, Iterator, Sequence, Set
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from itertools import chain, count
 from pathlib import Path
 
 from xlthermo.domain import XlthermoError
@@ -25,21 +26,25 @@ _PERHAPS_A_COPY = re.compile(r"\.fit[\W_]", re.IGNORECASE)
 
 @dataclass(frozen=True)
 class Entry:
-    """A workbook to work on. `name` is a relative path that no other entry has, in any letter case."""
+    """A workbook to work on. `name` is a relative path that no other entry has, in any letter case.
+
+    One that this run has `seen` before is fitted again only if it has changed, whatever became of it then.
+    """
 
     source: Path
     name: Path
     in_folder: bool
+    seen: bool = False
 
 
 @dataclass(frozen=True)
 class Survey:
     """What some paths hold. `refusals` pair a folder that gave nothing with the reason."""
 
-    entries: tuple[Entry, ...]
-    folders: tuple[Path, ...]
-    other_formats: tuple[Path, ...]
-    refusals: tuple[tuple[Path, str], ...]
+    entries: list[Entry]
+    folders: list[Path]
+    other_formats: list[Path]
+    refusals: list[tuple[Path, str]]
 
 
 def output_name(source: Path) -> Path:
@@ -110,7 +115,7 @@ def survey(paths: Sequence[Path], *, may_be_empty: bool = False) -> Survey:
             entries.setdefault(os.path.realpath(book), Entry(book, book.relative_to(path), in_folder=True))
         if not (books or may_be_empty):
             refusals.append((path, "This folder holds no workbook (.xlsx or .xlsm) to work on."))
-    return Survey(_apart(list(entries.values())), tuple(folders), tuple(other_formats), tuple(refusals))
+    return Survey(list(_apart(entries.values())), folders, other_formats, refusals)
 
 
 def _matches(path: Path) -> list[Path]:
@@ -145,24 +150,18 @@ def _key(name: Path) -> str:
     return str(output_name(name)).casefold()  # Windows and macOS ignore letter case
 
 
-def _apart(entries: list[Entry]) -> tuple[Entry, ...]:
+def _apart(entries: Collection[Entry]) -> Iterator[Entry]:
     """Name namesakes by the folders that they came from, or failing that by a number."""
-    namesakes = defaultdict(list)
-    for entry in entries:
-        namesakes[_key(entry.name)].append(Path(os.path.abspath(entry.source)).parts)
-    taken = set()
-    renamed = []
-    for entry in entries:
-        name, rivals = entry.name, namesakes[_key(entry.name)]
-        if len(rivals) > 1:
-            parts = Path(os.path.abspath(entry.source)).parts
-            levels = enumerate(zip(*rivals, strict=False))
-            shared = max(next((depth for depth, names in levels if len(set(names)) > 1), 0), 1)
-            name = Path(*parts[min(shared, len(parts) - len(name.parts)) :])
-        stem, number = name.stem, 1
-        while _key(name) in taken:
-            number += 1
-            name = name.with_name(f"{stem} ({number}){name.suffix}")
-        taken.add(_key(name))
-        renamed.append(replace(entry, name=name))
-    return tuple(renamed)
+    ways = {entry: Path(os.path.abspath(entry.source)).parts for entry in entries}
+    namesakes, taken = defaultdict(list), set()
+    for entry, way in ways.items():
+        namesakes[_key(entry.name)].append(way)
+    for entry, way in ways.items():
+        name = entry.name
+        if len(rivals := namesakes[_key(name)]) > 1:
+            shared = len(os.path.commonprefix(rivals)) or 1  # noqa: RUF071 (these are tuples of names)
+            name = Path(*way[min(shared, len(way) - len(name.parts)) :])
+        numbered = (name.with_stem(f"{name.stem} ({number})") for number in count(2))
+        free = next(each for each in chain([name], numbered) if _key(each) not in taken)
+        taken.add(_key(free))
+        yield replace(entry, name=free)

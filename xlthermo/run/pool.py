@@ -6,11 +6,12 @@ import signal
 import threading
 import time
 import warnings
-from collections import deque
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import BrokenExecutor, CancelledError, Future
+from concurrent.futures import BrokenExecutor, CancelledError, Future, wait
 from contextlib import suppress
-from functools import cache, partial
+from functools import partial
+from multiprocessing import Pipe
+from queue import Empty, Queue
 from typing import Any
 
 from xlthermo.run.runner import IMPORTING, ONE_THREAD, Lost, Runner, T, attempt, collect_garbage_seldom
@@ -21,6 +22,7 @@ _DIED = Lost(
     "run again with fewer --jobs."
 )
 _ENVIRONMENT = ONE_THREAD | {"PYTHONSAFEPATH": "1"}  # no script of the current folder is taken for a module
+_STEP_SECONDS = 0.1  # a wait goes in steps, to notice the pool's end, and Ctrl-C on Windows
 
 
 class Pool(Runner):
@@ -32,118 +34,89 @@ class Pool(Runner):
     """
 
     def __init__(self, width: int, patience: float = 0.0, warm_up: Callable[[], object] = tuple) -> None:
-        self.width = width
-        self._patience = patience
-        self._warm_up = warm_up
-        self._changed = threading.Condition()
-        self._waiting: deque[tuple[Callable[[], Any], Future[Any]]] = deque()
-        self._unfinished = 0
+        self.width, self._patience, self._warm_up = width, patience, warm_up
+        self._waiting: Queue[tuple[Callable[[], Any], Future[Any]]] = Queue()
         self._workers: list[Any] = []  # for each feeding thread its executor, once it has one
-        self._closed = False
+        self._lock, self._closed = threading.Lock(), False
+        # This pipe is silent until the pool's process ends. loky's workers would outlive one that is killed.
+        self._lifeline = Pipe(duplex=False)
 
     def prepare(self) -> None:
-        with self._changed:
-            if self._patience and not self._workers:
-                self._add_thread(patience=0.0)
+        if self._patience:
+            self._employ(1, patience=0.0)
+
+    def submit(self, call: Callable[[], T]) -> Future[T | Lost]:
+        self._waiting.put((call, future := Future[T | Lost]()))
+        self._employ(min(self.width, self._waiting.unfinished_tasks) - bool(self._patience), self._patience)
+        return future
 
     def run_all(self, calls: Sequence[Callable[[], T]]) -> Iterator[T | Lost]:
-        futures: list[Future[T | Lost]] = [Future() for _ in calls]
-        with self._changed:
-            if self._closed:
-                raise CancelledError
-            self._waiting.extend(zip(calls, futures, strict=True))
-            self._unfinished += len(calls)
-            while len(self._workers) + bool(self._patience) < min(self.width, self._unfinished):
-                self._add_thread(self._patience)
-            self._changed.notify_all()
-        for future in futures:
-            while self._patience and not future.done() and self._run_next(attempt):
-                pass
-            yield await_result(future)
+        for future in list(map(self.submit, calls)):
+            with suppress(Empty):
+                while self._patience and not future.done():
+                    self._run_next(attempt, seconds=0)
+            yield self.result_of(future)
 
-    def close(self) -> None:
-        with self._changed:
+    def result_of(self, future: Future[T]) -> T:
+        while not (self._closed or future.done()):
+            wait([future], _STEP_SECONDS)
+        if self._closed:
+            raise CancelledError
+        return future.result()
+
+    def __exit__(self, *_: object) -> None:
+        with self._lock:
             self._closed = True
-            while self._waiting:
-                self._waiting.pop()[1].cancel()
-            self._changed.notify_all()
         for worker in filter(None, self._workers):
             worker.shutdown(kill_workers=True)
 
-    def _add_thread(self, patience: float) -> None:
-        self._workers.append(None)
-        threading.Thread(target=self._feed, args=(len(self._workers) - 1, patience), daemon=True).start()
+    def _employ(self, count: int, patience: float) -> None:
+        with self._lock:
+            for slot in range(len(self._workers), count):
+                self._workers.append(None)
+                threading.Thread(target=self._feed, args=(slot, patience), daemon=True).start()
 
     def _feed(self, slot: int, patience: float) -> None:
         def run(call: Callable[[], Any]) -> Any:
             return attempt(partial(self._run_in_worker, slot, call))
 
         began = time.monotonic()
-        with self._changed:
-            while not self._closed and (time.monotonic() - began) * len(self._waiting) < patience:
-                self._changed.wait(0.05)
+        while not self._closed and (time.monotonic() - began) * self._waiting.qsize() < patience:
+            time.sleep(_STEP_SECONDS)
         # Until the worker has warmed up, the caller gets to a call sooner.
         if self._patience and isinstance(run(self._warm_up), Lost):
             return
         while not self._closed:
-            self._run_next(run)
-            with self._changed:
-                self._changed.wait_for(lambda: self._closed or self._waiting)
+            with suppress(Empty):
+                self._run_next(run, _STEP_SECONDS)
 
-    def _run_next(self, run: Callable[[Callable[[], Any]], Any]) -> bool:
-        with self._changed:
-            if not self._waiting:
-                return False
-            call, future = self._waiting.popleft()
+    def _run_next(self, run: Callable[[Callable[[], Any]], Any], seconds: float) -> None:
+        call, future = self._waiting.get(timeout=seconds)
         result = run(call)
-        with self._changed:
-            self._unfinished -= 1
-        if self._closed:
-            future.cancel()
-        else:
-            future.set_result(result)
-        return True
+        self._waiting.task_done()
+        future.set_result(result)
 
     def _run_in_worker(self, slot: int, call: Callable[[], Any]) -> Any:
         for _ in range(_TRIES):
-            try:
-                with self._changed:
+            with suppress(BrokenExecutor):
+                with self._lock:
                     if self._closed:
                         break
-                    self._workers[slot] = self._workers[slot] or _new_worker()
-                    future = self._workers[slot].submit(_answer, call)
+                    self._workers[slot] = self._workers[slot] or _new_worker(self._lifeline[0])
+                    future = self._workers[slot].submit(lambda: pickle.dumps(attempt(call)))
                 answer = future.result()
-            except BrokenExecutor:
-                self._workers[slot] = None
-            else:
                 with IMPORTING:  # loky's own thread would unpickle, and so import, without it
                     return pickle.loads(answer)
+            self._workers[slot] = None
         return _DIED
 
 
-def await_result(future: Future[T]) -> T:
-    """Wait in short steps, because an endless wait is deaf to Ctrl-C on Windows."""
-    while not future.done():
-        with suppress(TimeoutError):
-            future.exception(0.2)
-    return future.result()
-
-
-def _new_worker() -> Any:
+def _new_worker(lifeline: Any) -> Any:
     from loky import ProcessPoolExecutor
 
     # Where loky cannot find a worker's children, it warns. They end all the same, by their lifeline.
     warnings.filterwarnings("ignore", "Failed to kill subprocesses")
-    lifeline, _ = _lifeline()
     return ProcessPoolExecutor(1, initializer=_set_up_worker, initargs=(lifeline,), env=_ENVIRONMENT)
-
-
-@cache
-def _lifeline() -> tuple[Any, Any]:
-    """A pipe that stays silent until this process ends. loky's workers would outlive one that is killed."""
-    from multiprocessing import Pipe
-
-    return Pipe(duplex=False)
 
 
 def _set_up_worker(lifeline: Any) -> None:
@@ -155,7 +128,3 @@ def _set_up_worker(lifeline: Any) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is the parent's to act on
     collect_garbage_seldom()
     threading.Thread(target=end_with_parent, daemon=True).start()
-
-
-def _answer(call: Callable[[], Any]) -> bytes:
-    return pickle.dumps(attempt(call))

@@ -1,12 +1,13 @@
 """What became of each workbook, in the form of the JSON, and the JSON file over all of them."""
 
 import json
-from collections.abc import Iterable
+import zlib
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
 from xlthermo.domain import Finding, Study
-from xlthermo.files import write_atomically
+from xlthermo.files import check_writable, write_atomically
 from xlthermo.report.outcome import Outcome
 from xlthermo.run.runner import IMPORTING
 from xlthermo.version import __version__
@@ -26,20 +27,24 @@ def refusal(path: Path, reason: str) -> Report:
     return report_of(Outcome(Study(path), problems=(Finding("error", reason),)))
 
 
-def count_problems(report: Report, severity: str) -> int:
-    return sum(problem["severity"] == severity for problem in report["problems"])
+class Reports:
+    """The last report of each path. They are packed, as the objects would take far more memory."""
 
+    def __init__(self, json_file: Path | None) -> None:
+        if json_file:
+            check_writable(json_file)  # now, not after an hour of fits
+        self._json_file = json_file
+        self.packed: dict[str, bytes] = {}
 
-def went_wrong(report: Report) -> bool:
-    """Whether some input was refused or a job failed. An inconsistent fit is a result."""
-    return count_problems(report, "error") > 0 or any(fit["status"] == "failed" for fit in report["fits"])
+    def add(self, report: Report) -> None:
+        # In ASCII, which reads alike in every code page.
+        self.packed[report["path"]] = zlib.compress(json.dumps(report, allow_nan=False).encode(), 1)
 
+    def __iter__(self) -> Iterator[Report]:
+        return map(json.loads, map(zlib.decompress, self.packed.values()))
 
-def encode(report: Report) -> bytes:
-    """ASCII, which reads alike in every code page, and a tenth the size of the objects in memory."""
-    return json.dumps(report, allow_nan=False).encode()
-
-
-def write_json(path: Path, encoded_reports: Iterable[bytes]) -> None:
-    head = f'{{"version": {json.dumps(__version__)}, "workbooks": [\n'.encode()
-    write_atomically(path, head + b",\n".join(encoded_reports) + b"\n]}\n")
+    def write_json(self) -> None:
+        if self._json_file:
+            workbooks = b",\n".join(map(zlib.decompress, self.packed.values()))
+            head = f'{{"version": "{__version__}", "workbooks": [\n'.encode()
+            write_atomically(self._json_file, head + workbooks + b"\n]}\n")

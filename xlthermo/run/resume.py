@@ -6,56 +6,41 @@ The record lies in a hidden folder beside the output. Losing it costs only a fre
 import hashlib
 import json
 import os
-from collections.abc import Sequence
+import sys
 from contextlib import suppress
-from functools import cache
 from pathlib import Path
 from typing import Any
 
 from xlthermo.domain import Study, XlthermoError
 from xlthermo.files import write_atomically
-from xlthermo.literature.library import database
 
-_FOLDER = ".xlthermo"
-_LIBRARIES = ("numpy", "scipy", "CoolProp", "thermo", "chemicals")
+State = list[str | None]  # the conditions, and the digests of the workbook and of its output
 
 
-def digest(path: Path) -> str | None:
-    """A hash of the file's content, or None where it cannot be read."""
-    if not os.path.isfile(path):
-        return None
+def changed_at(path: Path) -> int | None:
     try:
-        with path.open("rb") as file:
-            return hashlib.file_digest(file, "sha256").hexdigest()
+        return path.stat().st_mtime_ns
     except OSError:
         return None
 
 
-def conditions(options: object) -> str:
-    """All but a workbook's content that decides its outputs."""
-    library = database().exists() and database().stat().st_mtime_ns
-    return f"{_program()} {library} {options!r}"
+def installation() -> str:
+    """What changes when xlthermo or a library does. A clone changes between version numbers."""
+    libraries = (Path(folder) for folder in sys.path if folder.endswith("-packages"))
+    dates = [changed_at(path) for path in (*libraries, *sorted(Path(__file__).parents[1].rglob("*.py")))]
+    return hashlib.sha256(repr(dates).encode()).hexdigest()
 
 
-def remember(
-    study: Study,
-    target: Path,
-    output_digest: str | None,
-    conditions: str,
-    extras: Sequence[Path],
-    report: dict[str, Any],
-    mishap: bool,
-) -> None:
+def state_after(study: Study, target: Path, conditions: str) -> State:
+    """What the next run will find if nothing changes. In place, its workbook is the output."""
+    output = _digest(target)
+    return [conditions, output if target == study.path else hashlib.sha256(study.content).hexdigest(), output]
+
+
+def remember(target: Path, state: State, extras: list[str], report: dict[str, Any], mishap: bool) -> None:
     """`extras` are the files that were written besides the target. A `mishap` is worth another try."""
-    record = {
-        "conditions": conditions,
-        # In place, what the next run will find is the output.
-        "source": output_digest if target == study.path else hashlib.sha256(study.content).hexdigest(),
-        "output": output_digest,
-        "extras": [os.path.abspath(extra) for extra in extras],
-        "mishap": mishap,
-        "report": report,
-    }
+    lasting = report | {"problems": [one for one in report["problems"] if one["code"] != "kept"]}
+    record = [state, list(map(os.path.abspath, extras)), lasting, mishap]
     with suppress(XlthermoError):
         write_atomically(_record_path(target), json.dumps(record).encode())
 
@@ -65,28 +50,20 @@ def recall(source: Path, target: Path, conditions: str, retry: bool) -> dict[str
 
     With `retry`, a run that met a mishap does not count.
     """
-    with suppress(OSError, ValueError, KeyError, TypeError):
-        record = json.loads(_record_path(target).read_bytes())
-        then = record["conditions"], record["source"], record["output"]
-        same = then == (conditions, digest(source), digest(target))
-        if same and all(map(os.path.exists, record["extras"])) and not (retry and record["mishap"]):
-            return dict(record["report"])
+    with suppress(OSError, ValueError, TypeError):
+        state, extras, report, mishap = json.loads(_record_path(target).read_bytes())
+        same = state == [conditions, _digest(source), _digest(target)]
+        if same and all(map(os.path.exists, extras)) and not (retry and mishap):
+            return dict(report)
+    return None
+
+
+def _digest(path: Path) -> str | None:
+    if os.path.isfile(path):
+        with suppress(OSError), path.open("rb") as file:
+            return hashlib.file_digest(file, "sha256").hexdigest()
     return None
 
 
 def _record_path(target: Path) -> Path:
-    return target.parent / _FOLDER / hashlib.sha256(os.fsencode(target.name)).hexdigest()[:24]
-
-
-@cache
-def _program() -> str:
-    """A hash of our source and of the libraries' versions: a clone changes between version numbers."""
-    from importlib import metadata
-
-    whole = hashlib.sha256()
-    for path in sorted(Path(__file__).parents[1].rglob("*.py")):
-        whole.update(path.read_bytes())
-    for name in _LIBRARIES:
-        with suppress(metadata.PackageNotFoundError):
-            whole.update(f"{name} {metadata.version(name)}".encode())
-    return whole.hexdigest()
+    return target.parent / ".xlthermo" / hashlib.sha256(os.fsencode(target.name)).hexdigest()[:24]

@@ -3,8 +3,9 @@
 import gc
 import threading
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import AbstractContextManager
 from dataclasses import dataclass
-from typing import Self, TypeVar
+from typing import TypeVar
 
 from xlthermo.domain import XlthermoError
 
@@ -14,10 +15,9 @@ T = TypeVar("T")
 ONE_THREAD = dict.fromkeys(
     ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"), "1"
 )
-
 # Held wherever a thread may be the first to import a module: two such imports at once can deadlock.
 IMPORTING = threading.RLock()
-_MOST_WORKERS_TO_A_CORE = 4
+_MOST_WORKERS_TO_A_CORE = 4  # far more would only fill the memory
 
 
 @dataclass(frozen=True)
@@ -27,15 +27,19 @@ class Lost:
     reason: str
 
 
+def reason_of(error: Exception) -> str:
+    if isinstance(error, XlthermoError):
+        return str(error)
+    if isinstance(error, MemoryError):
+        return "The computer ran out of memory. Close other programs, or run with fewer --jobs."
+    return f"xlthermo met a fault of its own ({type(error).__name__}: {error}). Please report it."
+
+
 def attempt(call: Callable[[], T]) -> T | Lost:
     try:
         return call()
-    except XlthermoError as error:
-        return Lost(str(error))
-    except MemoryError:
-        return Lost("The computer ran out of memory. Close other programs, or run with fewer --jobs.")
     except Exception as error:
-        return Lost(f"xlthermo met a fault of its own ({type(error).__name__}: {error}). Please report it.")
+        return Lost(reason_of(error))
 
 
 def collect_garbage_seldom() -> None:
@@ -51,15 +55,15 @@ def usable_cores() -> int:
 
 
 def cores_for(jobs: int | None) -> int:
-    """How many calls to run at once. Far more than there are cores would only fill the memory."""
-    if jobs is not None and jobs < 1:
-        raise XlthermoError(f"jobs cannot be {jobs}. Give 1 or more, or None for all cores.")
+    """How many calls to run at once."""
     if jobs is None:
         return usable_cores()
+    if jobs < 1:
+        raise XlthermoError(f"jobs cannot be {jobs}. Give 1 or more, or None for all cores.")
     return 1 if jobs == 1 else min(jobs, _MOST_WORKERS_TO_A_CORE * usable_cores())
 
 
-class Runner:
+class Runner(AbstractContextManager):
     """Runs calls one by one, in this process. Subclasses run `width` of them at once, elsewhere."""
 
     width = 1
@@ -68,18 +72,15 @@ class Runner:
         """Each call's result, in the calls' order."""
         return map(attempt, calls)
 
-    def run(self, call: Callable[[], T]) -> T | Lost:
+    def run(self, call: Callable[[], T]) -> T:
+        """Raises XlthermoError if the call is lost."""
         (result,) = self.run_all([call])
+        if isinstance(result, Lost):
+            raise XlthermoError(result.reason)
         return result
 
     def prepare(self) -> None:
         """Get ready for calls in the background, while the caller does something slow."""
 
-    def close(self) -> None:
-        """Stop whatever still runs, at once."""
-
-    def __enter__(self) -> Self:
-        return self
-
     def __exit__(self, *_: object) -> None:
-        self.close()
+        """Stop whatever still runs, at once."""
