@@ -56,7 +56,7 @@ def test_each_arrival_and_change_is_fitted_once(watched, settings):
     os.remove("in/b.xlsx")
     assert step() + step() == ""
     assert systems() == ["changed"]
-    assert "second" not in books.cells(Path("in", OVERVIEW_NAME))["Summary"]
+    assert "second" not in books.cells(Path(settings.get("out", "in"), OVERVIEW_NAME))["Summary"]
 
 
 def test_a_fit_that_fails_in_place_is_not_tried_for_ever(watched, monkeypatch):

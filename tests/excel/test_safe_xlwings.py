@@ -14,7 +14,10 @@ RELEASED_START = 'import xlwings.utils;xlwings.utils.prepare_sys_path("false;;;;
 RELEASED_CLICK = "from xlthermo.excel.backend import from_excel"  # what macros that were never upgraded run
 DOCTOR = """
 from xlthermo.excel import selftest
-selftest.write_with_buttons = lambda *_: sys.modules["xlwings._xlwindows"].App.quit(MagicMock()) or print("quit")
+def close_an_app(*_):
+    sys.modules["xlwings._xlwindows"].App.quit(MagicMock())
+    print("quit")
+selftest.write_with_buttons = close_an_app
 selftest.fit_in_excel()
 """
 
