@@ -5,6 +5,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from tests.equilibrium.liquids import nrtl as at_300_K
 from tests.pair_data import (
     ACID,
     AZEOTROPIC,
@@ -25,7 +26,8 @@ from xlthermo.datasets.heats_of_mixing import HeatOfMixing, HeatsOfMixing
 from xlthermo.datasets.infinite_dilution import InfiniteDilution, InfiniteDilutions
 from xlthermo.domain import Antoine, BubblePoint, Component, System
 from xlthermo.domain.units import R
-from xlthermo.equilibrium import binary_gaps
+from xlthermo.equilibrium import binary_gaps, flash_many
+from xlthermo.equilibrium.incipient import coexisting_liquids
 from xlthermo.models.activity import ParameterSet
 from xlthermo.models.activity.nrtl import Nrtl
 from xlthermo.models.activity.uniquac import Uniquac
@@ -165,3 +167,12 @@ def test_inside_a_gap_the_heat_of_mixing_is_that_of_the_two_liquids():
     point = HeatOfMixing((0, 1), 320.0, float(ends[0].mean()), expected)
     (hE,) = HeatsOfMixing(binary(SPLITTING, measurements=(point,))).table(SPLITTING).quantities
     assert hE.calculated == pytest.approx([expected])
+
+
+@given(st.integers(0, 10**6))
+def test_a_pair_s_mixtures_have_the_activities_of_the_global_flash_even_across_two_humps(seed):
+    rng, x = np.random.default_rng(seed), 1 / (1 + np.exp(np.linspace(-10, 10, 41)))
+    liquid, x = at_300_K(rng.uniform(-1.5, 8, (2, 2)), rng.uniform(0.2, 0.47)), np.array([x, 1 - x])
+    batch = Nrtl(liquid.components, liquid.coefficients[:, None].repeat(41, 1), np.full(41, 300.0))
+    found, stable = coexisting_liquids(batch, x)[:, 0], flash_many(liquid, x).x[:, 0]
+    assert liquid.ln_activity(found) == pytest.approx(liquid.ln_activity(stable), abs=1e-6)

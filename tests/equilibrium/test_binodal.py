@@ -47,6 +47,11 @@ def test_three_liquids_are_found_with_the_regions_around_them():
     assert len(diagram.regions) == 3
 
 
+def test_every_side_of_a_triangle_starts_a_region():
+    diagram = phase_diagram(random_nrtl(55, 3))
+    assert (len(diagram.three_liquids), len(diagram.regions)) == (1, 3)
+
+
 @pytest.mark.parametrize(("A", "pairs"), [(1.999, ()), (2.001, ((0, 2),))])
 def test_a_pair_splits_from_its_critical_value_on(A, pairs):
     assert split_pairs(margules(0, A, 0)) == pairs

@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 
 from tests.equilibrium.liquids import TESSIER_1, THREE_LIQUIDS, nrtl, random_nrtl
 from xlthermo.equilibrium import NotConverged, flash, flash_many, tangent_plane_minimum
-from xlthermo.equilibrium.gibbs_minimum import stable_amounts
+from xlthermo.models.activity.segments import SegmentedLiquid
 
 
 @settings(max_examples=25)
@@ -16,7 +16,8 @@ def test_a_batch_finds_the_liquids_that_the_minimisation_of_g_finds(seed, n):
     feeds[0, 0] = 0
     split = flash_many(liquid, feeds)
     for k, feed in enumerate((feeds / feeds.sum(0)).T):
-        expected = sorted(filter(any, stable_amounts(liquid, feed[:, None])[..., 0].T.tolist()), key=sum)
+        alone = flash(SegmentedLiquid(liquid, 0.5), feed)  # the same liquid, for which no shortcut is taken
+        expected = sorted((alone.x * alone.fractions).T.tolist(), key=sum)
         found = sorted((split.x * split.fractions)[:, split.fractions[:, k] > 0, k].T.tolist(), key=sum)
         assert np.array(found) == pytest.approx(np.array(expected), abs=1e-8)
 

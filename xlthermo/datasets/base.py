@@ -5,9 +5,12 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, Generic, TypeVar
 
+import numpy as np
+
 from xlthermo.domain import Objection, System
 from xlthermo.domain.composition import Array
 from xlthermo.domain.declaration import InputSheet
+from xlthermo.equilibrium.linear import Indices
 from xlthermo.regression.residuals import Loss, Residuals, unknown_variance
 
 if TYPE_CHECKING:
@@ -42,14 +45,30 @@ class DataSet(ABC, Generic[Batch, Fitted, Comparison]):
         """Measured beside calculated; None where another data set shows the same measurements."""
         return None
 
-    @property
-    def independence(self) -> float:
-        return 1 / (1 + self.count / self.most_independent)
-
     def deviance(self, models: Batch) -> Loss:
         """−2 ln likelihood. The set counts by its own scatter, but never as better than the user stated."""
-        residuals = self.residuals(models).times(self.independence**0.5)
-        return unknown_variance(residuals, self.count * self.independence, self.trust, float(self.stated))
+        independence = 1 / (1 + self.count / self.most_independent)
+        residuals = self.residuals(models).times(independence**0.5)
+        return unknown_variance(residuals, self.count * independence, self.trust, float(self.stated))
+
+
+class Groups:
+    """Residuals in groups, each with an unknown variance: −2 ln of a multivariate Student's t for each.
+
+    The rows are in the `group` of that number. A group's variance is estimated from `total` observations, of
+    which `dof` are imagined to have shown exactly 1, and is not taken below `least`.
+    """
+
+    def __init__(self, group: Indices, total: Array, dof: Array | float, least: Array | float = 0.0) -> None:
+        self.group, self.total, self.dof, self.least = group, total, dof, least
+        self.members = np.eye(len(total))[group]
+
+    def deviance(self, residuals: Residuals, weights: Array, share: float) -> Loss:
+        """`weights` multiply the rows, and only this `share` of the result counts."""
+        squares = (weights * residuals.values) ** 2 @ self.members + self.dof
+        variance = np.maximum(squares / self.total, self.least)
+        value = share * (squares / variance + self.total * np.log(variance)).sum(1)
+        return Loss(value, residuals.times(weights * np.sqrt(share / variance)[:, self.group]))
 
 
 @dataclass(frozen=True)

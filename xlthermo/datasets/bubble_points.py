@@ -5,27 +5,29 @@ Each is calculated at its measured T and x. The uncertainties of those two are c
 
 from collections.abc import Iterator
 from dataclasses import astuple, replace
-from itertools import combinations
+from itertools import combinations, compress
 from math import comb
 from typing import Any
 
 import numpy as np
 
 from xlthermo.analysis.boiling_series import boiling_series, shows_two_liquids
-from xlthermo.datasets.base import DataSet, Measurement
+from xlthermo.datasets.base import Measurement
 from xlthermo.datasets.liquid_models import LiquidModels
-from xlthermo.datasets.pair_mixtures import Mixtures, names, rows_by_pair
+from xlthermo.datasets.pair_mixtures import Mixtures, PairData, positions
 from xlthermo.datasets.prior import expectation
 from xlthermo.datasets.table import Condition, DataTable, Quantity
 from xlthermo.domain import BubblePoint, Objection, Pair, System, columns
 from xlthermo.domain.composition import Array, normalise
 from xlthermo.domain.declaration import InputSheet
 from xlthermo.domain.findings import embedded
-from xlthermo.equilibrium.pair_liquids import Indices, mixtures
+from xlthermo.equilibrium.lattice import pair_points
+from xlthermo.equilibrium.linear import Indices
 from xlthermo.models.activity import ParameterSet
+from xlthermo.models.dimerization import dimerization
 from xlthermo.models.vapor import HIGHEST_PRESSURE, PureLiquids, VaporModel
 from xlthermo.models.vapor_pressure import saturation
-from xlthermo.regression.residuals import Residuals, stack
+from xlthermo.regression.residuals import Residuals
 
 # Standard uncertainties of an ordinary equilibrium still, for rows that state none.
 DEFAULT_T_UNCERTAINTY = 0.1  # K
@@ -90,7 +92,7 @@ MIXTURE_SHEET = InputSheet(
 )
 
 
-class BubblePoints(DataSet[LiquidModels, ParameterSet, DataTable]):
+class BubblePoints(PairData):
     """Residuals are in ln P, then in ln(y/(1 − y)) of all but the vapour's main component. A pure liquid's
     row says nothing of γ, and has none.
 
@@ -100,29 +102,28 @@ class BubblePoints(DataSet[LiquidModels, ParameterSet, DataTable]):
     most_independent = 6.0  # errors of the vapour pressures and of the model's form run through a series
 
     def __init__(self, system: System) -> None:
-        self.system, self.points = system, system.rows(BubblePoint)
-        points = self.points
-        self.pairs = [point.pair for point in points]
-        self.T, self.P = np.array([(p.T, p.P) for p in points], float).reshape(-1, 2).T
-        self.x, self.y = fractions_of(system)
-        self.rows = _rows(system)
+        super().__init__(system, BubblePoint)
+        self.P, self.x, self.y, self.rows = self.values("P"), self._full("x"), self._full("y"), _rows(system)
         self.vapors = {
             own: VaporModel.for_temperatures([system.components[i] for i in own], self.T[rows])
             for own, rows in self.rows.items()
         }
         self.most_independent *= comb(max(map(len, self.rows), default=2), 2)  # for each pair of a mixture
-        self.pure = self._pure_liquids(self.T)
-        self.mixtures = Mixtures(system, self.pairs, self.T, self.x)
+        self.pure, self.mixtures = self._pure_liquids(self.T), Mixtures(system, self.pairs, self.T, self.x)
         self.is_mixed = np.count_nonzero(self.x, 0) > 1
-        self.with_P = np.flatnonzero(self.is_mixed)
         lesser = np.arange(len(self.x))[:, None] != self.y.argmax(0)
         self.with_y = np.nonzero(self.is_mixed & lesser & (self.y > 0) & (self.x > 0))
-        self.count = len(self.with_P) + len(self.with_y[0])
-        self.stated = all(points[k].P_uncertainty or points[k].T_uncertainty for k in self.with_P)
-        with np.errstate(all="ignore"):
-            self.ln_ratio = np.log(self.y / (1 - self.y))[self.with_y]
-            self.sigma_ln_P, self.sigma_ln_ratio = self._uncertainties()
-        self._for_batch = PureLiquids(*(part[:, None] for part in astuple(self.pure)))
+        self.count = int(self.is_mixed.sum()) + len(self.with_y[0])
+        self.stated = all(p.P_uncertainty or p.T_uncertainty for p in compress(self.points, self.is_mixed))
+        self.weights = 1 / self._uncertainties()
+
+    def _full(self, field: str) -> Array:
+        """x or y [i, k] of every component; NaN where it was not measured."""
+        full = np.full((len(self.system.components), len(self.T)), np.nan)
+        for k, (pair, own) in enumerate(zip(self.pairs, self.typed(field), strict=True)):
+            if own is not None:
+                full[:, k] = pair_points(len(full), pair, own) if pair else normalise(own)
+        return full
 
     @property
     def plateaus(self) -> tuple[Pair, ...]:
@@ -130,27 +131,18 @@ class BubblePoints(DataSet[LiquidModels, ParameterSet, DataTable]):
 
         Rows of more components show them by high activities of both, where the pair is expected to split.
         """
-        pairs = [((min(series.pair), max(series.pair)), series) for series in boiling_series(self.system)]
-        seen = (
-            pair
-            for pair, one in pairs
-            if shows_two_liquids(one, self.vapors[pair].at(np.array(one.T)).pressure)
-        )
-        return tuple(dict.fromkeys((*seen, *self._split_in_mixtures())))
-
-    def _split_in_mixtures(self) -> Iterator[Pair]:
-        rows = [k for k, pair in enumerate(self.pairs) if not pair]
+        system, seen = self.system, []
+        for series in boiling_series(system):
+            pair = min(series.pair), max(series.pair)
+            if shows_two_liquids(series, self.vapors[pair].at(np.array(series.T)).pressure):
+                seen.append(pair)
         with np.errstate(all="ignore"):
-            activities = np.nan_to_num(self.y * self.P / self.pure.pressure * (self.x > 0))[:, rows]
-        for i, j in combinations(range(len(self.x)), 2) if rows else ():
-            high = (activities[i] + activities[j]).max() > _SPLIT_ACTIVITIES
-            both = self.system.components[i], self.system.components[j]
-            if (
-                high
-                and (i, j) not in self.system.miscible_pairs
-                and expectation(both, self.T.mean(), False).splits
-            ):
-                yield i, j
+            activities = self.y * self.P / self.pure.pressure * (self.x > 0) * [not own for own in self.pairs]
+        for pair in sorted(set(combinations(range(len(self.x)), 2)) - set(system.miscible_pairs)):
+            high = np.nansum(activities[list(pair)], 0).max() > _SPLIT_ACTIVITIES
+            if high and expectation(tuple(system.components[i] for i in pair), self.T.mean(), False).splits:
+                seen.append(pair)
+        return tuple(dict.fromkeys(seen))
 
     def _pure_liquids(self, T: Array) -> PureLiquids:
         """Those of each row's own components; for the others, which are absent, anything will do."""
@@ -159,35 +151,32 @@ class BubblePoints(DataSet[LiquidModels, ParameterSet, DataTable]):
             parts[:, np.array(own)[:, None], rows] = astuple(self.vapors[own].at(T[rows]))
         return PureLiquids(*parts)
 
-    def _uncertainties(self) -> tuple[Array, Array]:
-        """Effective ones. They come from the measurements alone, so that no candidate can widen them."""
+    @np.errstate(all="ignore")
+    def _uncertainties(self) -> Array:
+        """Each residual's. They come from the measurements alone, so that no candidate can widen them."""
         x, P = self.x, self.P
         # Without y, the main component is taken to follow Raoult's law, and the others share the rest.
         raoult, main = x * self.pure.pressure / P, np.arange(len(x))[:, None] == x.argmax(0)
         own = (raoult * main).sum(0).clip(0, 1)
         y = np.where(np.isnan(self.y), np.where(main, own, (1 - own) * normalise(raoult * ~main)), self.y)
-        defaults = [
-            DEFAULT_T_UNCERTAINTY,
-            DEFAULT_P_UNCERTAINTY * P,
-            np.minimum(DEFAULT_X_UNCERTAINTY, TRACE_X_UNCERTAINTY * np.minimum(x, 1 - x)),
-            np.minimum(DEFAULT_Y_UNCERTAINTY, TRACE_Y_UNCERTAINTY * np.minimum(y, 1 - y)),
-        ]
-        stated = [(p.T_uncertainty, p.P_uncertainty, p.x_uncertainty, p.y_uncertainty) for p in self.points]
-        given = np.array(stated, float).reshape(-1, 4).T
-        of_T, of_P, of_x, of_y = (np.where(np.isnan(a), b, a) for a, b in zip(given, defaults, strict=True))
+        defaults = {
+            "T": DEFAULT_T_UNCERTAINTY,
+            "P": DEFAULT_P_UNCERTAINTY * P,
+            "x": np.minimum(DEFAULT_X_UNCERTAINTY, TRACE_X_UNCERTAINTY * np.minimum(x, 1 - x)),
+            "y": y_uncertainty(y),
+        }
+        stated = ((self.values(f"{name}_uncertainty"), default) for name, default in defaults.items())
+        of_T, of_P, of_x, of_y = (np.where(np.isnan(own), default, own) for own, default in stated)
         by_T = self._pure_liquids(self.T + of_T).ln_fugacity - self.pure.ln_fugacity
         mean_by_T = (y * by_T).sum(0)
         in_P = [of_P / P, mean_by_T, np.nansum(np.abs(y / x - 1) * of_x, 0)]
         in_ratio = [of_y / (y * (1 - y)), (by_T - mean_by_T) / (1 - y), of_x / (x * (1 - x))]
-        sigma_P, sigma_ratio = (
-            np.sqrt(np.square(own).sum(0) + VAPOR_MODEL_UNCERTAINTY**2) for own in (in_P, in_ratio)
-        )
-        return sigma_P, sigma_ratio
+        squares = np.r_[np.square(in_P).sum(0)[self.is_mixed], np.square(in_ratio).sum(0)[self.with_y]]
+        return np.sqrt(squares + VAPOR_MODEL_UNCERTAINTY**2)
 
     @staticmethod
     def objections(system: System) -> list[Objection]:
-        points = system.rows(BubblePoint)
-        objections = []
+        points, objections = system.rows(BubblePoint), []
         if high := [point for point in points if point.P > HIGHEST_PRESSURE]:
             message = (
                 f"A bubble point at {high[0].P:.4g} bar cannot be fitted: the vapour is taken as an ideal "
@@ -203,35 +192,28 @@ class BubblePoints(DataSet[LiquidModels, ParameterSet, DataTable]):
 
     def residuals(self, models: LiquidModels) -> Residuals:
         ln_activity, jacobian = self.mixtures.activities(models)
-        vapor = self._for_batch.vapor(ln_activity)
-        (by_P, by_amounts), amounts, (i, k) = vapor.slopes(), vapor.amounts, self.with_y
-        in_P = Residuals(
-            np.log(vapor.P / self.P)[:, self.with_P],
-            np.einsum("ick,ickv->ckv", by_P, jacobian)[:, self.with_P],
-        )
+        vapor, (i, k) = self.pure.vapor(ln_activity), self.with_y
+        (by_P, by_amounts), amounts = vapor.slopes(), vapor.amounts[..., k]
         own = (np.arange(len(amounts))[:, None] == i)[:, None]
-        others = amounts[..., k] * ~own
-        by_ratio = np.einsum("ick,ijck->jck", own - normalise(others), by_amounts[..., k])
-        in_y = Residuals(
-            np.log(amounts[i, :, k].T / others.sum(0)) - self.ln_ratio,
-            np.einsum("ick,ickv->ckv", by_ratio, jacobian[:, :, k]),
-        )
-        return stack(
-            [in_P.times(1 / self.sigma_ln_P[self.with_P]), in_y.times(1 / self.sigma_ln_ratio[i, k])]
-        )
+        ratio = (amounts * own).sum(0) / (amounts * ~own).sum(0) * (1 / self.y[i, k] - 1)
+        by_ratio = np.einsum("ick,ijck->jck", own - normalise(amounts * ~own), by_amounts[..., k])
+        values = np.log(np.hstack([(vapor.P / self.P)[:, self.is_mixed], ratio]))
+        slopes = np.dstack([by_P[..., self.is_mixed], by_ratio]) * self.weights
+        jacobian = jacobian[:, :, np.r_[np.flatnonzero(self.is_mixed), k]]
+        return Residuals(values * self.weights, np.einsum("ick,ickv->ckv", slopes, jacobian))
 
     def table(self, model: ParameterSet) -> DataTable:
         """If all rows are of pairs, it has A's fractions alone."""
         vapor = self.pure.vapor(self.mixtures.fitted_activities(model))
         P, y = vapor.P, np.where(self.is_mixed, vapor.fractions, self.x)
-        misfits, of_pairs = [], all(self.pairs)
+        misfits, of_pairs = tuple[str, ...](), all(self.pairs)
         for own, rows in self.rows.items():
             in_P, in_y = self._deviations(P, y, rows)
             if in_P > FAR_OFF_P or (in_y or 0) > FAR_OFF_Y:
                 name = self.system.pair_name((own[0], own[1])) if len(own) == 2 else "the mixture"
-                misfits.append(
+                misfits += (
                     f"This fit misses the bubble points of {name} by {_in_words(in_P, in_y)} on average. "
-                    f"Do not use it for distilling that {'pair' if len(own) == 2 else 'mixture'}."
+                    f"Do not use it for distilling that {'pair' if len(own) == 2 else 'mixture'}.",
                 )
 
         def shown(values: Array) -> tuple[Any, ...]:
@@ -240,24 +222,15 @@ class BubblePoints(DataSet[LiquidModels, ParameterSet, DataTable]):
                 None if np.isnan(own).any() else own[p[0]] if of_pairs else tuple(own) for p, own in rows
             )
 
-        named = [Condition("components", "Component A, Component B", names(self.system, self.pairs))]
-        x_heading, y_heading = ("x of A", "y of A") if of_pairs else ("Mole fraction x", "Mole fraction y")
-        return DataTable(
-            "bubble_points",
-            "Bubble points",
-            (
-                *(named if of_pairs else ()),
-                Condition("T", "T [K]", tuple(self.T.tolist())),
-                Condition("x", x_heading, shown(self.x)),
-            ),
-            (
-                Quantity("P", "P [bar]", tuple(self.P.tolist()), tuple(P.tolist()), relative=True),
-                Quantity("y", y_heading, shown(self.y), shown(y)),
-            ),
-            f"Mean deviation: {_in_words(*self._deviations(P, y, np.arange(len(P))))}.",
-            tuple(misfits),
-            tuple(dict.fromkeys(self._assumptions())),
+        heading = "{} of A" if of_pairs else "Mole fraction {}"
+        conditions = (*self.conditions(), Condition("x", heading.format("x"), shown(self.x)))
+        quantities = (
+            Quantity("P", "P [bar]", self.typed("P"), tuple(P.tolist()), relative=True),
+            Quantity("y", heading.format("y"), shown(self.y), shown(y)),
         )
+        summary = f"Mean deviation: {_in_words(*self._deviations(P, y, np.arange(len(P))))}."
+        notes = tuple(dict.fromkeys(self._assumptions()))
+        return DataTable("bubble_points", "Bubble points", conditions, quantities, summary, misfits, notes)
 
     def _deviations(self, P: Array, y: Array, rows: Indices) -> tuple[float, float | None]:
         """The mean relative deviation of the mixtures' P, and the mean deviation of their y."""
@@ -274,12 +247,12 @@ class BubblePoints(DataSet[LiquidModels, ParameterSet, DataTable]):
                 f"At up to {self.P.max():.3g} bar, the activity coefficients take up several per cent of the "
                 "vapour's own non-ideality. Use them with an ideal vapour."
             )
-        for pair, model in self.vapors.items():
-            highest = model.at(self.T[self.rows[pair]]).pressure.max(1)
-            for i, curve, acid, P in zip(pair, model.saturations, model.dimerizations, highest, strict=True):
-                name = embedded(self.system.components[i].name)
+        for own, model in self.vapors.items():
+            highest = self.pure.pressure[np.ix_(own, self.rows[own])].max(1)
+            for component, curve, P in zip(model.components, model.saturations, highest, strict=True):
+                name = embedded(component.name)
                 yield curve.note
-                if acid:
+                if acid := dimerization(component):
                     yield (
                         f"The vapour of {name} holds dimers ({acid.source}). In a simulator, choose a vapour "
                         "model with association, such as Hayden-O'Connell or Nothnagel."
@@ -292,21 +265,13 @@ class BubblePoints(DataSet[LiquidModels, ParameterSet, DataTable]):
                     )
 
 
-def fractions_of(system: System) -> tuple[Array, Array]:
-    """x and y [i, k] of every component in each bubble point; NaN where y was not measured."""
-    n = len(system.components)
-
-    def full(pair: Pair, own: Any) -> Array:
-        return np.full(n, np.nan) if own is None else mixtures(n, pair, own) if pair else normalise(own)
-
-    both = [(full(point.pair, point.x), full(point.pair, point.y)) for point in system.rows(BubblePoint)]
-    x, y = np.reshape(both, (-1, 2, n)).transpose(1, 2, 0)
-    return x, y
+def y_uncertainty(y: Array) -> Array:
+    return np.minimum(DEFAULT_Y_UNCERTAINTY, TRACE_Y_UNCERTAINTY * np.minimum(y, 1 - y))
 
 
 def _rows(system: System) -> dict[Any, Indices]:
-    points = system.rows(BubblePoint)
-    return rows_by_pair([tuple(sorted(p.pair or np.flatnonzero(p.x).tolist())) for p in points])  # type: ignore[misc]
+    held = (point.pair or np.flatnonzero(point.x).tolist() for point in system.rows(BubblePoint))
+    return positions([tuple(sorted(own)) for own in held])
 
 
 def _in_words(in_P: float, in_y: float | None) -> str:

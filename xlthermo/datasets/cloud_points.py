@@ -13,8 +13,7 @@ from xlthermo.domain import CloudPoint, System
 from xlthermo.domain.columns import SYSTEM, T, fraction_uncertainties, fractions, share
 from xlthermo.domain.composition import Array, normalise, to_mole
 from xlthermo.domain.declaration import InputSheet
-from xlthermo.equilibrium.incipient import Incipient, incipient_phase, trial_lattice
-from xlthermo.equilibrium.linear import Mask
+from xlthermo.equilibrium.incipient import Incipient, incipient_phase
 from xlthermo.models.activity import ParameterSet
 from xlthermo.models.activity.segments import in_segments, segment_masses
 from xlthermo.regression.residuals import Residuals
@@ -25,25 +24,16 @@ _TITRATED_TRACE = 1.0  # relative; a trace in a mixture is the one drop that clo
 # changes the incipient liquid's ratio by about as much as 0.005 of a fraction does at this slope.
 _LEAST_SLOPE = 0.15
 _SEARCH_STEPS, _REPORT_STEPS = 3, 12
-_PROJECTIONS = 25
+_PROJECTIONS, _LONGEST_PROJECTION = 25, 0.1  # Newton steps onto the binodal, and their length in 2√x
 _ON_BINODAL = 1e-4
 FAR_OFF, ONE_FAR_OFF = 0.02, 0.04  # a distance from the binodal that is plain on a diagram: of many, of one
 
+_UNCERTAINTY = share("Uncertainty", "Standard uncertainty of every fraction in this row.", "u(x)", "u(w)")
+_UNCERTAINTIES = (replace(column, maybe_own=True) for column in (_UNCERTAINTY, *fraction_uncertainties("")))
 BINODAL = InputSheet(
     "Binodal",
     "Cloud points, if you have any: one row for each. Those of two components each need their own T.",
-    (
-        SYSTEM,
-        T,
-        *fractions("", "at the cloud point", "x"),
-        *(
-            replace(column, maybe_own=True)
-            for column in (
-                share("Uncertainty", "Standard uncertainty of every fraction in this row.", "u(x)", "u(w)"),
-                *fraction_uncertainties(""),
-            )
-        ),
-    ),
+    (SYSTEM, T, *fractions("", "at the cloud point", "x"), *_UNCERTAINTIES),
     aliases=("Cloud points",),
     carried=("System",),
     record=CloudPoint,
@@ -61,7 +51,6 @@ class CloudPoints(DataSet[LiquidModels, ParameterSet, DataTable]):
         points = system.cloud_points
         self.basis, self.masses = system.basis, segment_masses(system)
         self.T, self.count = np.array([point.T for point in points], float), len(points)
-        self.levels, self.level = np.unique(self.T, return_inverse=True)
         self.measured = normalise(np.array([point.x for point in points], float).T)
         self.w = normalise(np.where(self.measured > 0, self.measured, UNSEEN_TRACE))
         sigma = np.array([point.uncertainty or np.zeros(len(self.w)) for point in points], float).T
@@ -80,71 +69,49 @@ class CloudPoints(DataSet[LiquidModels, ParameterSet, DataTable]):
 
     def residuals(self, models: LiquidModels) -> Residuals:
         x = to_mole(self.w, self.masses)[:, None].repeat(len(models.theta), 1)
-        excess = models.over_points(self.levels).excess_gibbs(trial_lattice(len(x))[:, None, None])
-        liquid = models.at(self.T)
-        found = incipient_phase(
-            liquid, x, _SEARCH_STEPS, excess if len(self.levels) == 1 else excess[:, self.level]
-        )
+        found = incipient_phase(liquid := models.at(self.T), x, _SEARCH_STEPS)
         rise = models.sensitivities(liquid, found.y) - models.sensitivities(liquid, x)
-        by_slot = np.einsum("isck,ick->cks", rise, found.y / found.ideal)
+        by_slot = np.einsum("isck,ick->cks", rise, found.y / found.ideal)[:, :, None]
         # The uncertainty changes little with the variables, so its own slopes are left out.
         uncertainty = self._gradient(found, self.w[:, None], self.sigma[:, None])[1]
-        return Residuals(found.ratio, models.chain(by_slot[:, :, None], self.T)[:, :, 0]).times(
-            1 / uncertainty
-        )
+        return Residuals(found.ratio, models.chain(by_slot, self.T)[:, :, 0]).times(1 / uncertainty)
 
     def incipient(self, model: ParameterSet, w: Array) -> Incipient:
-        excess = in_segments(model.at(self.T[:, None])).excess_gibbs(trial_lattice(len(w))[:, None])
-        return incipient_phase(in_segments(model.at(self.T)), to_mole(w, self.masses), _REPORT_STEPS, excess)
+        return incipient_phase(in_segments(model.at(self.T)), to_mole(w, self.masses), _REPORT_STEPS)
 
     def table(self, model: ParameterSet) -> DataTable:
         """Each point beside the nearest one of the binodal at its T, where that has one nearby."""
-        w, even = self.w, np.full(self.w.shape, 1.0)
+        w = self.w
         for _ in range(_PROJECTIONS):
             found = self.incipient(model, w)
             if not (np.abs(found.ratio) > _ON_BINODAL).any():
                 break
-            slopes = self._gradient(found, w, even)[0]
+            slopes = self._gradient(found, w, np.ones_like(w))[0]
             change = -found.ratio * slopes / ((slopes**2).sum(0) + 1e-30) / w
-            w = normalise(
-                w * np.exp(change / np.maximum(np.abs(change * np.sqrt(w)).max(0) / 0.1, 1)).clip(0.1, 10)
-            )
+            change /= np.maximum(np.abs(change * np.sqrt(w)).max(0) / _LONGEST_PROJECTION, 1)
+            w = normalise(w * np.exp(change).clip(0.1, 10))
         reached = np.abs(found.ratio) < 10 * _ON_BINODAL
-        distance = np.sqrt(((w - self.measured) ** 2).sum(0) / (2 if len(w) == 2 else 1))
         calculated = tuple(tuple(own) if ok else None for own, ok in zip(w.T.tolist(), reached, strict=True))
-        quantity = Quantity(
-            "x", f"{self.basis} fractions", tuple(map(tuple, self.measured.T.tolist())), calculated
-        )
-        summary, misfits = self._remarks(distance, reached, w)
-        return DataTable(
-            "cloud_points",
-            "Cloud points",
-            (Condition("T", "T [K]", tuple(self.T.tolist())),),
-            (quantity,),
-            summary,
-            misfits,
-        )
+        x = Quantity("x", f"{self.basis} fractions", tuple(map(tuple, self.measured.T.tolist())), calculated)
+        T = Condition("T", "T [K]", tuple(self.T.tolist()))
+        return DataTable("cloud_points", "Cloud points", (T,), (x,), *self._remarks(reached, w))
 
-    def _remarks(self, distance: Array, reached: Mask, w: Array) -> tuple[str, tuple[str, ...]]:
+    def _remarks(self, reached: np.ndarray, w: Array) -> tuple[str, tuple[str, ...]]:
+        """The table's summary and misfits."""
         if not reached.any():
             words = "The model has no binodal near any of the cloud points."
             return words, (words,)
-        summary = (
-            f"The cloud points lie {distance[reached].mean():.2g} from the calculated binodal, on average."
-        )
+        distance = np.sqrt(((w - self.measured) ** 2).sum(0) / (2 if len(w) == 2 else 1))
+        mean, worst = distance[reached].mean(), np.where(reached, distance, 0).argmax()
+        summary = f"The cloud points lie {mean:.2g} from the calculated binodal, on average."
         if not reached.all():
             summary += f" The model has no binodal near {np.count_nonzero(~reached)} of them."
-        worst = np.where(reached, distance, 0).argmax()
         many = np.quantile(np.where(reached, distance, 1), 0.85) > FAR_OFF
         if distance[worst] < (FAR_OFF if many else ONE_FAR_OFF):
-            return summary, (summary,) * bool(np.mean(reached) < 0.75)
-        places = (", ".join(f"{value:.2f}" for value in own[:, worst]) for own in (w, self.measured))
-        warning = (
-            "The calculated binodal misses the cloud points by up to "
-            f"{distance[worst]:.2g}: it passes through "
-            "({}) where ({}) was measured.".format(*places)
-        )
-        return summary, (warning,)
+            return summary, (summary,) if reached.mean() < 0.75 else ()
+        ours, theirs = (", ".join(f"{value:.2f}" for value in own[:, worst]) for own in (w, self.measured))
+        misses = f"The calculated binodal misses the cloud points by up to {distance[worst]:.2g}"
+        return summary, (f"{misses}: it passes through ({ours}) where ({theirs}) was measured.",)
 
 
 KIND = Measurement(BINODAL, CloudPoints)

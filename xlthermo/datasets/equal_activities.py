@@ -17,8 +17,7 @@ _LARGEST_LN_K = 60.0  # keeps K² finite
 
 
 def _at_ends(models: LiquidModels, T: Array, x: Array) -> tuple[Array, Array]:
-    """ln γ[i, phase, candidate, line] at x[i, phase, line], and its slopes [i, slot, phase, candidate,
-    line]."""
+    """ln γ[i, phase, candidate, line] at x[i, phase, line], and its slopes [i, slot, phase, ...]."""
     liquid = models.at(T[:1] if T.min() == T.max() else T)
     ln_gamma = liquid.ln_gamma(x[:, :, None])
     return ln_gamma, models.sensitivities(liquid, np.broadcast_to(x[:, :, None], ln_gamma.shape))
@@ -44,8 +43,7 @@ class Activities(DataSet[LiquidModels, ParameterSet, None]):
 
 
 class LogActivities(DataSet[LiquidModels, ParameterSet, None]):
-    """The difference of each ln activity, weighted to resemble the deviations: the search's cheap first
-    stage.
+    """The difference of each ln activity, weighted to resemble the deviations: the search's first stage.
 
     No measured fraction has less than the `least` weight.
     """

@@ -4,20 +4,19 @@ The derivative is a central difference, so it takes in every way in which a mode
 miscibility gap G^M is that of the two liquids, and hE is then straight in x, as a calorimeter finds it.
 """
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
-from xlthermo.datasets.base import DataSet, Measurement
+from xlthermo.datasets.base import Measurement
 from xlthermo.datasets.liquid_models import LiquidModels
-from xlthermo.datasets.pair_mixtures import PairMixtures, names, rows_by_pair
+from xlthermo.datasets.pair_mixtures import Mixtures, PairData, positions
 from xlthermo.datasets.table import Condition, DataTable, Quantity
 from xlthermo.domain import Pair, Placed, System
 from xlthermo.domain.columns import A_AND_B, LIQUID_X, ROW_T, pair_sheet, uncertainty
-from xlthermo.domain.composition import Array
 from xlthermo.domain.declaration import InputColumn
 from xlthermo.domain.units import MOLAR_ENTHALPY, R
+from xlthermo.equilibrium.lattice import pair_points
 from xlthermo.models.activity import ParameterSet
 from xlthermo.regression.residuals import Residuals
 
@@ -60,47 +59,36 @@ SHEET = pair_sheet(
 )
 
 
-class _GibbsHelmholtz:
-    """hE[k] = Σ weights · ln a, over both components of the mixtures just above and just below T[k]."""
+class HeatsOfMixing(PairData):
+    """hE[k] = Σ weights · ln a, over the mixtures just above T[k] and just below.
 
-    def __init__(self, system: System, pairs: Sequence[Pair], T: Array, x: Array) -> None:
-        self.mixtures = PairMixtures(system, [*pairs, *pairs], np.r_[T + _STEP, T - _STEP], np.r_[x, x])
-        self.weights = -R * T**2 / (2 * _STEP) * np.array([x, 1 - x])
-
-    def fitted(self, parameter_set: ParameterSet) -> Array:
-        above, below = np.split(self.mixtures.fitted_activities(parameter_set), 2, 1)
-        return (self.weights * (above - below)).sum(0)
-
-
-class HeatsOfMixing(DataSet[LiquidModels, ParameterSet, DataTable]):
-    """A pure component's row counts for nothing, since its hE is 0 in every model."""
+    A pure component's row counts for nothing, since its hE is 0 in every model.
+    """
 
     def __init__(self, system: System) -> None:
-        points = system.rows(HeatOfMixing)
-        self.system = system
-        self.pairs = [point.pair for point in points]
-        self.T, self.x, self.hE = np.array([(p.T, p.x, p.hE) for p in points], float).reshape(-1, 3).T
-        self.mixed = np.flatnonzero((self.x > 0) & (self.x < 1))
-        self.count = len(self.mixed)
-        self.stated = all(points[k].uncertainty for k in self.mixed)
-        self.rows = rows_by_pair([(min(pair), max(pair)) for pair in self.pairs])
-        self.default = np.zeros(len(points))
+        super().__init__(system, HeatOfMixing)
+        x = np.array([pair_points(len(system.components), point.pair, point.x) for point in self.points]).T
+        self.mixtures = Mixtures(system, 2 * self.pairs, np.r_[self.T + _STEP, self.T - _STEP], np.tile(x, 2))
+        self.weights = np.stack([-x, x], 1) * R * self.T**2 / (2 * _STEP)
+        self.hE, self.mixed, self.default = self.values("hE"), x.max(0) < 1, np.zeros(len(self.T))
+        self.rows = positions([tuple(sorted(pair)) for pair in self.pairs])
         for rows in self.rows.values():
             largest = np.abs(self.hE[rows]).max()
             self.default[rows] = max(DEFAULT_UNCERTAINTY * largest, LEAST_DEFAULT_UNCERTAINTY)
-        self.sigma = np.array([p.uncertainty or usual for p, usual in zip(points, self.default, strict=True)])
-        self.derivative = _GibbsHelmholtz(system, self.pairs, self.T, self.x)
+        stated = self.values("uncertainty")
+        self.count, self.stated = int(self.mixed.sum()), bool((stated[self.mixed] > 0).all())
+        self.sigma = np.where(stated > 0, stated, self.default)[self.mixed]
 
     def residuals(self, models: LiquidModels) -> Residuals:
-        values, jacobian = (
-            np.einsum("ik,ick...->ck...", self.derivative.weights, np.subtract(*np.split(each, 2, 2)))
-            for each in self.derivative.mixtures.activities(models)
+        hE, jacobian = (
+            np.einsum("isk,sick...->ck...", self.weights, np.split(each, 2, 2))
+            for each in self.mixtures.activities(models)
         )
-        mixed = self.mixed
-        return Residuals((values - self.hE)[:, mixed], jacobian[:, mixed]).times(1 / self.sigma[mixed])
+        return Residuals((hE - self.hE)[:, self.mixed], jacobian[:, self.mixed]).times(1 / self.sigma)
 
     def table(self, model: ParameterSet) -> DataTable:
-        calculated = self.derivative.fitted(model)
+        ln_activity = self.mixtures.fitted_activities(model).reshape(self.weights.shape)
+        calculated = (self.weights * ln_activity).sum((0, 1))
         misses = np.abs(calculated - self.hE)
         misfits = tuple(
             f"This fit misses the heats of mixing of {self.system.pair_name(pair)} by "
@@ -109,18 +97,10 @@ class HeatsOfMixing(DataSet[LiquidModels, ParameterSet, DataTable]):
             for pair, rows in self.rows.items()
             if misses[rows].mean() > FAR_OFF * self.default[rows].mean()
         )
-        return DataTable(
-            "heats_of_mixing",
-            "Heats of mixing",
-            (
-                Condition("components", "Component A, Component B", names(self.system, self.pairs)),
-                Condition("T", "T [K]", tuple(self.T.tolist())),
-                Condition("x", "x of A", tuple(self.x.tolist())),
-            ),
-            (Quantity("hE", "hE [J/mol]", tuple(self.hE.tolist()), tuple(calculated.tolist())),),
-            f"Mean deviation: {misses.mean():.0f} J/mol in hE.",
-            misfits,
-        )
+        conditions = (*self.conditions(), Condition("x", "x of A", self.typed("x")))
+        hE = Quantity("hE", "hE [J/mol]", self.typed("hE"), tuple(calculated.tolist()))
+        summary = f"Mean deviation: {misses.mean():.0f} J/mol in hE."
+        return DataTable("heats_of_mixing", "Heats of mixing", conditions, (hE,), summary, misfits)
 
 
 KIND = Measurement(SHEET, HeatsOfMixing)

@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from xlthermo.datasets.base import DataSet, Measurement
+from xlthermo.datasets.base import Measurement
 from xlthermo.datasets.liquid_models import LiquidModels
-from xlthermo.datasets.pair_mixtures import made_finite, names, rows_by_pair
-from xlthermo.datasets.table import Condition, DataTable, Quantity
+from xlthermo.datasets.pair_mixtures import PairData, made_finite, positions
+from xlthermo.datasets.table import DataTable, Quantity
 from xlthermo.domain import Pair, Placed, System
 from xlthermo.domain.columns import ROW_T, pair_sheet, uncertainty
 from xlthermo.domain.declaration import InputColumn
@@ -47,54 +47,39 @@ SHEET = pair_sheet(
 )
 
 
-class InfiniteDilutions(DataSet[LiquidModels, ParameterSet, DataTable]):
+class InfiniteDilutions(PairData):
     """Residuals are in ln γ∞."""
 
     def __init__(self, system: System) -> None:
-        points = system.rows(InfiniteDilution)
-        self.system = system
-        self.pairs = [point.pair for point in points]
-        self.T = np.array([point.T for point in points], float)
-        self.count = len(points)
-        self.stated = all(point.uncertainty for point in points)
-        self.ln_gamma = np.log([point.gamma for point in points])
-        self.sigma = np.array([(p.uncertainty or 0) / p.gamma or DEFAULT_UNCERTAINTY for p in points])
-        self.solutes, solvents = np.array(self.pairs, np.intp).reshape(-1, 2).T
+        super().__init__(system, InfiniteDilution)
+        self.gamma, stated = self.values("gamma"), self.values("uncertainty")
+        self.count, self.stated = len(stated), bool((stated > 0).all())
+        self.sigma = np.where(stated > 0, stated / self.gamma, DEFAULT_UNCERTAINTY)
+        self.solutes, solvents = np.transpose(self.pairs)
         self.x = np.eye(len(system.components))[:, solvents]
 
+    @np.errstate(all="ignore")
     def residuals(self, models: LiquidModels) -> Residuals:
-        with np.errstate(all="ignore"):
-            ln_gamma, jacobian = models.ln_gamma(self.T, self.x)
-            own = self.solutes, np.arange(len(models.theta))[:, None], np.arange(self.count)
-            ln_gamma, jacobian = made_finite(ln_gamma[own], jacobian[own])
-        return Residuals(ln_gamma - self.ln_gamma, jacobian).times(1 / self.sigma)
+        own = self.solutes, np.arange(len(models.theta))[:, None], np.arange(self.count)
+        ln_gamma, jacobian = made_finite(*(each[own] for each in models.ln_gamma(self.T, self.x)))
+        return Residuals(ln_gamma - np.log(self.gamma), jacobian).times(1 / self.sigma)
 
     def table(self, model: ParameterSet) -> DataTable:
         ln_gamma = model.at(self.T).ln_gamma(self.x)[self.solutes, np.arange(self.count)]
-        calculated = np.exp(ln_gamma.clip(-700, 700))
-        measured = tuple(point.gamma for point in self.system.rows(InfiniteDilution))
-        misses = np.abs(ln_gamma - self.ln_gamma)
+        calculated, misses = np.exp(ln_gamma.clip(-700, 700)), np.abs(ln_gamma - np.log(self.gamma))
         misfits = []
-        for pair, rows in rows_by_pair(self.pairs).items():
+        for pair, rows in positions(self.pairs).items():
             if np.median(misses[rows]) > max(np.log(FAR_OFF), 3 * np.median(self.sigma[rows])):
                 k = rows[misses[rows].argmax()]
-                solute, solvent = (embedded(self.system.components[i].name) for i in pair)
+                trace = " in ".join(embedded(self.system.components[i].name) for i in pair)
                 misfits.append(
-                    f"This fit gives γ∞ = {calculated[k]:.3g} for {solute} in {solvent} at {self.T[k]:g} K, "
-                    f"where {measured[k]:.3g} was measured. Do not use it for traces of {solute} in "
-                    f"{solvent}."
+                    f"This fit gives γ∞ = {calculated[k]:.3g} for {trace} at {self.T[k]:g} K, where "
+                    f"{self.gamma[k]:.3g} was measured. Do not use it for traces of {trace}."
                 )
-        return DataTable(
-            "infinite_dilutions",
-            "Limiting activity coefficients",
-            (
-                Condition("components", "Solute, Solvent", names(self.system, self.pairs)),
-                Condition("T", "T [K]", tuple(self.T.tolist())),
-            ),
-            (Quantity("gamma", "γ∞", measured, tuple(calculated.tolist()), relative=True),),
-            f"Mean deviation: {misses.mean():.3f} in ln γ∞.",
-            tuple(misfits),
-        )
+        title, conditions = "Limiting activity coefficients", self.conditions("Solute, Solvent")
+        gamma = Quantity("gamma", "γ∞", self.typed("gamma"), tuple(calculated.tolist()), relative=True)
+        summary = f"Mean deviation: {misses.mean():.3f} in ln γ∞."
+        return DataTable("infinite_dilutions", title, conditions, (gamma,), summary, tuple(misfits))
 
 
 KIND = Measurement(SHEET, InfiniteDilutions)

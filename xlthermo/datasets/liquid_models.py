@@ -5,11 +5,10 @@ from dataclasses import dataclass, field
 from functools import cached_property, lru_cache
 
 import numpy as np
-from numpy.typing import NDArray
 
-from xlthermo.domain import Component, Pair
+from xlthermo.domain import Component
 from xlthermo.domain.composition import Array, column, normalise
-from xlthermo.equilibrium.linear import Mask
+from xlthermo.equilibrium.linear import Indices, Mask
 from xlthermo.models.activity import ActivityModel
 from xlthermo.models.activity.parameter_set import temperature_functions
 from xlthermo.models.activity.segments import in_segments
@@ -18,8 +17,7 @@ from xlthermo.regression.linear_map import LinearMap
 
 @dataclass(frozen=True, eq=False)
 class Feeds:
-    """Mixtures z[i, k] at T[k] that a data set needs flashed, with a guess u[i, k] for
-    `solve_two_liquids`."""
+    """Mixtures z[i, k] at T[k] that a data set needs flashed, and a guess of their u[i, k]."""
 
     T: Array
     z: Array
@@ -49,9 +47,9 @@ def _gains(parts: LinearMap, T: bytes) -> Array:
 
 
 @lru_cache(maxsize=256)
-def _pair_parts(model: type[ActivityModel], n: int, parts: LinearMap, pair: Pair) -> LinearMap:
-    own = [k for k, slot in enumerate(model.slots(n)) if set(slot.index) == set(pair)]
-    return LinearMap(gains=parts.gains[:, own], offset=parts.offset[:, own])
+def _part(model: type[ActivityModel], n: int, parts: LinearMap, chosen: tuple[int, ...]) -> LinearMap:
+    own = model.slots_among(n, chosen)
+    return LinearMap(parts.offset[:, own], parts.gains[:, own])
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,7 +57,7 @@ class LiquidModels:
     """`parts` maps theta[candidate, variable] to the values [part, slot] of a ParameterSet.
 
     Without `derivatives`, every Jacobian has no columns. `flashes` holds what each data set asked for.
-    The liquids count a polymer in segments; only `ln_gamma` takes true mole fractions.
+    The liquids count a polymer in segments; only `by_mole` and `ln_gamma` take true mole fractions.
     """
 
     model: type[ActivityModel]
@@ -73,23 +71,24 @@ class LiquidModels:
     def _values(self) -> Array:
         return (self.parts.gains @ self.theta.T + self.parts.offset[..., None]).transpose(1, 2, 0)
 
-    def take(self, chosen: NDArray[np.intp]) -> "LiquidModels":
+    def take(self, chosen: Indices) -> "LiquidModels":
         return LiquidModels(self.model, self.components, self.parts, self.theta[chosen], self.derivatives)
 
-    def of_pair(self, pair: Pair) -> "LiquidModels":
-        """The binary of two components (i, j), i < j, with the same variables."""
-        parts = _pair_parts(self.model, len(self.components), self.parts, pair)
-        return LiquidModels(
-            self.model, tuple(self.components[i] for i in pair), parts, self.theta, self.derivatives
-        )
+    def part(self, chosen: tuple[int, ...]) -> "LiquidModels":
+        """Of these components alone, whose positions must rise, with the same variables."""
+        parts, own = _part(self.model, len(self.components), self.parts, chosen), self.components
+        return LiquidModels(self.model, tuple(own[i] for i in chosen), parts, self.theta, self.derivatives)
 
     def coefficients(self, T: Array) -> Array:
         """[slot, candidate, k], for T[k]."""
         return self._values @ _functions(np.asarray(T, float).tobytes())
 
-    def at(self, T: Array) -> ActivityModel:
+    def by_mole(self, T: Array) -> ActivityModel:
         """With the batch [candidate, k], for T[k]."""
-        return in_segments(self.model(self.components, self.coefficients(T), T))
+        return self.model(self.components, self.coefficients(T), T)
+
+    def at(self, T: Array) -> ActivityModel:
+        return in_segments(self.by_mole(T))
 
     def flat(self, T: Array) -> ActivityModel:
         """With the batch [candidate × k], for T[k]."""
@@ -117,16 +116,12 @@ class LiquidModels:
 
     def ln_gamma(self, T: Array, x: Array) -> tuple[Array, Array]:
         """ln γ[i, candidate, k] at T[k] and x[i, k], and its derivatives [i, candidate, k, variable]."""
-        liquid, x = (
-            self.model(self.components, self.coefficients(T), T),
-            x[:, None].repeat(len(self.theta), 1),
-        )
+        liquid, x = self.by_mole(T), x[:, None].repeat(len(self.theta), 1)
         jacobian = self.chain(self.sensitivities(liquid, x).transpose(2, 3, 0, 1), T)
         return liquid.ln_gamma(x), jacobian.transpose(2, 0, 1, 3)
 
     def phases(self, masses: Array, T: Array, amounts: Array, ln_changes: Array, found: Mask) -> Phases:
-        """From amounts[i, phase, candidate × k] and the changes [i, slot, phase, candidate × k] of their
-        logs."""
+        """From amounts[i, phase, candidate × k] and the changes [i, slot, phase, ...] of their logs."""
         n, shape = len(masses), (len(self.theta), len(T))
         w = normalise(column(masses, amounts) * amounts)
         by_slot = (ln_changes - np.einsum("ipn,ispn->spn", w, ln_changes)).transpose(3, 0, 2, 1)

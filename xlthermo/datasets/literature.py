@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from xlthermo.datasets.base import DataSet, Measurement
+from xlthermo.datasets.base import DataSet, Groups, Measurement
 from xlthermo.datasets.bubble_points import BubblePoints
 from xlthermo.datasets.cloud_points import CloudPoints
 from xlthermo.datasets.heats_of_mixing import SHEET as HEATS
@@ -20,7 +20,6 @@ from xlthermo.datasets.infinite_dilution import SHEET as DILUTE
 from xlthermo.datasets.infinite_dilution import InfiniteDilution, InfiniteDilutions
 from xlthermo.datasets.liquid_models import LiquidModels
 from xlthermo.domain import BubblePoint, CloudPoint, Objection, Pair, Placed, System, columns
-from xlthermo.domain.composition import Array
 from xlthermo.domain.declaration import InputColumn
 from xlthermo.domain.literature import Measured, Row
 from xlthermo.models.activity import ParameterSet
@@ -71,6 +70,7 @@ class PublishedPoint(Placed):
 
 
 _FIELDS: dict[Measured, str] = {"bubble points": "P", "infinite dilution": "gamma", "heats of mixing": "hE"}
+_DATA_SETS = dict(zip(_FIELDS, (BubblePoints, InfiniteDilutions, HeatsOfMixing), strict=True))
 SHEET = columns.pair_sheet(
     "Published",
     "Other papers' measurements on pairs. Each paper is weighed as a whole, and yields to your tie lines.",
@@ -91,24 +91,22 @@ SHEET = columns.pair_sheet(
 def pair_record(kind: Measured, pair: Pair, row: Row) -> Any:
     """A bubble point, a limiting activity coefficient or a heat of mixing, as its own sheet gives it."""
     T, x, value = row
-    if kind == "bubble points":
-        return BubblePoint(pair, T, value, x)
-    return (
-        InfiniteDilution(pair, T, value) if kind == "infinite dilution" else HeatOfMixing(pair, T, x, value)
-    )
+    if kind == "infinite dilution":
+        return InfiniteDilution(pair, T, value)
+    return BubblePoint(pair, T, value, x) if kind == "bubble points" else HeatOfMixing(pair, T, x, value)
+
+
+def _holding(system: System, kind: Measured, rows: Iterable[tuple[Pair, Row]]) -> System:
+    return replace(system, measurements=tuple(pair_record(kind, *row) for row in rows))
 
 
 def pair_data_set(system: System, kind: Measured, rows: Iterable[tuple[Pair, Row]]) -> DataSet[Any, Any, Any]:
     """Its residuals and its table are in the order of the rows."""
-    own = replace(system, measurements=tuple(pair_record(kind, *row) for row in rows))
-    if kind == "bubble points":
-        return BubblePoints(own)
-    return InfiniteDilutions(own) if kind == "infinite dilution" else HeatsOfMixing(own)
+    return _DATA_SETS[kind](_holding(system, kind, rows))
 
 
 def lacks_vapor_pressure(system: System, rows: Iterable[tuple[Pair, Row]]) -> list[Objection]:
-    points = tuple(pair_record("bubble points", *row) for row in rows)
-    return BubblePoints.objections(replace(system, measurements=points))
+    return BubblePoints.objections(_holding(system, "bubble points", rows))
 
 
 class _Papers:
@@ -124,24 +122,15 @@ class _Papers:
             self.data = pair_data_set(system, kind, ((point.pair, point.row) for point in points))
         series = [(frozenset(point.pair), point.paper) for point in points]
         papers = list(dict.fromkeys(series))
-        self.paper = np.array([papers.index(one) for one in series])
-        self.members = np.eye(len(papers))[self.paper]
-        sizes = self.members.sum(0)
+        paper = np.array([papers.index(one) for one in series])
+        sizes, rivals = np.bincount(paper), Counter(pair for pair, _ in papers)
         counts = sizes / (1 + sizes / PAPER_VALUES)
-        self.scale = np.sqrt(counts / sizes)[self.paper] / SPREADS[kind]
-        rivals = Counter(pair for pair, _ in papers)
+        self.weights = np.sqrt(counts / sizes)[paper] / SPREADS[kind]
         shares = np.array([1 / (1 + (rivals[pair] - 1) / MOST_PAPERS) for pair, _ in papers])
-        self.observations: Array = shares * (counts + PAPER_DOF)
+        self.groups = Groups(paper, shares * (counts + PAPER_DOF), PAPER_DOF)
 
-    def residuals(self, models: LiquidModels) -> Residuals:
-        return self.data.residuals(models.of_pair(self.binary) if self.binary else models).times(self.scale)
-
-    def deviance(self, models: LiquidModels, share: float) -> Loss:
-        """Of a multivariate Student's t for each paper."""
-        residuals, observations = self.residuals(models), share * self.observations
-        squares = PAPER_DOF + residuals.values**2 @ self.members
-        weights = np.sqrt(observations / squares)[:, self.paper]
-        return Loss(np.log(squares / PAPER_DOF) @ observations, residuals.times(weights))
+    def rows(self, models: LiquidModels) -> Residuals:
+        return self.data.residuals(models.part(self.binary) if self.binary else models)
 
 
 class Literature(DataSet[LiquidModels, ParameterSet, None]):
@@ -158,7 +147,7 @@ class Literature(DataSet[LiquidModels, ParameterSet, None]):
             alike[point.kind, binary if point.kind == "mutual solubilities" else None].append(point)
         self.parts = [_Papers(system, own, binary) for (_, binary), own in alike.items()]
         own_observations = len(system.used_tie_lines) * len(system.components) or np.inf
-        published = sum(part.observations.sum() for part in self.parts)
+        published = sum(part.groups.total.sum() for part in self.parts)
         self.share = min(SHARE_OF_LINES * own_observations / published, 1.0)
 
     @staticmethod
@@ -172,17 +161,15 @@ class Literature(DataSet[LiquidModels, ParameterSet, None]):
 
     def for_first_stage(self) -> list["Literature"]:
         """Without the kinds that are slow to calculate and only refine a minimum, if any other is left."""
-        quicker = copy(self)
-        quicker.parts = [
-            part for part in self.parts if isinstance(part.data, BubblePoints | InfiniteDilutions)
-        ]
+        quicker, quick = copy(self), BubblePoints | InfiniteDilutions
+        quicker.parts = [part for part in self.parts if isinstance(part.data, quick)]
         return [quicker] if quicker.parts else []
 
     def residuals(self, models: LiquidModels) -> Residuals:
-        return stack(part.residuals(models) for part in self.parts)
+        return stack(part.rows(models).times(part.weights) for part in self.parts)
 
     def deviance(self, models: LiquidModels) -> Loss:
-        return add(part.deviance(models, self.share) for part in self.parts)
+        return add(part.groups.deviance(part.rows(models), part.weights, self.share) for part in self.parts)
 
 
 def _faults(point: PublishedPoint) -> Iterator[Objection]:

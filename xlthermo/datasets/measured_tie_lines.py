@@ -1,18 +1,16 @@
 """A system's tie lines as arrays. A tie triangle counts as its three sides."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 from itertools import combinations, product
 
 import numpy as np
-from numpy.typing import NDArray
 
 from xlthermo.datasets.liquid_models import Feeds
 from xlthermo.domain import Pair, System, TieLine
 from xlthermo.domain.composition import Array, column, normalise, to_mole
 from xlthermo.domain.temperature import SAME_TEMPERATURE
-from xlthermo.equilibrium.continuation import inside
-from xlthermo.equilibrium.linear import Mask
+from xlthermo.equilibrium.continuation import inside, log_ratios
+from xlthermo.equilibrium.linear import Indices
 from xlthermo.equilibrium.two_liquids import ABSENT
 from xlthermo.models.activity.segments import segment_masses
 
@@ -27,7 +25,6 @@ def liquids_of(line: TieLine) -> Array:
     return normalise(np.array([*line.phases, *filter(None, [line.third])], float).T)
 
 
-@dataclass(frozen=True)
 class MeasuredTieLines:
     """`measured`[i, phase, line] is in the system's basis, with its standard `uncertainty`; `x` is by mole,
     or for a polymer by segment.
@@ -37,65 +34,38 @@ class MeasuredTieLines:
     lines that are the sides of one tie triangle, where the system allows `three_liquids`.
     """
 
-    rows: tuple[TieLine, ...]
-    row: NDArray[np.intp]
-    masses: Array
-    T: Array
-    measured: Array
-    uncertainty: Array
-    stated: Mask
-    weight: Array
-    x: Array
-    positive: Array
-    feeds: Feeds
-    triangles: tuple[tuple[int, ...], ...]
-    three_liquids: bool
-
-    @classmethod
-    def of(cls, system: System, rows: Sequence[TieLine]) -> "MeasuredTieLines":
-        masses, liquids = segment_masses(system), [liquids_of(line) for line in rows]
+    def __init__(self, system: System, rows: Sequence[TieLine]) -> None:
+        self.rows, self.masses, self.three_liquids = rows, segment_masses(system), system.allows_three_liquids
+        masses, liquids = self.masses, [liquids_of(line) for line in rows]
         sides = [(k, ends) for k, own in enumerate(liquids) for ends in combinations(range(own.shape[1]), 2)]
-        row = np.array([k for k, _ in sides])
-        measured, T = (
-            np.dstack([liquids[k][:, ends] for k, ends in sides]),
-            np.array([rows[k].T for k in row], float),
-        )
+        self.row = np.array([k for k, _ in sides])
+        self.T, self.weight = np.array([(rows[k].T, rows[k].weight) for k in self.row], float).T.copy()
+        self.measured = measured = np.dstack([liquids[k][:, ends] for k, ends in sides])
+        self.x, self.midpoints = to_mole(measured, masses), measured.mean(1)
+
         blank = np.zeros((2, len(masses)))
         sigma = np.array([(ends == (0, 1) and rows[k].uncertainty) or blank for k, ends in sides], float).T
         stated = sigma > 0
         # A fraction with no uncertainty of its own is taken to be as good as the typical one.
         sigma = np.where(stated, sigma, np.median(sigma[stated]) if stated.any() else FRACTION_UNCERTAINTY)
-        if any(line.replicates for line in rows):
-            # Traces repeat far better than any model follows them, and would outweigh all other fractions.
-            stated &= sigma >= np.median(sigma)
-            sigma = np.maximum(sigma, np.median(sigma))
-        trace = min(measured[measured > 0].min() / 3, UNSEEN_TRACE)
-        present = measured.sum(1, keepdims=True) > 0
-        positive = to_mole(np.where(measured > 0, measured, np.where(present, trace, ABSENT)), masses)
-        amounts = positive / (column(masses, positive) * positive).sum(0)
-        feeds = Feeds(T, inside(to_mole(measured.mean(1), masses)), np.log(amounts[:, 1] / amounts[:, 0]))
-        three = system.allows_three_liquids
-        triangles = _triangles(measured, T, row) if three else ()
-        weight = np.array([rows[k].weight for k in row])
-        weight[[k for triangle in triangles for k in triangle]] /= 2  # each corner is on two sides
-        x = to_mole(measured, masses)
-        return cls(
-            tuple(rows), row, masses, T, measured, sigma, stated, weight, x, positive, feeds, triangles, three
-        )
+        # Replicates of traces agree far better than any model follows them, and would outweigh all else.
+        least = np.median(sigma) if any(line.replicates for line in rows) else 0
+        self.stated, self.uncertainty = stated & (sigma >= least), np.maximum(sigma, least)
 
-    @property
-    def midpoints(self) -> Array:
-        return self.measured.mean(1)
+        trace = np.where(self.midpoints > 0, min(measured[measured > 0].min() / 3, UNSEEN_TRACE), ABSENT)
+        self.positive = to_mole(np.where(measured > 0, measured, trace[:, None]), masses)
+        amounts = self.positive / (column(masses, measured) * self.positive).sum(0)
+        self.feeds = Feeds(self.T, inside(to_mole(self.midpoints, masses)), log_ratios(amounts))
 
-    @property
-    def on_triangle(self) -> Mask:
-        return np.isin(np.arange(len(self.T)), self.triangles)
+        self.triangles = _triangles(measured, self.T, self.row) if self.three_liquids else ()
+        self.on_triangle = np.isin(np.arange(len(self.T)), self.triangles)
+        self.weight[self.on_triangle] /= 2  # each corner is on two sides
+        # Independent numbers: one equation of equilibrium for each component in each liquid but the first.
+        self.count = round(float((self.midpoints > 0).sum(0) @ np.where(self.on_triangle, 2 / 3, 1)))
 
-    @property
-    def count(self) -> int:
-        """Independent numbers: one equation of equilibrium for each component in each liquid but the
-        first."""
-        return round(float((self.midpoints > 0).sum(0) @ np.where(self.on_triangle, 2 / 3, 1)))
+    @classmethod
+    def of(cls, system: System, rows: Sequence[TieLine]) -> "MeasuredTieLines":
+        return cls(system, rows)
 
     @property
     def split_pairs(self) -> set[Pair]:
@@ -112,7 +82,7 @@ class MeasuredTieLines:
         return np.sqrt(squares / squares.mean())
 
 
-def _triangles(measured: Array, T: Array, row: NDArray[np.intp]) -> tuple[tuple[int, ...], ...]:
+def _triangles(measured: Array, T: Array, row: Indices) -> tuple[tuple[int, ...], ...]:
     """The sides of each row with three liquids, and any three other lines whose ends meet in a ring."""
     found = [tuple(np.flatnonzero(row == k).tolist()) for k in np.flatnonzero(np.bincount(row) == 3)]
     meets = np.abs(measured[:, :, :, None, None] - measured[:, None, None]).max(0) < SAME_LIQUID

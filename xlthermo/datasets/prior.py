@@ -7,13 +7,14 @@ The numbers here were chosen by cross-validation on measured systems: see docs/b
 
 from collections.abc import Collection, Sequence
 from copy import copy
-from dataclasses import dataclass
 from functools import lru_cache
+from itertools import compress
+from typing import NamedTuple
 
 import numpy as np
 
 from xlthermo import properties
-from xlthermo.datasets.base import DataSet
+from xlthermo.datasets.base import DataSet, Groups
 from xlthermo.datasets.liquid_models import LiquidModels
 from xlthermo.domain import Component, Pair, System
 from xlthermo.domain.composition import Array
@@ -21,15 +22,16 @@ from xlthermo.models.activity import ActivityModel, ModifiedUnifac, ParameterSet
 from xlthermo.models.activity.parameter_set import temperature_functions
 from xlthermo.models.activity.segments import segment_numbers
 from xlthermo.regression.linear_map import LinearMap
-from xlthermo.regression.residuals import Loss, Residuals, heavy_tails, stack, unknown_variance
+from xlthermo.regression.residuals import Loss, Residuals
 
 FRACTIONS = np.array([0.0, 0.08, 0.25, 0.5, 0.75, 0.92, 1.0])  # at which ln γ is held
 WARMED = np.array([0, 2, 4, 6])  # those of them at which its change on warming is held too
 WARMER = 50.0  # K
+_WARMER = np.repeat([0, 1], [len(FRACTIONS), len(WARMED)])  # which of the mixtures _X are the warmed ones
+_X = np.array([np.r_[FRACTIONS, FRACTIONS[WARMED]], 1 - np.r_[FRACTIONS, FRACTIONS[WARMED]]])
 
 
-@dataclass(frozen=True)
-class Spread:
+class Spread(NamedTuple):
     """The standard deviation of a predicted quantity, which is `base` × (1 + `growth` × |ln γ|).
 
     Each pair's misfit may inflate it, as if `dof` observations had shown it to be right.
@@ -63,8 +65,7 @@ COEFFICIENT_CHANGE = 1.0  # over WARMER; constant coefficients predict better th
 COEFFICIENT_DOF = 4.0  # ionic liquids need coefficients far out of the ordinary
 
 
-@dataclass(frozen=True)
-class Expectation:
+class Expectation(NamedTuple):
     """ln γ[2, fraction] of a pair at T, its change on warming, and whether `groups` predicted them."""
 
     ln_gamma: Array
@@ -82,40 +83,33 @@ def with_groups(component: Component) -> Component:
 @lru_cache(maxsize=256)
 def expectation(components: tuple[Component, ...], T: float, splits: bool) -> Expectation:
     """For two components at T [K]. `splits` says that they were seen to."""
-    x, known = np.array([FRACTIONS, 1 - FRACTIONS]), tuple(map(with_groups, components))
+    x, known = _X[:, : len(FRACTIONS)], tuple(map(with_groups, components))
     generic = GENERIC_LN_GAMMA[splits] * x[::-1] ** 2
     if ModifiedUnifac.objections(known):
         return Expectation(generic, -GENERIC_ENTHALPIC * WARMER / T * generic, False, splits)
     liquid = ParameterSet(ModifiedUnifac, known).at(np.array([[T], [T + WARMER]]))
     cold, warm = liquid.ln_gamma(x[:, None].repeat(2, 1)).swapaxes(0, 1)
-    curvature = 1 + np.diff((cold[0] - cold[1])[1:-1]) / np.diff(np.log(x[0, 1:-1] / x[1, 1:-1]))
-    return Expectation(
-        cold, warm - cold, True, splits or curvature.min() < 0, curvature.min() < CLEARLY_CONCAVE
-    )
+    curvature = 1 + min(np.diff((cold[0] - cold[1])[1:-1]) / np.diff(np.log(x[0, 1:-1] / x[1, 1:-1])))
+    return Expectation(cold, warm - cold, True, splits or curvature < 0, curvature < CLEARLY_CONCAVE)
 
 
 class Prior(DataSet[LiquidModels, ParameterSet, None]):
-    """For these `pairs` of a system at T [K], of which the `shown` ones were seen to split."""
+    """For these `pairs` of a system at T [K], of which the `shown` ones were seen to split.
+
+    The rows are each pair's ln γ and its change, as [pair, component, fraction], and then the coefficients'.
+    """
 
     count = 0
     share = 1.0  # of its deviance that counts
 
     def __init__(self, system: System, T: float, pairs: Sequence[Pair], shown: Collection[Pair]) -> None:
         self.system, self.pairs, self.levels = system, pairs, T + WARMER * np.array([0.0, 1.0, -0.5])
-        self.expected = [
-            expectation(tuple(system.components[i] for i in pair), T, pair in shown) for pair in pairs
-        ]
-        self.clearly_splitting = {
-            pair for pair, own in zip(pairs, self.expected, strict=True) if own.clearly_splits
-        }
-        self.firmness = np.array([1 if own.groups else GENERIC_FIRMNESS for own in self.expected])
-        fractions = np.r_[FRACTIONS, FRACTIONS[WARMED]]
-        self.T = np.repeat(self.levels[:2], [len(FRACTIONS), len(WARMED)])
-        self.x = np.array([fractions, 1 - fractions])
-        self.target = np.stack([np.hstack([own.ln_gamma, own.change[:, WARMED]]) for own in self.expected])
-        self.weights = np.stack(
-            [self._weights(own, pair) for own, pair in zip(self.expected, pairs, strict=True)]
-        )
+        components = system.components
+        self.expected = [expectation((components[i], components[j]), T, (i, j) in shown) for i, j in pairs]
+        self.clearly_splitting = set(compress(pairs, (own.clearly_splits for own in self.expected)))
+        self.T = self.levels[_WARMER]
+        self.target = np.ravel([np.hstack([own.ln_gamma, own.change[:, WARMED]]) for own in self.expected])
+        self.weights = np.ravel(list(map(self._weights, self.expected, pairs)))
 
     def _weights(self, expected: Expectation, pair: Pair) -> Array:
         sigma, of_change = LN_GAMMA.of(expected), CHANGE_ON_WARMING.of(expected)
@@ -128,61 +122,26 @@ class Prior(DataSet[LiquidModels, ParameterSet, None]):
         ordinary = segment_numbers(self.system.components)[list(pair)].max() == 1
         return ordinary / np.hstack([sigma, of_change[:, WARMED]])
 
-    def _misfits(self, models: LiquidModels) -> tuple[Residuals, Residuals]:
-        """Of ln γ and of its change, with pair × candidate as the first axis.
-
-        Each Jacobian is by its own pair's coefficients at T and when warmer, which are far fewer than the
-        variables.
-        """
-        cold, x, each = len(FRACTIONS), self.x[:, None].repeat(len(models.theta), 1), []
-        for binary in map(models.of_pair, self.pairs):
-            liquid = binary.model(binary.components, binary.coefficients(self.T), self.T)
-            each.append(np.hstack([liquid.ln_gamma(x)[:, None], binary.sensitivities(liquid, x)]))
-        both = np.array(each).transpose(0, 3, 1, 4, 2)  # [pair, candidate, i, fraction, value or slot]
-        at_T, before, warmer = both[..., :cold, :], both[..., WARMED, :], both[..., cold:, :]
-        change = np.concatenate([warmer[..., :1] - before[..., :1], -before[..., 1:], warmer[..., 1:]], 4)
-
-        def weighted(part: Array, rows: slice) -> Residuals:
-            part[..., 0] -= self.target[:, None, :, rows]
-            part = part * self.weights[:, None, :, rows, None]
-            part = part.reshape(len(self.pairs) * x.shape[1], -1, part.shape[-1])
-            return Residuals(part[..., 0], part[..., 1:])
-
-        return weighted(at_T, slice(cold)), weighted(change, slice(cold, None))
-
-    def _by_variable(self, misfit: Residuals, models: LiquidModels, levels: int) -> list[Residuals]:
-        """For each pair, from one of `_misfits` that depends on this many temperatures."""
-        gains = _pair_gains(models.model, models.parts, self)
-        shape = (len(self.pairs), len(models.theta), misfit.values.shape[1])
-        by_slot = misfit.jacobian.reshape(shape[0], shape[1] * shape[2], misfit.jacobian.shape[2])
-        gains = gains[:, :levels].reshape(shape[0], levels * gains.shape[2], gains.shape[3])
-        jacobian = by_slot @ gains if models.derivatives else by_slot
-        return list(map(Residuals, misfit.values.reshape(shape), jacobian.reshape(*shape, jacobian.shape[2])))
-
-    def _coefficients(self, models: LiquidModels) -> Residuals:
-        """Keeps the coefficients ordinary, and nearly constant in T, where ln γ leaves them open."""
-        rows = _coefficient_rows(models.model, models.parts, self)
-        values = rows.offset + models.theta @ rows.gains.T
-        gains = rows.gains if models.derivatives else rows.gains[:, :0]
-        return Residuals(values, np.broadcast_to(gains, (len(values), *gains.shape)))
+    def _unweighted(self, models: LiquidModels) -> Residuals:
+        ordinary, count = _coefficient_rows(models.model, models.parts, self), len(models.theta)
+        of_pairs = [models.part(pair).ln_gamma(self.T, _X) for pair in self.pairs]
+        rows = []
+        for parts in zip(*of_pairs, strict=True):  # ln γ, and then its Jacobian
+            own = np.stack([part.swapaxes(0, 1) for part in parts], 1)
+            own[:, :, :, len(FRACTIONS) :] -= own[:, :, :, WARMED]
+            rows.append(own.reshape(count, len(self.target), *own.shape[4:]))
+        values = np.hstack([rows[0] - self.target, ordinary.offset + models.theta @ ordinary.gains.T])
+        gains = ordinary.gains[None, :, : rows[1].shape[2]].repeat(count, 0)
+        return Residuals(values, np.hstack([rows[1], gains]))
 
     def residuals(self, models: LiquidModels) -> Residuals:
-        at_T, change = self._misfits(models)
-        of_pairs = self._by_variable(at_T, models, 1) + self._by_variable(change, models, 2)
-        return stack([*of_pairs, self._coefficients(models)])
+        rows = self._unweighted(models)
+        return rows.times(_grouping(self, rows.values.shape[1])[1])
 
     def deviance(self, models: LiquidModels) -> Loss:
-        total, coefficients = heavy_tails(self._coefficients(models), COEFFICIENT_DOF)
-        rows, firmness = [coefficients.times(self.share**0.5)], self.firmness.repeat(len(models.theta))
-        for levels, misfit, spread in zip(
-            (1, 2), self._misfits(models), (LN_GAMMA, CHANGE_ON_WARMING), strict=True
-        ):
-            value, weighted = unknown_variance(
-                misfit, firmness * INDEPENDENT_VALUES, firmness * spread.dof, 1
-            )
-            total = total + value.reshape(len(self.pairs), -1).sum(0)
-            rows += self._by_variable(weighted.times(self.share**0.5), models, levels)
-        return Loss(self.share * total, stack(rows))
+        rows = self._unweighted(models)
+        groups, weights = _grouping(self, rows.values.shape[1])
+        return groups.deviance(rows, weights, self.share)
 
     def tempered(self) -> "Prior":
         """For the start of a search, which must also reach minima that only the measurements favour."""
@@ -193,24 +152,28 @@ class Prior(DataSet[LiquidModels, ParameterSet, None]):
     @staticmethod
     def source(system: System, pair: Pair) -> str:
         known = [with_groups(system.components[i]) for i in pair]
-        return (
-            "generic"
-            if ModifiedUnifac.objections(known) or segment_numbers(known).max() > 1
-            else "modified UNIFAC"
-        )
+        generic = ModifiedUnifac.objections(known) or segment_numbers(known).max() > 1
+        return "generic" if generic else "modified UNIFAC"
 
 
 @lru_cache(maxsize=16)
-def _pair_gains(model: type[ActivityModel], parts: LinearMap, prior: Prior) -> Array:
-    """∂coefficient/∂variable [pair, level, slot, variable], at T and when warmer."""
-    slots = model.slots(len(prior.system.components))
-    own = [[k for k, slot in enumerate(slots) if set(slot.index) == set(pair)] for pair in prior.pairs]
-    return np.tensordot(temperature_functions(prior.levels[:2]).T, parts.gains, 1)[:, own].swapaxes(0, 1)
+def _grouping(prior: Prior, rows: int) -> tuple[Groups, Array]:
+    """With each row's weight. A pair's ln γ lets go as a whole, as does its change, and each coefficient."""
+    firmness = np.repeat([1 if own.groups else GENERIC_FIRMNESS for own in prior.expected], 2)
+    dof = firmness * np.tile([LN_GAMMA.dof, CHANGE_ON_WARMING.dof], len(prior.pairs))
+    alone = np.ones(rows - len(prior.target))
+    group = np.append(np.arange(len(dof))[:, None] // 2 * 2 + _WARMER, len(dof) + alone.nonzero()[0])
+    total = np.r_[dof + firmness * INDEPENDENT_VALUES, alone + COEFFICIENT_DOF]
+    least = np.arange(len(total)) < len(dof)
+    return Groups(group, total, np.r_[dof, alone * COEFFICIENT_DOF], 1.0 * least), np.r_[prior.weights, alone]
 
 
 @lru_cache(maxsize=16)
 def _coefficient_rows(model: type[ActivityModel], parts: LinearMap, prior: Prior) -> LinearMap:
-    """Each coefficient's value at T, its slope and its bend, over their spreads."""
+    """Each coefficient's value at T, its slope and its bend, over their spreads.
+
+    They keep it ordinary, and nearly constant in T, where ln γ leaves it open.
+    """
     slots = model.slots(len(prior.system.components))
     own = [k for k, one in enumerate(slots) if len(one.index) > 2 or tuple(sorted(one.index)) in prior.pairs]
     low, high = np.array([slots[k].term.usual for k in own]).T

@@ -1,16 +1,13 @@
 """Phase equilibrium, in mole fractions, with components along the first axis."""
 
-from xlthermo.equilibrium.binodal import Diagram, Region, phase_diagram
-from xlthermo.equilibrium.flash import Split, flash, flash_many
-from xlthermo.equilibrium.gibbs_minimum import NotConverged
+from xlthermo.equilibrium.binodal import Diagram, phase_diagram
+from xlthermo.equilibrium.flash import NotConverged, flash, flash_many
 from xlthermo.equilibrium.pairs import binary_gaps, split_pairs
 from xlthermo.equilibrium.stability import lowest_curvature, tangent_plane_minimum
 
 __all__ = [
     "Diagram",
     "NotConverged",
-    "Region",
-    "Split",
     "binary_gaps",
     "flash",
     "flash_many",

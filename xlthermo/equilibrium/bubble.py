@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from xlthermo.domain.composition import Array
+from xlthermo.equilibrium.incipient import coexisting_liquids
 from xlthermo.equilibrium.lattice import Lattice, covering
-from xlthermo.equilibrium.mixture_liquids import coexisting_liquids
 from xlthermo.models.activity import ParameterSet
 from xlthermo.models.vapor import VaporModel
 
@@ -51,7 +51,7 @@ class BoilingMixture:
 
     def part(self, chosen: Sequence[int]) -> "BoilingMixture":
         """Of these components alone, whose positions must rise."""
-        return BoilingMixture(part_of(self.parameter_set, chosen), self.vapor_model.part(chosen))
+        return BoilingMixture(self.parameter_set.part(chosen), self.vapor_model.part(chosen))
 
     def at_temperature(self, T: float | Array, x: Array) -> BubbleStates:
         T = T + np.zeros(x.shape[1])
@@ -87,7 +87,4 @@ class BoilingMixture:
         return covering(len(self.parameter_set.components), _DIVISIONS, _CROWDING)
 
 
-def part_of(values: ParameterSet, chosen: Sequence[int]) -> ParameterSet:
-    """The parameters of these components alone, whose positions must rise."""
-    own = [set(slot.index) <= set(chosen) for slot in values.model.slots(len(values.components))]
-    return ParameterSet.from_parts(values.model, [values.components[i] for i in chosen], values.parts[:, own])
+part_of = ParameterSet.part  # until its callers have moved

@@ -1,8 +1,4 @@
-"""The global flash, of many feeds at once or of one.
-
-Most feeds form one liquid or two, and those are solved and tested together. What is left, such as three
-liquids, a polymer solution or a feed that boils, goes to the minimisation of G.
-"""
+"""The global flash, of many feeds at once or of one: add a phase that lowers G, minimise G, and repeat."""
 
 from dataclasses import dataclass
 
@@ -11,16 +7,20 @@ from numpy.typing import ArrayLike
 
 from xlthermo.domain import XlthermoError
 from xlthermo.domain.composition import Array, normalise
-from xlthermo.equilibrium.gibbs_minimum import UNSTABLE, NotConverged, stable_amounts
-from xlthermo.equilibrium.linear import Mask
-from xlthermo.equilibrium.screen import screen
-from xlthermo.equilibrium.stability import lowest_curvature, tangent_plane_minimum
+from xlthermo.equilibrium.gibbs_minimum import minimise_gibbs, phase_fractions, potentials, with_new_phase
+from xlthermo.equilibrium.stability import UNSTABLE, upsetting_liquid
 from xlthermo.equilibrium.two_liquids import ABSENT, first_shares, solve_two_liquids
-from xlthermo.models.activity import ActivityModel
-from xlthermo.models.activity.segments import segment_numbers
+from xlthermo.models.activity.base import TINY, ActivityModel
+from xlthermo.models.activity.segments import SegmentedLiquid, counts_whole_polymers, with_exact_traces
 from xlthermo.models.vapor import Gas
 
-_MOST_STEPS = 40  # beside a plait point; a flash that needs more is left to the minimisation
+_MOST_NEW_PHASES = 30  # a phase that was added may vanish again, so there are more tries than phases
+_MOST_STEPS = 40  # of two liquids beside a plait point; a flash that needs more is left to the minimisation
+_UNRESOLVED = 1e-30  # a polymer's fraction; a search cannot afford the steps down to this, but one flash can
+
+
+class NotConverged(XlthermoError):
+    """A calculation found no equilibrium."""
 
 
 @dataclass(frozen=True)
@@ -36,58 +36,59 @@ class Split:
     vapor: Array | None = None
 
 
-def _two_liquids(liquid: ActivityModel, z: Array, y: Array) -> Array:
-    """The shares [i, phase, k] of feeds that the trials y upset. Where no two are found, one has all."""
-    solved = solve_two_liquids(liquid, z, first_shares(liquid, z, y), most_steps=_MOST_STEPS)
-    return np.where(solved.found, solved.amounts / z[:, None], [[1.0], [0.0]])
+def _new_phase(liquid: ActivityModel, gas: Gas | None, amounts: Array) -> tuple[Array, Array, np.ndarray]:
+    """For each feed, the distance [RT] of the phase to add, its fractions, and whether it is the vapour."""
+    totals, x, first = amounts.sum(0), phase_fractions(amounts), 1 if gas else 0
+    potential = potentials(liquid, gas, x)[:, totals.argmax(0), np.arange(x.shape[2])]
+    distance, y = upsetting_liquid(liquid, potential, (x * (totals > 0))[:, first:], amounts.any(1))
+    if not gas:
+        return distance, y, np.zeros(len(distance), bool)
+    of_gas, vapor = gas.distance(potential)
+    boils = (totals[0] == 0) & (of_gas < np.minimum(distance, UNSTABLE))
+    return np.where(boils, of_gas, distance), np.where(boils, vapor, y), boils
 
 
-def _at_most_two_liquids(liquid: ActivityModel, z: Array) -> tuple[Array, Mask]:
-    """Each component's shares [i, phase, k] in two liquids, and where these are the stable state."""
-    shares = np.zeros((liquid.n, 2, z.shape[1]))
-    shares[:, 0] = 1
-    stable, distance, y = screen(liquid, z[:, None])
-    if len(split := np.flatnonzero(distance < UNSTABLE)):
-        shares[..., split] = _two_liquids(liquid, z[:, split], y[:, split])
-        split = split[shares[0, 1, split] > 0]
-        stable[split] = screen(liquid, normalise(shares[..., split] * z[:, None, split]))[0]
-    doubtful = np.flatnonzero(~stable)
-    while len(doubtful):
-        x = normalise(shares[..., doubtful] * z[:, None, doubtful])
-        # Another liquid would hide beside the one that is nearer to splitting.
-        second = np.greater(*lowest_curvature(liquid, x)) & (shares[0, 1, doubtful] > 0)
-        distance, y = tangent_plane_minimum(liquid, np.where(second, x[:, 1], x[:, 0]))
-        stable[doubtful] = distance > UNSTABLE
-        unsplit = (distance < UNSTABLE) & (shares[0, 1, doubtful] == 0)
-        if len(split := doubtful[unsplit]):
-            shares[..., split] = _two_liquids(liquid, z[:, split], y[:, unsplit])
-        doubtful = split[shares[0, 1, split] > 0]
-    return shares, stable
+def _stable_amounts(liquid: ActivityModel, z: Array, gas: Gas | None) -> Array:
+    """The moles [i, phase, k] that a mole of each feed z[i, k] forms, with any vapour first."""
+    (n, count), first = z.shape, 1 if gas else 0
+    result, feeds, amounts = np.zeros((n, n + 2, count)), np.arange(count), z[:, None]
+    if gas:
+        hot = gas.mixing_gibbs(z) < liquid.mixing_gibbs(z)
+        amounts = amounts * np.array([hot, ~hot])
+    for attempt in range(_MOST_NEW_PHASES):
+        distance, y, boils = _new_phase(liquid, gas, amounts)
+        stable, formed = distance >= UNSTABLE, amounts.any(0)
+        result[:, : len(formed), feeds[stable]] = amounts[..., stable]
+        if not len(k := np.flatnonzero((distance < UNSTABLE) & formed.any(0) & (formed.sum(0) <= n))):
+            break
+        feeds, amounts, y, gas = feeds[k], amounts[..., k], y[:, k], gas and gas.take(k)
+        slot = np.where(boils[k], 0, first + formed[first:, k].cumprod(0).sum(0))
+        if slot.max() == len(formed):
+            amounts = np.concatenate([amounts, np.zeros_like(amounts[:, :1])], 1)
+        left = np.ones(len(k), bool)
+        # Most feeds only split in two, for which there is a far quicker method.
+        if not attempt and not isinstance(liquid, SegmentedLiquid) and (slot > first).any():
+            (k,) = (slot > first).nonzero()
+            own = np.maximum(z[:, feeds[k]], ABSENT)
+            two = solve_two_liquids(liquid, own, first_shares(liquid, own, y[:, k]), most_steps=_MOST_STEPS)
+            shares = np.where(two.found, two.amounts / own[:, None], [[1.0], [0.0]])
+            amounts[:, first:, k], left[k] = shares * z[:, None, feeds[k]], ~two.found
+        if len(k := np.flatnonzero(left)):
+            own_gas = gas and gas.take(k)
+            drawn = with_new_phase(liquid, own_gas, amounts[..., k], y[:, k], slot[k])
+            amounts[..., k] = minimise_gibbs(liquid, own_gas, drawn)
+    return result
 
 
-def _liquids(liquid: ActivityModel, feeds: Array) -> Array:
-    """The amounts [i, phase, k], with room for as many phases as `stable_amounts` has."""
-    amounts, solved = np.zeros((liquid.n, liquid.n + 2, feeds.shape[1])), np.zeros(feeds.shape[1], bool)
-    if segment_numbers(liquid.components).max() == 1:
-        shares, solved = _at_most_two_liquids(liquid, np.maximum(feeds, ABSENT))
-        amounts[:, :2] = shares * feeds[:, None]
-    if not solved.all():
-        amounts[..., ~solved] = stable_amounts(liquid, feeds[:, ~solved])
-    return amounts
-
-
-def _vapor_and_liquids(liquid: ActivityModel, gas: Gas, feeds: Array) -> Array:
-    """The same, with the vapour first."""
-    amounts = np.zeros((liquid.n, liquid.n + 2, feeds.shape[1]))
-    # A feed that lies lower as a vapour than as one liquid most likely boils, so its liquids are not sought.
-    boils = gas.mixing_gibbs(feeds) < liquid.mixing_gibbs(feeds)
-    if len(cool := np.flatnonzero(~boils)):
-        amounts[:, 1:, cool] = liquids = _liquids(liquid, feeds[:, cool])[:, :-1]
-        largest = normalise(liquids[:, liquids.sum(0).argmax(0), np.arange(len(cool))])
-        boils[cool] = ~(gas.take(cool).distance(liquid.ln_activity(largest))[0] > UNSTABLE)
-    if len(hot := np.flatnonzero(boils)):
-        amounts[..., hot] = stable_amounts(liquid, feeds[:, hot], gas.take(hot))
-    return amounts
+def _with_polymers(liquid: ActivityModel, z: Array, gas: Gas | None) -> Array:
+    """The same, flashed in segments."""
+    counted = SegmentedLiquid(liquid, _UNRESOLVED)
+    segments = _stable_amounts(counted, counted.fractions(z), gas)
+    for own in np.moveaxis(segments[:, 1 if gas else 0 :], 2, 0):
+        if (formed := own.any(0)).any():
+            own[:, formed] = with_exact_traces(counted, normalise(own[:, formed])) * own[:, formed].sum(0)
+    moles = segments * counted.shares[:, None, None]
+    return moles / np.maximum(moles.sum((0, 1)), TINY)
 
 
 def flash_many(liquid: ActivityModel, z: ArrayLike, gas: Gas | None = None) -> Split:
@@ -96,24 +97,18 @@ def flash_many(liquid: ActivityModel, z: ArrayLike, gas: Gas | None = None) -> S
     A feed whose flash does not converge has none at all.
     """
     feeds = np.asarray(z, float)
-    if (
-        feeds.ndim != 2
-        or len(feeds) != liquid.n
-        or not (np.isfinite(feeds) & (feeds >= 0) & feeds.any(0)).all()
-    ):
+    if feeds.shape[:-1] != (liquid.n,) or not (np.isfinite(feeds) & (feeds >= 0) & feeds.any(0)).all():
         raise XlthermoError(f"A feed needs {liquid.n} fractions, none negative and not all zero.")
     if fault := liquid.fault():
         raise XlthermoError(fault)
-    feeds = normalise(feeds)
+    solve = _with_polymers if counts_whole_polymers(liquid) else _stable_amounts
     with np.errstate(all="ignore"):
-        amounts = _vapor_and_liquids(liquid, gas, feeds) if gas else _liquids(liquid, feeds)
+        amounts = solve(liquid, normalise(feeds), gas)
     vapor, amounts = (amounts[:, 0], amounts[:, 1:]) if gas else (None, amounts)
+    amounts = amounts[:, amounts.any((0, 2))]
     fractions = amounts.sum(0)
-    x = amounts / np.where(fractions > 0, fractions, 1)
-    order = (
-        np.lexsort(-x[::-1], axis=0)[: np.count_nonzero(fractions, 0).max(initial=0)],
-        np.arange(feeds.shape[1]),
-    )
+    x = amounts / np.maximum(fractions, TINY)
+    order = np.lexsort(-x[::-1], axis=0)[: (fractions > 0).sum(0).max(initial=0)], np.arange(feeds.shape[1])
     return Split(fractions[order], x[:, *order], vapor)
 
 
@@ -121,7 +116,5 @@ def flash(liquid: ActivityModel, z: ArrayLike) -> Split:
     """The liquids of lowest Gibbs energy that the mole fractions z form."""
     split = flash_many(liquid, np.asarray(z, float)[..., None])
     if not split.fractions.size:
-        raise NotConverged(
-            "The flash found no stable state. Check the parameters: they may be far out of range."
-        )
+        raise NotConverged("The flash found no stable state. Check the parameters' size, sign and unit.")
     return Split(split.fractions[:, 0], split.x[..., 0])

@@ -7,10 +7,9 @@ from itertools import combinations, permutations
 from math import comb
 
 import numpy as np
-from numpy.typing import NDArray
 
 from xlthermo.domain.composition import Array, normalise
-from xlthermo.equilibrium.linear import Mask
+from xlthermo.equilibrium.linear import Indices, Mask
 
 EDGE = 1e-12  # the fraction of a component that a point on an edge lacks
 MOST_MAPPED = 4  # components; a lattice of more that was fine enough to show every gap would be too large
@@ -22,10 +21,10 @@ class Lattice:
     """Points x[component, point], and the whole numbers behind them, in lexical order."""
 
     x: Array
-    counts: NDArray[np.intp]
+    counts: Indices
 
     @cached_property
-    def neighbours(self) -> NDArray[np.intp]:
+    def neighbours(self) -> Indices:
         """[direction, point]; at a border, the point itself."""
         digits = (self.counts.max() + 1) ** np.arange(len(self.x), dtype=np.int64)[::-1]
         keys = digits @ self.counts
@@ -35,12 +34,9 @@ class Lattice:
         ]
         return keys.searchsorted(moved)
 
-    def local_minima(self, values: NDArray[np.floating]) -> Mask:
+    def local_minima(self, values: Array) -> Mask:
         """Where values[..., point] is no higher than at any neighbour."""
-        lowest = np.ones(values.shape, bool)
-        for neighbour in self.neighbours:
-            lowest &= values <= values.take(neighbour, -1)
-        return lowest
+        return values <= values.take(self.neighbours, -1).min(-2)
 
 
 @cache
@@ -60,8 +56,13 @@ def covering(n: int, divisions: Mapping[int, int], crowding: float = 2.5) -> Lat
     return lattice(n, chosen, crowding)
 
 
+def pair_points(n: int, pair: tuple[int, int], x: Array) -> Array:
+    """All n mole fractions [i, ...] of mixtures of the pair (A, B) that have the fractions x of A."""
+    full = np.zeros((n, *np.shape(x)))
+    full[pair[0]], full[pair[1]] = x, 1 - x
+    return full
+
+
 def edge_points(n: int, pair: tuple[int, int], log_ratio: Array) -> Array:
-    """Mixtures of the pair (i, j) alone with these values of ln(xi/xj)."""
-    x = np.zeros((n, *log_ratio.shape))
-    x[pair[0]], x[pair[1]] = 1 / (1 + np.exp(-log_ratio)), 1 / (1 + np.exp(log_ratio))
-    return x
+    """The same, with these values of ln(xA/xB)."""
+    return pair_points(n, pair, 1 / (1 + np.exp(-log_ratio)))

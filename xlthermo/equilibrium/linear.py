@@ -6,6 +6,7 @@ from numpy.typing import NDArray
 from xlthermo.domain.composition import Array
 
 Mask = NDArray[np.bool_]
+Indices = NDArray[np.intp]
 _SMALLEST_PIVOT = 1e-13  # added to each, so that none is zero
 
 

@@ -4,11 +4,11 @@ from dataclasses import dataclass
 from itertools import combinations
 
 import numpy as np
-from numpy.typing import NDArray
 
 from xlthermo.domain.composition import Array
-from xlthermo.equilibrium.gibbs_minimum import NotConverged
+from xlthermo.equilibrium.flash import NotConverged
 from xlthermo.equilibrium.lattice import Lattice, lattice
+from xlthermo.equilibrium.linear import Indices
 from xlthermo.models.activity import ActivityModel
 
 DEEP = 2e-5  # RT; a split that lowers G by less is within the lattice's own error
@@ -25,10 +25,10 @@ class PhaseMap:
 
     grid: Lattice
     gibbs: Array
-    corners: NDArray[np.intp]
+    corners: Indices
     planes: Array
     bulges: Array
-    labels: NDArray[np.intp]
+    labels: Indices
 
     def three_liquids(self, least: float = DEEP) -> list[Array]:
         """Triangles x[i, 3] over all of whose sides G^M bulges by more than `least`, the deepest first."""
@@ -55,15 +55,8 @@ class PhaseMap:
         return deepest
 
 
-def connected(count: int, first: NDArray[np.intp], second: NDArray[np.intp]) -> NDArray[np.intp]:
-    """A label for each of `count` nodes, shared by those that the links first[k]-second[k] join."""
-    from scipy.sparse import coo_matrix, csgraph  # SciPy is slow to import, and a flash does without
-
-    links = coo_matrix((np.ones(len(first)), (first, second)), (count, count))
-    return csgraph.connected_components(links, directed=False)[1]
-
-
 def phase_map(liquid: ActivityModel, divisions: int | None = None) -> PhaseMap:
+    from scipy.sparse import coo_matrix, csgraph  # SciPy is slow to import, and a flash does without
     from scipy.spatial import ConvexHull
 
     n = liquid.n
@@ -85,5 +78,6 @@ def phase_map(liquid: ActivityModel, divisions: int | None = None) -> PhaseMap:
     splits = np.ones(count, bool)
     splits[corners] = False
     direction, point = np.nonzero(splits & splits[grid.neighbours])
-    labels = np.where(splits, connected(count, point, grid.neighbours[direction, point]), -1)
+    links = coo_matrix((np.ones(len(point)), (point, grid.neighbours[direction, point])), (count, count))
+    labels = np.where(splits, csgraph.connected_components(links, directed=False)[1], -1)
     return PhaseMap(grid, gibbs, corners, planes, bulges, labels)

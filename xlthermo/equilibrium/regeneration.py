@@ -17,7 +17,7 @@ from xlthermo.domain import XlthermoError
 from xlthermo.domain.composition import Array, normalise
 from xlthermo.domain.findings import embedded
 from xlthermo.equilibrium.azeotropes import Azeotrope, azeotropes
-from xlthermo.equilibrium.bubble import BoilingMixture, BubbleStates, part_of
+from xlthermo.equilibrium.bubble import BoilingMixture, BubbleStates
 from xlthermo.models.activity import ParameterSet
 from xlthermo.models.vapor import VaporModel
 
@@ -58,7 +58,7 @@ def regenerate(
     try:
         if solute not in held or not set(solvents) & set(held):
             raise XlthermoError("The extract does not hold both solute and solvent.")
-        values = part_of(parameters, held)
+        values = parameters.part(held)
         mixture = BoilingMixture(values, VaporModel.for_pressure(values.components, P))
         with np.errstate(all="ignore"):
             own = [held.index(i) for i in solvents if i in held]

@@ -1,39 +1,31 @@
 """Is a liquid stable? Locally, by the curvature of G; globally, by its tangent-plane distance."""
 
 from functools import lru_cache
-from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from xlthermo.domain.composition import Array, column, normalise
 from xlthermo.equilibrium.lattice import MOST_MAPPED, Lattice, covering
-from xlthermo.equilibrium.linear import Mask, solve_downhill
+from xlthermo.equilibrium.linear import Indices, Mask, solve_downhill
 from xlthermo.models.activity import ActivityModel
 from xlthermo.models.activity.base import TINY
-from xlthermo.models.activity.segments import SegmentedLiquid, in_segments
+from xlthermo.models.activity.segments import SegmentedLiquid, counts_whole_polymers
 
+UNSTABLE = -1e-11  # RT; just clear of rounding, so that feeds next to a plait point still split
 _DIVISIONS = {2: 600, 3: 90, 4: 30}
 _NEARBY = np.array([-0.3, -0.1, -0.03, -0.01, -0.002, 0.002, 0.01, 0.03, 0.1, 0.3])  # in ln x
 _MOST_MINIMA = 12
 _ROUNDS = (5, 8, 27)  # of Newton steps; only the trials that have not come to rest go on to the next
 _AT_REST = 1e-16  # the mean square of the gradient of a trial's distance
-_AT_ONCE = 100  # mixtures; the arrays of more would outgrow the processor's cache
-_TRACE = 1e-6
-_FLOOR = 1e-250
+_SCREENED, _SEARCHED = 32, 100  # planes at a time; the arrays of more would outgrow the processor's cache
+_LEAST_CURVATURE = 0.15  # below it a plait point is near, where another liquid hides beside the first
+_ROUNDING = 1e-9  # RT
+_FLOOR, _TRACE, _SMALL = 1e-250, 1e-6, 1e-3  # fractions
 _UNRESOLVED = 1e-200  # a polymer's fraction: far enough above TINY that an absent polymer stays absent
 _LONGEST_FALL = 10.0  # in ln y of a small fraction; a polymer's Newton step can be thousands
-_SMALL = 1e-3
 # How far G^M may dip between lattice points [RT], by the number of components. The most, for each unit of
 # 1 − √x·√y, in 240 random NRTL and UNIQUAC liquids of each count with τ up to 12, was 0.0001, 0.012 and 0.34.
-HIDDEN = {2: 0.002, 3: 0.025, 4: 0.5}
-
-
-class Trials(NamedTuple):
-    """Trial liquids y[i, trial], each for one `plane`."""
-
-    plane: NDArray[np.intp]
-    y: Array
+_HIDDEN = {2: 0.002, 3: 0.025, 4: 0.5}
 
 
 def _excess_curvature(liquid: ActivityModel, x: Array) -> Array:
@@ -55,18 +47,14 @@ def lowest_curvature(liquid: ActivityModel, x: Array) -> Array:
 def softest_direction(liquid: ActivityModel, x: Array) -> Array:
     """The direction of least curvature at x, as a change in ln x, with Σ x · change² = 1."""
     root = np.sqrt(np.maximum(x, _FLOOR))
-    excess = _excess_curvature(liquid, x)
     # Lift the direction that only scales the amount, so that it is never the lowest.
-    lifted = np.nan_to_num(excess + 1e3 * root * root[:, None])
+    lifted = np.nan_to_num(_excess_curvature(liquid, x) + 1e3 * root * root[:, None])
     vector = np.moveaxis(np.linalg.eigh(np.moveaxis(lifted, (0, 1), (-2, -1)))[1][..., 0], -1, 0)
     return np.where(x > 1e-20, vector / root, 0)
 
 
 def descend(liquid: ActivityModel, potential: Array, y: Array, steps: int) -> tuple[Array, Array]:
-    """From trial liquids y[i, ...] down to minima of their distance above the planes `potential`.
-
-    Returns the distances and the liquids.
-    """
+    """From trial liquids y[i, ...] down to the minima of their distance above the planes: it, and them."""
     y = np.maximum(y, _FLOOR)
     if (y < _TRACE).any():  # a trace does not change γ, so its best value is known outright
         level = np.minimum(potential - liquid.ln_gamma(y), np.log(_SMALL))
@@ -91,55 +79,76 @@ def descend(liquid: ActivityModel, potential: Array, y: Array, steps: int) -> tu
 
 
 @lru_cache(maxsize=16)
-def gibbs_surface(liquid: ActivityModel) -> tuple[Lattice, Array]:
-    """The lattice of trial liquids, and G^M/RT on it."""
+def _surface(liquid: ActivityModel) -> tuple[Lattice, Array, np.ndarray]:
+    """The lattice of trial liquids y, G^M/RT on it, and the terms [term, point] of `_screen`."""
     grid = covering(liquid.n, _DIVISIONS)
-    return grid, liquid.mixing_gibbs(grid.x)
+    gibbs, root = liquid.mixing_gibbs(grid.x), np.sqrt(grid.x)
+    return grid, gibbs, np.vstack([gibbs, root, *(root[:, None] * root)], dtype=np.float32)
 
 
-def _lattice_starts(liquid: ActivityModel, potential: Array) -> Trials:
-    """The lattice's lowest local minima of the distance above each of the planes [i, plane]."""
-    grid, gibbs = gibbs_surface(liquid)
-    distance = np.vstack([-potential, np.ones(potential.shape[1])]).T @ np.vstack([grid.x, gibbs])
-    lowest, flat = distance.argmin(1), distance.ravel()
-    first = np.arange(len(distance)) * len(gibbs)
-    (low,) = (distance < flat[first + lowest, None] + HIDDEN[liquid.n]).ravel().nonzero()
-    point = low % len(gibbs)
+def _screen(liquid: ActivityModel, potential: Array, x: Array) -> tuple[Mask, Array, Array]:
+    """Which planes the lattice clears, and the distance of the trial that most misses its margin, and it.
+
+    G^M must lie above a plane by more than it could dip between two lattice points. That margin is in
+    proportion to (1 − √x·√y) of the first two liquids x, so it is 0 where they touch. Both the plane and the
+    margin are quadratic in √y, so that one matrix product tests all trials y.
+    """
+    (grid, gibbs, terms), margin, count = _surface(liquid), _HIDDEN.get(liquid.n, 0.0), x.shape[2]
+    first, second = np.sqrt(x[:, 0]), np.sqrt(x[:, 1:2].sum(1))
+    quadratic = np.eye(liquid.n)[..., None] * potential + margin * first[:, None] * second
+    # Single precision is twice as quick, and only picks the trial.
+    weights = np.vstack([np.ones(count), margin * (first + second), *-quadratic]).T.astype(np.float32, "C")
+    closest = np.zeros(count, np.intp)
+    for k in range(0, count, _SCREENED):
+        closest[k : k + _SCREENED] = (weights[k : k + _SCREENED] @ terms).argmin(1)
+    y = grid.x[:, closest]
+    distance, root = gibbs[closest] - (potential * y).sum(0), np.sqrt(y)
+    needed = margin * (1 - (first * root).sum(0)) * (1 - (second * root).sum(0))
+    return (distance > needed - _ROUNDING) & (liquid.n in _HIDDEN), distance, y
+
+
+def _lattice_starts(liquid: ActivityModel, potential: Array) -> tuple[Indices, Array]:
+    """Trials y[i, trial], after the plane of each: the lattice's lowest local minima of the distance."""
+    grid, gibbs, _ = _surface(liquid)
+    distance = np.nan_to_num(gibbs - potential.T @ grid.x, copy=False)
+    plane, point = (distance <= distance.min(1, keepdims=True) + _HIDDEN[liquid.n]).nonzero()
     for neighbour in grid.neighbours:
-        (kept,) = (flat.take(low) <= flat.take(low - point + neighbour.take(point))).nonzero()
-        low, point = low.take(kept), point.take(kept)
-    low = np.union1d(low, first + lowest)  # so that a plane that overflows has a trial too
-    plane, point = np.divmod(low[np.lexsort([flat[low], low // len(gibbs)])], len(gibbs))
+        kept = distance[plane, point] <= distance[plane, neighbour[point]]
+        plane, point = plane[kept], point[kept]
+    point = point[np.lexsort([distance[plane, point], plane])]
     kept = np.arange(len(plane)) - plane.searchsorted(plane) < _MOST_MINIMA
-    return Trials(plane[kept], grid.x[:, point[kept]])
+    return plane[kept], grid.x[:, point[kept]]
 
 
-def _multistarts(liquid: ActivityModel, potential: Array) -> Trials:
-    """For each plane: each pure component, and the lattice's lowest point that is richest in it.
+def _multistarts(liquid: ActivityModel, potential: Array) -> tuple[Indices, Array]:
+    """The same where the lattice is coarse: each pure component, and the lowest point that is richest in it.
 
     Each comes twice: as it is, and after Michelsen's substitution has put in the components that it lacks.
     """
-    grid, gibbs = gibbs_surface(liquid)
+    grid, gibbs, _ = _surface(liquid)
     distance, richest = gibbs - potential.T @ grid.x, grid.x.argmax(0)
     corners = [np.flatnonzero(richest == i) for i in range(liquid.n)]
     lowest = np.column_stack([own[distance[:, own].argmin(1)] for own in corners])
     y = grid.x[:, np.hstack([lowest, np.broadcast_to(grid.x.argmax(1), lowest.shape)])]
     ln_amounts = potential[..., None] - liquid.ln_gamma(y)
     y = np.dstack([y, normalise(np.exp(ln_amounts - ln_amounts.max(0)))])
-    return Trials(np.arange(len(distance)).repeat(y.shape[2]), y.reshape(liquid.n, -1))
+    return np.arange(len(distance)).repeat(y.shape[2]), y.reshape(liquid.n, -1)
 
 
-def lowest_liquid(
-    liquid: ActivityModel, potential: Array, present: Mask, *more_trials: Trials
-) -> tuple[Array, Array]:
-    """The least distance [RT] of any liquid above each of the planes `potential`[i, k], and that liquid.
+def _nearby_starts(liquid: ActivityModel, x: Array) -> tuple[Indices, Array]:
+    """Near a plait point another liquid hides between lattice points, along the softest direction of x."""
+    phase, plane = x.any(0).nonzero()
+    x = x[:, phase, plane]
+    # The more G^M is curved at x, the further away another minimum must lie.
+    own, offset = (np.abs(_NEARBY) >= np.fmin(lowest_curvature(liquid, x), _NEARBY.max())[:, None]).nonzero()
+    change = softest_direction(liquid, x)[:, own] * _NEARBY[offset]
+    return plane[own], x[:, own] * np.exp(change.clip(-5, 5))
 
-    It holds only the components that are `present`.
-    """
+
+def _descents(liquid: ActivityModel, potential: Array, x: Array, present: Mask) -> tuple[Array, Array]:
     starts = (_lattice_starts if liquid.n <= MOST_MAPPED else _multistarts)(liquid, potential)
-    plane, y = (np.hstack(each) for each in zip(starts, *more_trials, strict=True))
-    planes = np.maximum(potential, np.log(_FLOOR))[:, plane]
-    y = normalise(np.where(present[:, plane], y, 0) + _FLOOR)
+    plane, y = map(np.hstack, zip(starts, _nearby_starts(liquid, x), strict=True))
+    planes, y = np.maximum(potential, np.log(_FLOOR))[:, plane], normalise(present[:, plane] * y + _FLOOR)
     lowest, moving = np.empty(len(plane)), np.arange(len(plane))
     for steps in _ROUNDS:
         lowest[moving], y[:, moving] = descend(liquid, planes[:, moving], y[:, moving], steps)
@@ -147,31 +156,42 @@ def lowest_liquid(
         if not len(moving := moving[(y[:, moving] * gradient**2).sum(0) > _AT_REST]):
             break
     order = np.lexsort([lowest, plane])
-    winner = order[plane[order].searchsorted(np.arange(potential.shape[1]))]
-    return np.where(np.isfinite(lowest), lowest, np.nan)[winner], np.where(present, y[:, winner], 0)
+    winner = order[plane[order].searchsorted(np.arange(x.shape[2]))]
+    return np.where(np.isfinite(lowest), lowest, np.nan)[winner], present * y[:, winner]
 
 
-def _lowest_trials(liquid: ActivityModel, x: Array) -> tuple[Array, Array]:
-    # The more G^M is curved at x, the further away another minimum must lie.
-    curvature = np.fmin(lowest_curvature(liquid, x), _NEARBY.max())
-    plane, offset = (np.abs(_NEARBY) >= curvature[:, None]).nonzero()
-    change = np.clip(softest_direction(liquid, x)[:, plane] * _NEARBY[offset], -5, 5)
-    nearby = Trials(plane, normalise(x[:, plane] * np.exp(change)))
-    return lowest_liquid(liquid, liquid.ln_activity(x), x > TINY, nearby)
+def _search(liquid: ActivityModel, potential: Array, x: Array, present: Mask) -> tuple[Array, Array]:
+    """The least distance above each plane, by Newton's method from many starts, and its liquid."""
+    batches = (slice(k, k + _SEARCHED) for k in range(0, x.shape[2], _SEARCHED))
+    found = [_descents(liquid, potential[:, k], x[..., k], present[:, k]) for k in batches]
+    return np.hstack([lowest for lowest, _ in found]), np.hstack([y for _, y in found])
+
+
+def upsetting_liquid(liquid: ActivityModel, potential: Array, x: Array, present: Mask) -> tuple[Array, Array]:
+    """The distance [RT] of a liquid below each plane `potential`[i, k], if there is any; and that liquid.
+
+    The planes touch the liquids x[i, phase, k], which are 0 where absent, and have the components `present`.
+    """
+    clear, distance, y = _screen(liquid, potential, x)
+    doubtful = ~(distance < UNSTABLE) | isinstance(liquid, SegmentedLiquid)  # which may dip by more
+    if clear.any() and not isinstance(liquid, SegmentedLiquid):
+        phase, plane = (x.any(0) & clear).nonzero()
+        doubtful[clear] = False
+        doubtful[plane[~(lowest_curvature(liquid, x[:, phase, plane]) > _LEAST_CURVATURE)]] = True
+    if len(k := np.flatnonzero(doubtful)):
+        distance[k], y[:, k] = _search(liquid, potential[:, k], x[..., k], present[:, k])
+    return distance, y
 
 
 def tangent_plane_minimum(liquid: ActivityModel, x: Array) -> tuple[Array, Array]:
     """The lowest distance [RT] of any liquid above the tangent plane at x[i] or x[i, k], and that liquid.
 
-    It is 0 where x is stable, and NaN where the model overflows. Newton's method starts from all over the
-    lattice, and from close to x along its softest direction, since near a plait point the other liquid hides
-    between lattice points.
+    It is 0 where x is stable, and NaN where the model overflows.
     """
-    counted = in_segments(liquid, _UNRESOLVED)
-    if isinstance(counted, SegmentedLiquid) and counted is not liquid:
+    if counts_whole_polymers(liquid):
+        counted = SegmentedLiquid(liquid, _UNRESOLVED)
         distance, phi = tangent_plane_minimum(counted, counted.fractions(x))
         return distance / (phi * column(counted.shares, phi)).sum(0), counted.mole_fractions(phi)
     points = x.reshape(liquid.n, -1)
-    parts = [_lowest_trials(liquid, points[:, k : k + _AT_ONCE]) for k in range(0, points.shape[1], _AT_ONCE)]
-    lowest, y = (np.hstack(each) for each in zip(*parts, strict=True))
+    lowest, y = _search(liquid, liquid.ln_activity(points), points[:, None], points > TINY)
     return lowest.reshape(x.shape[1:]), y.reshape(x.shape)

@@ -22,26 +22,21 @@ class Dimerization:
     B: float
     source: str
 
-    @classmethod
-    def from_mmhg(cls, A: float, B: float, source: str) -> "Dimerization":
-        """From log10(K · mmHg) = A + B/T."""
-        return cls(log(10) * A + log(760 / ATMOSPHERE), log(10) * B, source)
-
     def constant(self, T: Array) -> Array:
         """K in 1/bar."""
         return np.exp(self.A + self.B / T)
 
 
-FORMIC = Dimerization.from_mmhg(-10.743, 3083, "Coolidge, J. Am. Chem. Soc. 50, 2166, 1928")
-ACETIC = Dimerization.from_mmhg(
-    -10.4205, 3166, "Marek and Standart, Collect. Czech. Chem. Commun. 19, 1074, 1954"
-)
+def _from_mmhg(A: float, B: float, source: str) -> Dimerization:
+    """From log10(K · mmHg) = A + B/T."""
+    return Dimerization(log(10) * A + log(760 / ATMOSPHERE), log(10) * B, source)
+
+
+FORMIC = _from_mmhg(-10.743, 3083, "Coolidge, J. Am. Chem. Soc. 50, 2166, 1928")
+ACETIC = _from_mmhg(-10.4205, 3166, "Marek and Standart, Collect. Czech. Chem. Commun. 19, 1074, 1954")
 # One equation describes the vapours of acetic to valeric acid, so it stands in for any other acid too.
-OTHER_ACIDS = Dimerization(
-    -136 / R - log(ATMOSPHERE),
-    58_500 / R,
-    "the general equation of Miyamoto and others, J. Chem. Eng. Data 44, 48, 1999",
-)
+_GENERAL = "the general equation of Miyamoto and others, J. Chem. Eng. Data 44, 48, 1999"
+OTHER_ACIDS = Dimerization(-136 / R - log(ATMOSPHERE), 58_500 / R, _GENERAL)
 
 # Each acid with constants of its own: its CAS number, M, and the ways in which it is written.
 _OWN_CONSTANTS = (
@@ -57,24 +52,15 @@ _NOT_CARBOXYLIC = re.compile(
 @lru_cache(maxsize=512)
 def dimerization(component: Component) -> Dimerization | None:
     """None unless the component's name, CAS number or groups show a carboxylic acid."""
-    component = replace(component, name=_bare(component.name))
-    name, cas = component.name, (component.cas or "").strip()
+    name = " ".join(component.name.casefold().replace("_", " ").split())
+    name = re.sub(r"\s*\([^()]*\)$", "", name)  # a closing remark, such as "(2)" or "(99 %)"
+    cas = (component.cas or "").strip()
     for constants, own_cas, _, spellings in _OWN_CONSTANTS:
         if cas == own_cas or (not cas and re.fullmatch(spellings, name)):
             return constants
-    known = properties.fill_in(component, ["M", "modified_unifac_groups"])
-    if groups := known.modified_unifac_groups:
-        is_acid = "COOH" in groups.upper()
-    else:
-        is_acid = bool(_ACID.fullmatch(name)) and not _NOT_CARBOXYLIC.search(name)
-    if not is_acid:
+    known = properties.fill_in(replace(component, name=name), ["M", "modified_unifac_groups"])
+    named_acid = _ACID.fullmatch(name) and not _NOT_CARBOXYLIC.search(name)
+    if not ("COOH" in groups.upper() if (groups := known.modified_unifac_groups) else named_acid):
         return None
-    for constants, _, M, _ in _OWN_CONSTANTS:
-        if known.M and abs(known.M / M - 1) < MASS_TOLERANCE:
-            return constants
-    return OTHER_ACIDS
-
-
-def _bare(name: str) -> str:
-    """In lower case, and without a closing remark such as "(2)" or "(99 %)"."""
-    return re.sub(r"\s*\([^()]*\)$", "", " ".join(name.casefold().replace("_", " ").split()))
+    by_mass = (own for own, _, M, _ in _OWN_CONSTANTS if abs((known.M or 0) / M - 1) < MASS_TOLERANCE)
+    return next(by_mass, OTHER_ACIDS)

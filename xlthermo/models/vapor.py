@@ -14,8 +14,8 @@ import numpy as np
 from xlthermo.domain import BubblePoint, Component, Objection, Pair, System, XlthermoError
 from xlthermo.domain.composition import Array, column, normalise
 from xlthermo.domain.units import R
-from xlthermo.models.activity.base import ActivityModel
-from xlthermo.models.dimerization import Dimerization, dimerization
+from xlthermo.models.activity.base import ActivityModel, lift
+from xlthermo.models.dimerization import dimerization
 from xlthermo.models.vapor_pressure import Saturation, saturation
 
 HIGHEST_PRESSURE = 10.0  # bar; a vapour's fugacity is then some 15 % below its pressure
@@ -64,9 +64,8 @@ class Vapor:
 
     def slopes(self) -> tuple[Array, Array]:
         """The derivatives by each ln p[j] of ln P, as [j, ...], and of ln `amounts`, as [i, j, ...]."""
-        gain, n = 2 * self.root_K / (1 + 2 * self.root_K * self._root_dimers), len(self.p)
-        identity = np.eye(n).reshape(n, n, *[1] * (self.p.ndim - 1))
-        return self.amounts / self.P, identity + gain[:, None] * (self.root_K * self.p)
+        gain = 2 * self.root_K / (1 + 2 * self.root_K * self._root_dimers)
+        return self.amounts / self.P, lift(np.eye(len(gain)), self.p) + gain[:, None] * (self.root_K * self.p)
 
 
 @dataclass(frozen=True)
@@ -79,8 +78,9 @@ class PureLiquids:
 
     def vapor(self, ln_activity: Array) -> Vapor:
         """Over a mixture with ln a[i, ...]."""
-        ln_p = (ln_activity + self.ln_fugacity).clip(-_LN_PRESSURE_RANGE, _LN_PRESSURE_RANGE)
-        return Vapor(np.exp(ln_p), self.root_K)
+        ln_fugacity, root_K = (lift(own, ln_activity, 1) for own in (self.ln_fugacity, self.root_K))
+        ln_p = ln_activity + ln_fugacity
+        return Vapor(np.exp(ln_p.clip(-_LN_PRESSURE_RANGE, _LN_PRESSURE_RANGE)), root_K)
 
 
 class Gas(ActivityModel):
@@ -89,9 +89,6 @@ class Gas(ActivityModel):
 
     def __init__(self, pure: PureLiquids, P: float | Array) -> None:
         self.pure, self.P, self.n = pure, P, len(pure.pressure)
-
-    def prepare(self) -> None:
-        pass
 
     def take(self, chosen: np.ndarray) -> "Gas":
         return Gas(self.pure, np.take(self.P, chosen)) if np.ndim(self.P) else self
@@ -111,7 +108,7 @@ class Gas(ActivityModel):
 
     def distance(self, potential: Array) -> tuple[Array, Array]:
         """About how far [RT] the lowest vapour lies above the planes [i, k], with the true sign; and it."""
-        vapor = PureLiquids(*(own[:, None] for own in vars(self.pure).values())).vapor(potential)
+        vapor = self.pure.vapor(potential)
         return np.log(self.P / vapor.P), vapor.fractions
 
 
@@ -119,8 +116,8 @@ class Gas(ActivityModel):
 class VaporModel:
     """What the vapour needs of each component."""
 
-    saturations: tuple[Saturation, ...]
-    dimerizations: tuple[Dimerization | None, ...]
+    components: Sequence[Component]
+    saturations: Sequence[Saturation]
 
     @classmethod
     def of(cls, system: System, pair: Pair) -> "VaporModel":
@@ -130,22 +127,18 @@ class VaporModel:
 
     @classmethod
     def for_temperatures(cls, components: Sequence[Component], T: Array) -> "VaporModel":
-        return cls(tuple(_curve(one, T) for one in components), tuple(map(dimerization, components)))
+        return cls(components, [_curve(one, T) for one in components])
 
     @classmethod
     def for_pressure(cls, components: Sequence[Component], P: float) -> "VaporModel":
         """For boiling at P [bar]."""
-        rough = cls.for_temperatures(components, np.zeros(0))
-        T = rough.boiling_points(P)
+        T = cls.for_temperatures(components, np.zeros(0)).boiling_points(P)
         if np.isinf(T.min()):
             raise XlthermoError(f"No component boils at {P:g} bar. Check their vapour pressures.")
-        used = np.minimum(T, T.min() + _HOTTER)[:, None]
-        return cls(tuple(map(_curve, components, used)), rough.dimerizations)
+        return cls(components, list(map(_curve, components, np.minimum(T, T.min() + _HOTTER)[:, None])))
 
     def part(self, chosen: Sequence[int]) -> "VaporModel":
-        return VaporModel(
-            tuple(self.saturations[i] for i in chosen), tuple(self.dimerizations[i] for i in chosen)
-        )
+        return VaporModel([self.components[i] for i in chosen], [self.saturations[i] for i in chosen])
 
     def boiling_points(self, P: float) -> Array:
         """In K; infinite for what does not evaporate."""
@@ -154,8 +147,7 @@ class VaporModel:
     def heats(self, P: float, T: float) -> Array:
         """Of vaporisation [J/mol] by Clapeyron's equation: at each boiling point, or at T [K] with none."""
         own, each = np.nan_to_num(self.boiling_points(P), posinf=T), np.eye(len(self.saturations))
-        pure = self.at(own)
-        vapor = pure.vapor(np.where(each, 0, -np.inf))
+        vapor = self.at(own).vapor(np.where(each, 0, -np.inf))
         slopes = np.diag(np.log(self.at(own + 0.5).pressure / self.at(own - 0.5).pressure))
         return R * own**2 * slopes * vapor.P / vapor.amounts.sum(0)
 
@@ -164,7 +156,7 @@ class VaporModel:
 
     def at(self, T: Array) -> PureLiquids:
         ln_P = np.array([each.curve.ln_pressure(T) for each in self.saturations])
-        K = np.array([acid.constant(T) if acid else np.zeros_like(T) for acid in self.dimerizations])
+        K = np.array([acid.constant(T) if acid else 0 * T for acid in map(dimerization, self.components)])
         P = np.exp(ln_P)
         return PureLiquids(P, ln_P - np.log(0.5 + np.sqrt(0.25 + K * P)), np.sqrt(K))
 

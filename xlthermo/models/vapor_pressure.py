@@ -35,7 +35,7 @@ def saturation(component: Component, T: Array) -> Saturation | Objection:
     """
     rows = [row for row in component.vapor_pressures if row.phase != "solid"]
     known = [row.T for row in rows]
-    beyond = _beyond(T, min(known), max(known)) if rows else np.inf
+    beyond = np.maximum(min(known) - T, T - max(known)).max(initial=0) if rows else np.inf
     if beyond <= SAME_TEMPERATURE:
         return _from_table(component, rows, "")
     if component.antoine:
@@ -61,58 +61,45 @@ def saturation(component: Component, T: Array) -> Saturation | Objection:
     return Saturation(curve, " ".join(remarks))
 
 
-def _beyond(T: Array, low: float, high: float) -> float:
-    return float(np.maximum(low - T, T - high).max(initial=0))
-
-
 def _from_antoine(component: Component, antoine: Antoine, T: Array) -> Saturation | Objection:
     try:
         curve = read_antoine(antoine)
     except XlthermoError as error:
         return Objection(component, "antoine", str(error))
-    if fault := _impossible(curve, T):
-        message = (
-            f'Read as {antoine.form}, the Antoine constants of "{component.name}" give a vapour '
-            f"pressure that {fault}. Spell out their own equation under Antoine form, with its logarithm, "
-            "units and signs."
-        )
-        return Objection(component, "antoine", message)
-    return Saturation(
-        curve, f"The vapour pressure of {embedded(component.name)} is from its Antoine constants."
-    )
-
-
-def _impossible(curve: AntoineCurve, T: Array) -> str:
     ln_P = curve.ln_pressure(T)
     if np.isnan(ln_P).any():
-        return f"does not exist at {T.min():g} K"
-    if ln_P.max(initial=0) > np.log(_IMPOSSIBLE_PRESSURE):
-        return f"is above {_IMPOSSIBLE_PRESSURE:g} bar at {T[ln_P.argmax()]:g} K"
-    return "falls with T" if curve.B < 0 else ""
+        fault = f"does not exist at {T.min():g} K"
+    elif ln_P.max(initial=0) > np.log(_IMPOSSIBLE_PRESSURE):
+        fault = f"is above {_IMPOSSIBLE_PRESSURE:g} bar at {T[ln_P.argmax()]:g} K"
+    elif curve.B < 0:
+        fault = "falls with T"
+    else:
+        return _typed(component, curve, "its Antoine constants")
+    message = (
+        f'Read as {antoine.form}, the Antoine constants of "{component.name}" give a vapour pressure that '
+        f"{fault}. Spell out their own equation under Antoine form, with its logarithm, units and signs."
+    )
+    return Objection(component, "antoine", message)
+
+
+def _typed(component: Component, curve: AntoineCurve, source: str) -> Saturation:
+    return Saturation(curve, f"The vapour pressure of {embedded(component.name)} is from {source}.")
 
 
 def _from_table(component: Component, rows: list[VaporPressure], remark: str) -> Saturation | Objection:
     T, ln_P = np.array([row.T for row in rows]), np.log([row.P for row in rows])
-    count = len(isotherms(T))
-    if count == 1:
+    if (count := len(isotherms(T))) == 1:
         curves = [AntoineCurve(_TROUTON, float(np.mean((_TROUTON - ln_P) * T)))]
     else:
-        curves = [
-            _straight_line(T, ln_P, C) for C in (_POSSIBLE_C if count > 2 else [_USUAL_C]) if T.min() > -C
-        ]
+        possible = [float(C) for C in (_POSSIBLE_C if count > 2 else [_USUAL_C]) if T.min() > -C]
+        curves = [AntoineCurve(*np.polyfit(-1 / (T + C), ln_P, 1)[::-1].tolist(), C=C) for C in possible]
     curve = min(curves, key=lambda curve: np.square(curve.ln_pressure(T) - ln_P).sum())
     misses = np.abs(curve.ln_pressure(T) - ln_P)
     if curve.B > 0 and misses.max() < _MISTYPED:
-        name = embedded(component.name)
-        return Saturation(curve, f"The vapour pressure of {name} is from the Vapor pressure sheet{remark}.")
+        return _typed(component, curve, f"the Vapor pressure sheet{remark}")
     worst = rows[misses.argmax()]
     message = (
         f"The vapour pressures of {embedded(component.name)} do not rise smoothly with T: {worst.P:.4g} bar "
         f"at {worst.T:g} K lies furthest off. Check the values, and type solid under Phase for a solid's."
     )
     return Objection(worst, "P", message)
-
-
-def _straight_line(T: Array, ln_P: Array, C: float) -> AntoineCurve:
-    B, A = np.polyfit(-1 / (T + C), ln_P, 1)
-    return AntoineCurve(float(A), float(B), float(C))

@@ -2,24 +2,13 @@
 
 from xlthermo.models.activity.base import ActivityModel, Slot, Term
 from xlthermo.models.activity.margules import Margules2, Margules3
-from xlthermo.models.activity.modified_unifac import ModifiedUnifac
 from xlthermo.models.activity.nrtl import Nrtl
 from xlthermo.models.activity.parameter_set import ParameterSet
-from xlthermo.models.activity.unifac import Unifac
+from xlthermo.models.activity.unifac import ModifiedUnifac, Unifac
 from xlthermo.models.activity.uniquac import Uniquac
 from xlthermo.models.activity.van_laar import VanLaar
 from xlthermo.models.activity.wilson import TkWilson, Wilson
 
-MODELS: tuple[type[ActivityModel], ...] = (
-    Nrtl,
-    Uniquac,
-    Margules2,
-    Margules3,
-    Wilson,
-    TkWilson,
-    VanLaar,
-    Unifac,
-    ModifiedUnifac,
-)
+MODELS = (Nrtl, Uniquac, Margules2, Margules3, Wilson, TkWilson, VanLaar, Unifac, ModifiedUnifac)
 
 __all__ = ["MODELS", "ActivityModel", "ModifiedUnifac", "ParameterSet", "Slot", "Term"]

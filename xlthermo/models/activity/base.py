@@ -71,40 +71,41 @@ class Slot:
         return f"ln {name}" if self.term.logarithmic else name
 
 
-@cache
-def _indices(over: str, n: int) -> tuple[tuple[int, ...], ...]:
-    if over == "triples":
-        return tuple(combinations(range(n), 3))
-    pairs = combinations(range(n), 2)
-    return tuple(pairs if over == "pairs" else (way for pair in pairs for way in permutations(pair)))
+def _indices(over: str, n: int) -> list[tuple[int, ...]]:
+    groups = combinations(range(n), 3 if over == "triples" else 2)
+    return [way for group in groups for way in (permutations(group) if over == "ordered pairs" else [group])]
+
+
+def lift(values: Array, x: Array, axes: int = 2) -> Array:
+    """values[i, j, ...], or with other leading `axes`, their batch padded to broadcast against that of x."""
+    missing = x.ndim - 1 + axes - values.ndim
+    return values.reshape(values.shape[:axes] + (1,) * missing + values.shape[axes:]) if missing else values
+
+
+def around(x: Array, matrix: Array) -> Array:
+    """Σk x[k] matrix[k, j]: the sum over the neighbours of j."""
+    return np.einsum("k...,kj...->j...", x, matrix)
+
+
+def across(matrix: Array, x: Array) -> Array:
+    """Σj matrix[i, j] x[j]."""
+    return np.einsum("ij...,j...->i...", matrix, x)
 
 
 @cache
-def pair_indices(over: str, n: int) -> tuple[np.ndarray, np.ndarray]:
-    """The rows and the columns of a term's coefficients in its matrix."""
-    rows, columns = np.array(_indices(over, n)).T
-    return rows, columns
+def ordered_pairs(n: int) -> tuple[np.ndarray, ...]:
+    """The rows and the columns of the coefficients of ordered pairs, in their matrix."""
+    return tuple(np.transpose(_indices("ordered pairs", n)))
 
 
-@cache
-def _positions(over: str, n: int) -> np.ndarray:
-    """Which of a term's coefficients stands at each place of its matrix; −1 on the diagonal."""
-    rows, columns = pair_indices(over, n)
-    positions = np.full((n, n), -1)
-    positions[columns, rows] = positions[rows, columns] = np.arange(len(rows))
-    return positions
-
-
-def pair_matrix(values: Array, over: str, n: int) -> Array:
-    """A term's coefficients as a full matrix [i, j, ...] with a zero diagonal."""
-    # The zero is of the values' own kind, which on the live sheet is a formula.
-    return np.concatenate([values, values[:1] * 0 + 0]).take(_positions(over, n), 0)
-
-
-def lift(matrix: Array, x: Array) -> Array:
-    """matrix[i, j, ...] with its batch padded to broadcast against that of x."""
-    missing = x.ndim + 1 - matrix.ndim
-    return matrix.reshape(matrix.shape[:2] + (1,) * missing + matrix.shape[2:]) if missing > 0 else matrix
+def contact_slopes(x: Array, W: Array) -> Array:
+    """Sj ∂(nk nj / Sj)/∂ni as [i, ordered pair kj, ...], where Sj = Σk nk Gkj and Wij = Gij/Sj."""
+    k, j = ordered_pairs(len(x))
+    xk, xj, slots = x[k], x[j], np.arange(len(k))
+    slopes = W[:, j] * -(xk * xj)
+    slopes[j, slots] += xk
+    slopes[k, slots] += xj
+    return slopes
 
 
 class ActivityModel(ABC):
@@ -123,30 +124,45 @@ class ActivityModel(ABC):
     can_split: ClassVar[bool] = True
 
     def __init__(self, components: Sequence[Component], coefficients: ArrayLike, T: float | Array) -> None:
-        self.components = components
-        self.n = len(components)
+        self.components, self.n, self.T = components, len(components), T
         self.coefficients: Array = np.asarray(coefficients)
-        self.T = T
         self.prepare()
 
     @classmethod
+    @cache
     def slots(cls, n: int) -> tuple[Slot, ...]:
         return tuple(Slot(term, index) for term in cls.terms for index in _indices(term.over, n))
 
     @classmethod
+    def slots_among(cls, n: int, chosen: Sequence[int]) -> list[int]:
+        """The positions of the slots that join these components alone."""
+        return [k for k, slot in enumerate(cls.slots(n)) if set(slot.index) <= set(chosen)]
+
+    @classmethod
+    @cache
+    def places(cls, n: int, term: Term) -> np.ndarray:
+        """The slot at each place of a term's matrix, with −1 on the diagonal; a plain list for triples."""
+        own = {slot.index: k for k, slot in enumerate(cls.slots(n)) if slot.term == term}
+        if term.over == "triples":
+            return np.array(list(own.values()), int)
+        return np.array([[own.get((i, j), own.get((j, i), -1)) for j in range(n)] for i in range(n)])
+
+    @classmethod
     def objections(cls, components: Sequence[Component]) -> list[Objection]:
         """Why the model cannot describe these components."""
+        message = '{} needs {} of "{}". Type it, or choose NRTL, which needs none.'
         return [
-            Objection(
-                component,
-                name,
-                f'{cls.name} needs {name} of "{component.name}". Type it, or choose NRTL, which needs none.',
-                lacking=True,
-            )
+            Objection(component, name, message.format(cls.name, name, component.name), lacking=True)
             for component in components
             for name in cls.needs
             if getattr(component, name) is None
         ]
+
+    def matrices(self) -> list[Array]:
+        """Each term's coefficients at its `places`, with a zero diagonal."""
+        # The zero is of the coefficients' own kind, which on the live sheet is a formula.
+        padded = np.concatenate([self.coefficients, self.coefficients[:1] * 0 + 0])
+        return [padded.take(self.places(self.n, term), 0) for term in self.terms]
 
     def take(self, chosen: np.ndarray) -> "ActivityModel":
         """The liquids at these positions on the last axis of the batch; itself, if it has no batch."""
@@ -157,8 +173,8 @@ class ActivityModel(ABC):
 
     def part(self, chosen: Sequence[int]) -> "ActivityModel":
         """The liquid of these components alone, whose positions must rise."""
-        slots = [k for k, slot in enumerate(self.slots(self.n)) if set(slot.index) <= set(chosen)]
-        return type(self)([self.components[i] for i in chosen], self.coefficients[slots], self.T)
+        coefficients = self.coefficients[self.slots_among(self.n, chosen)]
+        return type(self)([self.components[i] for i in chosen], coefficients, self.T)
 
     def constants(self) -> dict[str, Any]:
         """The pure-component values in use, by name."""
@@ -168,8 +184,7 @@ class ActivityModel(ABC):
         """Why the model's equation cannot take these coefficients, if it cannot."""
         return ""
 
-    @abstractmethod
-    def prepare(self) -> None:
+    def prepare(self) -> None:  # noqa: B027
         """Work out all that does not depend on composition."""
 
     @abstractmethod
@@ -182,16 +197,14 @@ class ActivityModel(ABC):
 
     def slopes(self, x: Array) -> tuple[Array, Array]:
         """ln γ[i, ...] and ∂ln γi/∂nj [i, j, ...] for one mole."""
-        identity = np.eye(self.n).reshape((self.n, self.n) + (1,) * (x.ndim - 1))
-        stepped = self.ln_gamma(x[:, None] + 1j * _STEP * (identity - x[:, None]))
+        stepped = self.ln_gamma(x[:, None] + 1j * _STEP * (lift(np.eye(self.n), x) - x[:, None]))
         return stepped[:, 0].real, stepped.imag / _STEP
 
     def sensitivities(self, x: Array) -> Array:
         """∂ln γi/∂coefficient, as [i, slot, ...]."""
-        count = len(self.coefficients)
-        if not count:
+        if not (count := len(self.coefficients)):
             return np.zeros((self.n, 0, *x.shape[1:]))
-        step = 1j * _STEP * np.eye(count).reshape((count, count) + (1,) * (x.ndim - 1))
+        step = 1j * _STEP * lift(np.eye(count), x)
         stepped = type(self)(self.components, lift(self.coefficients[:, None], x) + step, self.T)
         return stepped.ln_gamma(x[:, None]).imag / _STEP
 

@@ -1,12 +1,11 @@
 """The two- and three-suffix Margules equations."""
 
-from itertools import combinations
+from itertools import combinations, permutations
 
 import numpy as np
 
 from xlthermo.domain.composition import Array
-from xlthermo.models.activity.base import ActivityModel, Term, pair_matrix
-from xlthermo.models.activity.local_composition import across, around
+from xlthermo.models.activity.base import ActivityModel, Term, across, around
 
 _SOURCE = (
     "J. M. Prausnitz, R. N. Lichtenthaler and E. Gomes de Azevedo, Molecular Thermodynamics of Fluid-Phase "
@@ -23,7 +22,7 @@ class Margules2(ActivityModel):
     terms = (Term("A", "pairs", (-10, 10), usual=(-3, 8)),)
 
     def prepare(self) -> None:
-        self.A = pair_matrix(self.coefficients, "pairs", self.n)
+        (self.A,) = self.matrices()
 
     def ln_gamma(self, x: Array) -> Array:
         gradient = across(self.A, x)
@@ -48,11 +47,10 @@ class Margules3(ActivityModel):
     )
 
     def prepare(self) -> None:
-        n = self.n
-        A = self.A = pair_matrix(self.coefficients[: n * (n - 1)], "ordered pairs", n)
+        self.A, Q = self.matrices()
         self.ternary = {
-            triple: sum(A[i, j] + A[j, i] for i, j in combinations(triple, 2)) / 2 - Q
-            for triple, Q in zip(combinations(range(n), 3), self.coefficients[n * (n - 1) :], strict=True)
+            triple: sum(self.A[pair] for pair in permutations(triple, 2)) / 2 - own
+            for triple, own in zip(combinations(range(self.n), 3), Q, strict=True)
         }
 
     def ln_gamma(self, x: Array) -> Array:

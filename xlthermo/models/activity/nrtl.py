@@ -3,8 +3,15 @@
 import numpy as np
 
 from xlthermo.domain.composition import Array
-from xlthermo.models.activity.base import ActivityModel, Term, lift, pair_indices, pair_matrix
-from xlthermo.models.activity.local_composition import across, around, contact_slopes
+from xlthermo.models.activity.base import (
+    ActivityModel,
+    Term,
+    across,
+    around,
+    contact_slopes,
+    lift,
+    ordered_pairs,
+)
 
 
 class Nrtl(ActivityModel):
@@ -19,9 +26,7 @@ class Nrtl(ActivityModel):
     )
 
     def prepare(self) -> None:
-        n = self.n
-        self.tau = pair_matrix(self.coefficients[: n * (n - 1)], "ordered pairs", n)
-        self.alpha = pair_matrix(self.coefficients[n * (n - 1) :], "pairs", n)
+        self.tau, self.alpha = self.matrices()
         self.G = np.exp(-self.alpha * self.tau)
         self.tau_G = self.tau * self.G
 
@@ -45,7 +50,7 @@ class Nrtl(ActivityModel):
 
     def sensitivities(self, x: Array) -> Array:
         _, W, E = self._local(x)
-        k, j = pair_indices("ordered pairs", self.n)
+        k, j = ordered_pairs(self.n)
         contacts, Wkj = contact_slopes(x, W), W[k, j]
         by_ln_G = E[k, j] * contacts - (x[k] * x[j] * Wkj) * E[:, j]
         by_tau = Wkj * contacts - lift(self.alpha, x)[k, j] * by_ln_G

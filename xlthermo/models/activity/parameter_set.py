@@ -10,10 +10,11 @@ from numpy.typing import ArrayLike
 
 from xlthermo.domain import Component, XlthermoError
 from xlthermo.domain.composition import Array
-from xlthermo.models.activity.base import ActivityModel, pair_matrix
+from xlthermo.models.activity.base import ActivityModel
 
 PARTS = ("a", "b", "e", "f", "d")
 FURTHER_PARTS = PARTS[2:]
+_FURTHER_TERMS = {"e": " + eij ln T", "f": " + fij T"}
 ZERO_CELSIUS = 273.15  # K
 
 
@@ -60,7 +61,7 @@ class ParameterSet:
     def equation(self) -> str:
         """The model's equation, with the further parts that are in use."""
         equation, used = self.model.equation, self.parts_in_use
-        if further := " + eij ln T" * ("e" in used) + " + fij T" * ("f" in used):
+        if further := "".join(term for part, term in _FURTHER_TERMS.items() if part in used):
             stated = equation if "bij/T" in equation else f"{equation};  each coefficient is aij + bij/T"
             equation = stated.replace("bij/T", f"bij/T{further}").replace("b in K", "b and T in K")
         for term in self.model.terms:
@@ -75,27 +76,26 @@ class ParameterSet:
         """The inverse of `matrices`: from `a`, `b` and so on. One number stands for every pair."""
         if objections := model.objections(components):
             raise XlthermoError(objections[0].message)
-        n = len(components)
-        slots = model.slots(n)
-        constants = {term.symbol for term in model.terms if not term.thermal}
-        if unknown := matrices.keys() - constants - set(PARTS):
-            raise XlthermoError(f"{model.name} has no parameter {min(unknown)}. Leave it out.")
-        if missing := {slot.term.symbol for slot in slots if not slot.term.thermal} - matrices.keys():
-            raise XlthermoError(f"{model.name} needs {min(missing)}. Give it.")
-
-        def entry(name: str, index: tuple[int, ...]) -> float:
-            values = np.asarray(matrices.get(name, 0.0), float)
-            triples: list[tuple[int, ...]] = [slot.index for slot in slots if len(slot.index) == 3]
-            shape = (n, n) if len(index) == 2 else (len(triples),)
-            if values.shape not in ((), shape):
-                raise XlthermoError(f"{name} must be one number, or {' by '.join(map(str, shape))} of them.")
-            return float(np.broadcast_to(values, shape)[index if len(index) == 2 else triples.index(index)])
-
-        parts = np.zeros((len(PARTS), len(slots)))
-        for k, slot in enumerate(slots):
-            for part, name in slot.term.part_names.items():
-                parts[PARTS.index(part), k] = entry(name, slot.index)
+        n, given = len(components), dict(matrices)
+        parts = np.zeros((len(PARTS), len(model.slots(n))))
+        for term in model.terms:
+            places = model.places(n, term)
+            if places.size and not term.thermal and term.symbol not in given:
+                raise XlthermoError(f"{model.name} needs {term.symbol}. Give it.")
+            slots, first = np.unique(places, return_index=True)
+            for part, name in term.part_names.items():
+                if (values := np.asarray(given.pop(name, 0.0))).shape not in ((), places.shape):
+                    shape = " by ".join(map(str, places.shape))
+                    raise XlthermoError(f"{name} must be one number, or {shape} of them.")
+                parts[PARTS.index(part), slots[slots >= 0]] = (values + 0 * places).flat[first[slots >= 0]]
+        if given:
+            raise XlthermoError(f"{model.name} has no parameter {min(given)}. Leave it out.")
         return cls.from_parts(model, components, parts)
+
+    def part(self, chosen: Sequence[int]) -> "ParameterSet":
+        """The parameters of these components alone, whose positions must rise."""
+        slots = self.model.slots_among(len(self.components), chosen)
+        return self.from_parts(self.model, [self.components[i] for i in chosen], self.parts[:, slots])
 
     def at(self, T: float | Array) -> ActivityModel:
         """The liquid at T [K], or at a batch of temperatures."""
@@ -103,16 +103,12 @@ class ParameterSet:
 
     def matrices(self) -> dict[str, Any]:
         """Plain lists by name: full matrices with zero diagonals, then the pure-component constants."""
-        n = len(self.components)
-        named: dict[str, Any] = {}
+        n, named = len(self.components), {}
         for term in self.model.terms:
-            own = [slot.term == term for slot in self.model.slots(n)]
             for part, name in term.part_names.items():
-                chosen = self.parts[PARTS.index(part), own]
-                if part not in FURTHER_PARTS or chosen.any():
-                    named[name] = (
-                        chosen if term.over == "triples" else pair_matrix(chosen, term.over, n)
-                    ).tolist()
+                values = np.append(self.parts[PARTS.index(part)], 0)[self.model.places(n, term)]
+                if part not in FURTHER_PARTS or values.any():
+                    named[name] = values.tolist()
         return named | self.at(298.15).constants()
 
 

@@ -11,7 +11,7 @@ import numpy as np
 
 from xlthermo.domain import Component, System
 from xlthermo.domain.composition import Array, basis_masses, column, normalise
-from xlthermo.models.activity.base import ActivityModel
+from xlthermo.models.activity.base import ActivityModel, lift
 
 # By M [g/mol], or by r where M is unknown: the size above which a component is a polymer, which ionic liquids
 # and triglycerides do not reach, and that of a segment, which lies between water's and a solvent's.
@@ -34,11 +34,13 @@ def segment_numbers(components: Sequence[Component]) -> Array:
     return np.array([_segments(component) for component in components])
 
 
-def in_segments(liquid: ActivityModel, unresolved: float = UNRESOLVED) -> ActivityModel:
+def counts_whole_polymers(liquid: ActivityModel) -> bool:
+    return max(map(_segments, liquid.components)) > 1 and not isinstance(liquid, SegmentedLiquid)
+
+
+def in_segments(liquid: ActivityModel) -> ActivityModel:
     """The liquid as a function of segment fractions; itself, if it holds no polymer or already is that."""
-    if max(map(_segments, liquid.components)) == 1 or isinstance(liquid, SegmentedLiquid):
-        return liquid
-    return SegmentedLiquid(liquid, unresolved)
+    return SegmentedLiquid(liquid) if counts_whole_polymers(liquid) else liquid
 
 
 def with_exact_traces(liquid: ActivityModel, phases: Array) -> Array:
@@ -63,12 +65,9 @@ def segment_masses(system: System) -> Array:
 class SegmentedLiquid(ActivityModel):
     """Its fractions are φi = si xi / Σ sj xj, and its ln activities those of `liquid` divided by si."""
 
-    def __init__(self, liquid: ActivityModel, unresolved: float) -> None:
-        self.liquid, self.unresolved = liquid, unresolved
+    def __init__(self, liquid: ActivityModel, unresolved: float = UNRESOLVED) -> None:
         super().__init__(liquid.components, liquid.coefficients, liquid.T)
-
-    def prepare(self) -> None:
-        self.segments = segment_numbers(self.components)
+        self.liquid, self.unresolved, self.segments = liquid, unresolved, segment_numbers(liquid.components)
         self.shares = 1 / self.segments
 
     def fractions(self, x: Array) -> Array:
@@ -81,14 +80,13 @@ class SegmentedLiquid(ActivityModel):
         return SegmentedLiquid(self.liquid.take(chosen), self.unresolved)
 
     def part(self, chosen: Sequence[int]) -> ActivityModel:
-        return in_segments(self.liquid.part(chosen), self.unresolved)
+        return in_segments(self.liquid.part(chosen))
 
     def fault(self) -> str:
         return self.liquid.fault()
 
     def _per_segment(self, ln_gamma: Array, phi: Array) -> Array:
-        phi = phi.reshape(phi.shape[:1] + (1,) * (ln_gamma.ndim - phi.ndim) + phi.shape[1:])
-        shares = column(self.shares, phi)
+        phi, shares = lift(phi, ln_gamma, 1), column(self.shares, ln_gamma)
         moles = (phi * shares).sum(0)
         return shares * (ln_gamma + np.log(shares / moles)) - (1 - shares) * np.log(phi + self.unresolved)
 
@@ -97,11 +95,9 @@ class SegmentedLiquid(ActivityModel):
 
     def slopes(self, x: Array) -> tuple[Array, Array]:
         ln_gamma, slopes = self.liquid.slopes(self.mole_fractions(x))
-        phi = x.reshape(x.shape[:1] + (1,) * (ln_gamma.ndim - x.ndim) + x.shape[1:])
-        shares = column(self.shares, phi)
-        identity = np.eye(self.n).reshape((self.n, self.n) + (1,) * (phi.ndim - 1))
+        phi, shares = lift(x, ln_gamma, 1), column(self.shares, ln_gamma)
         whole = shares[:, None] * (1 + (slopes - 1) * shares / (phi * shares).sum(0))
-        loose = ((1 - shares) / (phi + self.unresolved))[:, None] * (identity - phi[:, None])
+        loose = ((1 - shares) / (phi + self.unresolved))[:, None] * (lift(np.eye(self.n), phi) - phi[:, None])
         return self._per_segment(ln_gamma, x), whole - loose
 
     def sensitivities(self, x: Array) -> Array:

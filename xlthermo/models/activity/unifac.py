@@ -1,4 +1,4 @@
-"""UNIFAC with the liquid-liquid parameter set, whose tables come from `thermo`."""
+"""UNIFAC with the liquid-liquid parameter set, and modified UNIFAC 2.0. Their tables come from `thermo`."""
 
 from collections.abc import Sequence
 from functools import lru_cache
@@ -8,11 +8,10 @@ from typing import Any, ClassVar
 import numpy as np
 
 from xlthermo.domain import Component, Objection, XlthermoError
-from xlthermo.domain.composition import Array, column
-from xlthermo.models.activity.base import ActivityModel
-from xlthermo.models.activity.local_composition import across, around
-from xlthermo.models.activity.uniquac import combinatorial
-from xlthermo.properties.group_sets import LLE_SET, Group, GroupSet
+from xlthermo.domain.composition import Array, column, normalise
+from xlthermo.models.activity.base import ActivityModel, across, around, lift
+from xlthermo.models.activity.uniquac import combinatorial, relative
+from xlthermo.properties.group_sets import DORTMUND_SET, LLE_SET, Group, GroupSet
 
 
 class Unifac(ActivityModel):
@@ -26,6 +25,7 @@ class Unifac(ActivityModel):
     equation = "UNIFAC with the LLE parameter set, Ψmn = exp(−amn/T): a prediction, with nothing fitted"
     group_set: ClassVar[GroupSet] = LLE_SET
     needs = (LLE_SET.field,)
+    size_exponent = 1.0  # of r
 
     @staticmethod
     def interaction(m: Group, n: Group) -> tuple[float, ...] | None:
@@ -37,8 +37,7 @@ class Unifac(ActivityModel):
 
     @classmethod
     def objections(cls, components: Sequence[Component]) -> list[Objection]:
-        field = cls.group_set.field
-        objections = []
+        field, objections = cls.group_set.field, []
         owners: dict[Group, Component] = {}
         for component in components:
             if not getattr(component, field):
@@ -66,31 +65,43 @@ class Unifac(ActivityModel):
         self.r, self.q, self.areas, energies = _structure(type(self), tuple(self.components))
         a, b, c = energies.reshape(energies.shape + (1,) * np.ndim(self.T))
         self.psi = np.exp(-(a / self.T + b + c * self.T))
-        self.pure = np.array(
-            [self._residual(column(x, self.psi[0]))[i] for i, x in enumerate(np.eye(self.n))]
-        )
+        pure = (column(x, self.psi[0]) for x in np.eye(self.n))
+        self.pure = np.array([self._residual(x)[i] for i, x in enumerate(pure)])
 
     def constants(self) -> dict[str, Any]:
         return {"r": self.r.tolist(), "q": self.q.tolist()}
 
-    def _combinatorial(self, x: Array) -> Array:
-        return combinatorial(self.r, self.q, x)
-
     def _residual(self, x: Array) -> Array:
         """Σk νki ln Γk. Subgroups of one main group share Ψ, so their areas are summed beforehand."""
-        theta = around(x, self.areas)
-        theta = theta / theta.sum(0)
+        theta = normalise(around(x, self.areas))
         S = around(theta, self.psi)
-        return across(self.areas, 1 - np.log(S) - across(self.psi, _aligned(theta, S) / S))
+        return across(self.areas, 1 - np.log(S) - across(self.psi, lift(theta, S, 1) / S))
 
     def ln_gamma(self, x: Array) -> Array:
-        residual = self._residual(x)
-        return _aligned(self._combinatorial(x), residual) + residual - _aligned(self.pure, residual)
+        size, volume, area = relative(np.array([self.r**self.size_exponent, self.r, self.q]), x)
+        own, residual = combinatorial(self.q, size, volume / area), self._residual(x)
+        return lift(own, residual, 1) + residual - lift(self.pure, residual, 1)
 
 
-def _aligned(values: Array, like: Array) -> Array:
-    """values[i, ...] with its batch padded to broadcast against a larger one."""
-    return values.reshape(values.shape[:1] + (1,) * (like.ndim - values.ndim) + values.shape[1:])
+class ModifiedUnifac(Unifac):
+    """UNIFAC with r^(3/4) in the term of size, and a complete table of Ψmn = exp(−amn/T − bmn)."""
+
+    name = "modUNIFAC"
+    source = (
+        "N. Hayer, H. Hasse and F. Jirasek, Ind. Eng. Chem. Res. 64, 10304 (2025). "
+        "doi:10.1021/acs.iecr.5c00077"
+    )
+    aliases = ("modified UNIFAC", "modified UNIFAC 2.0", "UNIFAC Dortmund", "UNIFAC-DMD")
+    equation = "Modified UNIFAC 2.0 (Dortmund groups): a prediction, with nothing fitted"
+    group_set = DORTMUND_SET
+    needs = (DORTMUND_SET.field,)
+    size_exponent = 0.75
+
+    @staticmethod
+    def interaction(m: Group, n: Group) -> tuple[float, ...] | None:
+        from thermo.unifac import DOUF2IP
+
+        return DOUF2IP[m.main].get(n.main)
 
 
 @lru_cache(maxsize=256)

@@ -7,8 +7,7 @@ import numpy as np
 
 from xlthermo.domain import Component, Objection
 from xlthermo.domain.composition import Array, column
-from xlthermo.models.activity.base import ActivityModel, Term, pair_matrix
-from xlthermo.models.activity.local_composition import across, around
+from xlthermo.models.activity.base import ActivityModel, Term, across, around
 
 
 class Wilson(ActivityModel):
@@ -21,7 +20,7 @@ class Wilson(ActivityModel):
     can_split = False
 
     def prepare(self) -> None:
-        self.Lambda = np.exp(pair_matrix(self.coefficients, "ordered pairs", self.n))
+        self.Lambda = np.exp(self.matrices()[0])
 
     def ln_gamma(self, x: Array) -> Array:
         S = across(self.Lambda, x)
