@@ -112,9 +112,14 @@ def test_a_missing_curve_costs_only_the_boiling(tmp_path):
     assert "oil 7" in book["flashes"][1]["failure"]
 
 
-def test_ternary_bubble_points_give_the_azeotrope_and_flashes_with_intervals(tmp_path):
+@pytest.fixture(scope="module")
+def boiled(tmp_path_factory):
     tables = known_book("mass %", Bubble_points=measured(24), Bounds=[], Feeds=[])
-    (fit,) = xlthermo.fit(books.save(tmp_path / "book.xlsx", tables)).fits
+    return xlthermo.fit(books.save(tmp_path_factory.mktemp("boiled") / "book.xlsx", tables)).fits[0]
+
+
+def test_ternary_bubble_points_give_the_azeotrope_and_flashes_with_intervals(boiled):
+    fit = boiled
     assert fit.usable
     P, ternary = fit.tables[0].quantities[0], fit.boiling.azeotropes[-1]
     assert np.median(np.abs(np.divide(P.calculated, P.measured) - 1)) < 0.005
@@ -168,3 +173,15 @@ def test_a_slip_in_the_bubble_points_of_a_mixture_is_named(tmp_path, old, new, f
     study = xlthermo.load(books.save(tmp_path / "book.xlsx", known_book(Bubble_points=rows)))
     assert not study.jobs
     assert (study.problems[0].sheet, words in study.problems[0].message) == ("Bubble points", True)
+
+
+@pytest.mark.parametrize(("side", "state"), [(-1, "liquid"), (1, "vapor")])
+def test_the_interval_of_a_feed_beside_its_bubble_or_dew_point_holds_the_missing_phase(boiled, side, state):
+    M = np.array([one.M for one in COMPONENTS])
+    both = xlthermo.flash(boiled, M * [0.5, 0.4, 0.1], 348, P=ATMOSPHERE)
+    z = next(phase.x for phase in both if phase.state == state)
+    (near,), (far,) = (xlthermo.flash(boiled, z, 348 + side * kelvin, P=ATMOSPHERE) for kelvin in (0.1, 5))
+    assert near.state == far.state == state
+    for phase in both:
+        assert (np.array(near.low) <= phase.x).all() and (np.array(near.high) >= phase.x).all()
+    assert np.subtract(far.high, far.low).max() < 0.05

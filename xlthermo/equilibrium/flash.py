@@ -9,13 +9,12 @@ from xlthermo.domain import XlthermoError
 from xlthermo.domain.composition import Array, normalise
 from xlthermo.equilibrium.gibbs_minimum import minimise_gibbs, phase_fractions, potentials, with_new_phase
 from xlthermo.equilibrium.stability import UNSTABLE, upsetting_liquid
-from xlthermo.equilibrium.two_liquids import ABSENT, first_shares, solve_two_liquids
+from xlthermo.equilibrium.two_liquids import ABSENT, first_shares, split_unstable
 from xlthermo.models.activity.base import TINY, ActivityModel
 from xlthermo.models.activity.segments import SegmentedLiquid, counts_whole_polymers, with_exact_traces
 from xlthermo.models.vapor import Gas
 
 _MOST_NEW_PHASES = 30  # a phase that was added may vanish again, so there are more tries than phases
-_MOST_STEPS = 40  # of two liquids beside a plait point; a flash that needs more is left to the minimisation
 _UNRESOLVED = 1e-30  # a polymer's fraction; a search cannot afford the steps down to this, but one flash can
 
 
@@ -70,7 +69,7 @@ def _stable_amounts(liquid: ActivityModel, z: Array, gas: Gas | None) -> Array:
         if not attempt and not isinstance(liquid, SegmentedLiquid) and (slot > first).any():
             (k,) = (slot > first).nonzero()
             own = np.maximum(z[:, feeds[k]], ABSENT)
-            two = solve_two_liquids(liquid, own, first_shares(liquid, own, y[:, k]), most_steps=_MOST_STEPS)
+            two = split_unstable(liquid, own, first_shares(liquid, own, y[:, k]))
             shares = np.where(two.found, two.amounts / own[:, None], [[1.0], [0.0]])
             amounts[:, first:, k], left[k] = shares * z[:, None, feeds[k]], ~two.found
         if len(k := np.flatnonzero(left)):

@@ -101,7 +101,12 @@ def minimise_gibbs(liquid: ActivityModel, gas: Gas | None, amounts: Array) -> Ar
             liquid, gas = liquid.take(kept), gas and gas.take(kept)
             open_feeds, z, amounts, step = open_feeds[kept], z[:, kept], amounts[..., kept], step[..., kept]
         step /= np.maximum(np.abs(step).max((0, 1)) / _LONGEST_STEP, 1)
-        options = amounts[:, :, None] * np.exp(step[:, :, None] * _LENGTHS)
+        # The last option is for a phase on its way out: a straight step, up to where that is used up.
+        growth = (phase_fractions(amounts) * step).sum(0)
+        fall = np.maximum(-growth.min(0), 1)
+        straight = np.where(growth > -fall, np.abs(1 + step / fall), _VANISHED**2)
+        factors = np.concatenate([np.exp(step[:, :, None] * _LENGTHS), straight[:, :, None]], 2)
+        options = amounts[:, :, None] * factors
         options *= (z[:, None] / np.maximum(options.sum(1), TINY))[:, None]
         amounts = _lowest(liquid, gas, options, 1e-14)
     return result

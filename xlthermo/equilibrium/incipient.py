@@ -13,7 +13,7 @@ from xlthermo.domain.composition import Array, normalise
 from xlthermo.equilibrium.lattice import covering
 from xlthermo.equilibrium.linear import Mask, solve_downhill
 from xlthermo.equilibrium.stability import UNSTABLE, descend
-from xlthermo.equilibrium.two_liquids import ABSENT, TwoLiquids, first_shares, solve_two_liquids
+from xlthermo.equilibrium.two_liquids import ABSENT, TwoLiquids, first_shares, split_unstable
 from xlthermo.models.activity import ActivityModel
 
 _DIVISIONS = {2: 48, 3: 16, 4: 9}  # only picks the trial liquid from which Newton's method starts
@@ -24,7 +24,6 @@ _LEAST_EXCESS = 0.05  # a ratio within this of 1 is a nearly ideal mixture, whos
 _TRACE = 0.03  # a fraction may jump to this in one step, since below it γ hardly depends on it
 _MAY_SPLIT, _SPLIT_STEPS = 0.1, 5  # the lattice's ratio from which so many Newton steps could reach 0
 _TANGENT_EXCHANGES = 5  # each is a Newton step on the common tangent's slope
-_LEAST_SHARE = 1e-12  # a trace beyond its solubility must split off, or it would boil far too readily
 
 
 @dataclass(frozen=True)
@@ -100,7 +99,7 @@ def split_mixtures(liquid: ActivityModel, x: Array) -> tuple[Mask, ActivityModel
         return None
     u = first_shares(own := near.take(k), z[:, k], y[:, k])
     u = _across_gap(grid, distance[chosen][k], z[:, k], u) if liquid.n == 2 else u
-    two = solve_two_liquids(own, z[:, k], u, least_share=_LEAST_SHARE)
+    two = split_unstable(own, z[:, k], u)
     chosen[chosen] = np.isin(np.arange(len(T)), k[two.found])
     return (chosen, near.take(k[two.found]), two.take(two.found)) if two.found.any() else None
 

@@ -3,6 +3,7 @@
 from functools import lru_cache
 
 import numpy as np
+from more_itertools import chunked
 
 from xlthermo.domain.composition import Array, column, normalise
 from xlthermo.equilibrium.lattice import MOST_MAPPED, Lattice, covering
@@ -17,7 +18,7 @@ _NEARBY = np.array([-0.3, -0.1, -0.03, -0.01, -0.002, 0.002, 0.01, 0.03, 0.1, 0.
 _MOST_MINIMA = 12
 _ROUNDS = (5, 8, 27)  # of Newton steps; only the trials that have not come to rest go on to the next
 _AT_REST = 1e-16  # the mean square of the gradient of a trial's distance
-_SCREENED, _SEARCHED = 32, 100  # planes at a time; the arrays of more would outgrow the processor's cache
+_SCREENED, _SEARCHED = 32, 200  # planes at a time; the arrays of more would outgrow the processor's cache
 _LEAST_CURVATURE = 0.15  # below it a plait point is near, where another liquid hides beside the first
 _ROUNDING = 1e-9  # RT
 _FLOOR, _TRACE, _SMALL = 1e-250, 1e-6, 1e-3  # fractions
@@ -110,12 +111,13 @@ def _screen(liquid: ActivityModel, potential: Array, x: Array) -> tuple[Mask, Ar
 def _lattice_starts(liquid: ActivityModel, potential: Array) -> tuple[Indices, Array]:
     """Trials y[i, trial], after the plane of each: the lattice's lowest local minima of the distance."""
     grid, gibbs, _ = _surface(liquid)
-    distance = np.nan_to_num(gibbs - potential.T @ grid.x, copy=False)
-    plane, point = (distance <= distance.min(1, keepdims=True) + _HIDDEN[liquid.n]).nonzero()
-    for neighbour in grid.neighbours:
-        kept = distance[plane, point] <= distance[plane, neighbour[point]]
-        plane, point = plane[kept], point[kept]
-    point = point[np.lexsort([distance[plane, point], plane])]
+    weights, terms = np.vstack([-potential, np.ones(potential.shape[1])]), np.vstack([grid.x, gibbs])
+    distance = weights.T.astype(np.float32) @ terms.astype(np.float32)
+    # Each comparison is one that a plane which overflows passes, so that it has trials too.
+    low = np.flatnonzero(~(distance > distance.min(1, keepdims=True) + _HIDDEN[liquid.n]))
+    for moves in grid.neighbours - np.arange(len(gibbs)):
+        low = low[~(distance.take(low) > distance.take(low + moves.take(low % len(gibbs))))]
+    plane, point = np.divmod(low[np.lexsort([distance.take(low), low // len(gibbs)])], len(gibbs))
     kept = np.arange(len(plane)) - plane.searchsorted(plane) < _MOST_MINIMA
     return plane[kept], grid.x[:, point[kept]]
 
@@ -137,17 +139,18 @@ def _multistarts(liquid: ActivityModel, potential: Array) -> tuple[Indices, Arra
 
 def _nearby_starts(liquid: ActivityModel, x: Array) -> tuple[Indices, Array]:
     """Near a plait point another liquid hides between lattice points, along the softest direction of x."""
-    phase, plane = x.any(0).nonzero()
-    x = x[:, phase, plane]
     # The more G^M is curved at x, the further away another minimum must lie.
-    own, offset = (np.abs(_NEARBY) >= np.fmin(lowest_curvature(liquid, x), _NEARBY.max())[:, None]).nonzero()
-    change = softest_direction(liquid, x)[:, own] * _NEARBY[offset]
-    return plane[own], x[:, own] * np.exp(change.clip(-5, 5))
+    k, offset = (np.abs(_NEARBY) >= np.fmin(lowest_curvature(liquid, x), _NEARBY.max())[:, None]).nonzero()
+    change = softest_direction(liquid, x)[:, k] * _NEARBY[offset]
+    return k, x[:, k] * np.exp(change.clip(-5, 5))
 
 
-def _descents(liquid: ActivityModel, potential: Array, x: Array, present: Mask) -> tuple[Array, Array]:
-    starts = (_lattice_starts if liquid.n <= MOST_MAPPED else _multistarts)(liquid, potential)
-    plane, y = map(np.hstack, zip(starts, _nearby_starts(liquid, x), strict=True))
+def _search(liquid: ActivityModel, potential: Array, x: Array, present: Mask, far: Mask) -> tuple[Array, ...]:
+    """The least distance above each plane, and its liquid: from starts beside x, and `far` from it."""
+    plane, y = _nearby_starts(liquid, x)
+    if far.any():
+        k, more = (_lattice_starts if liquid.n <= MOST_MAPPED else _multistarts)(liquid, potential[:, far])
+        plane, y = np.r_[np.flatnonzero(far)[k], plane], np.hstack([more, y])
     planes, y = np.maximum(potential, np.log(_FLOOR))[:, plane], normalise(present[:, plane] * y + _FLOOR)
     lowest, moving = np.empty(len(plane)), np.arange(len(plane))
     for steps in _ROUNDS:
@@ -156,15 +159,8 @@ def _descents(liquid: ActivityModel, potential: Array, x: Array, present: Mask) 
         if not len(moving := moving[(y[:, moving] * gradient**2).sum(0) > _AT_REST]):
             break
     order = np.lexsort([lowest, plane])
-    winner = order[plane[order].searchsorted(np.arange(x.shape[2]))]
+    winner = order[plane[order].searchsorted(np.arange(len(far)))]
     return np.where(np.isfinite(lowest), lowest, np.nan)[winner], present * y[:, winner]
-
-
-def _search(liquid: ActivityModel, potential: Array, x: Array, present: Mask) -> tuple[Array, Array]:
-    """The least distance above each plane, by Newton's method from many starts, and its liquid."""
-    batches = (slice(k, k + _SEARCHED) for k in range(0, x.shape[2], _SEARCHED))
-    found = [_descents(liquid, potential[:, k], x[..., k], present[:, k]) for k in batches]
-    return np.hstack([lowest for lowest, _ in found]), np.hstack([y for _, y in found])
 
 
 def upsetting_liquid(liquid: ActivityModel, potential: Array, x: Array, present: Mask) -> tuple[Array, Array]:
@@ -173,13 +169,15 @@ def upsetting_liquid(liquid: ActivityModel, potential: Array, x: Array, present:
     The planes touch the liquids x[i, phase, k], which are 0 where absent, and have the components `present`.
     """
     clear, distance, y = _screen(liquid, potential, x)
-    doubtful = ~(distance < UNSTABLE) | isinstance(liquid, SegmentedLiquid)  # which may dip by more
-    if clear.any() and not isinstance(liquid, SegmentedLiquid):
-        phase, plane = (x.any(0) & clear).nonzero()
-        doubtful[clear] = False
-        doubtful[plane[~(lowest_curvature(liquid, x[:, phase, plane]) > _LEAST_CURVATURE)]] = True
-    if len(k := np.flatnonzero(doubtful)):
-        distance[k], y[:, k] = _search(liquid, potential[:, k], x[..., k], present[:, k])
+    trusted = not isinstance(liquid, SegmentedLiquid)  # the G^M of a polymer can dip by more than the margin
+    if len(k := np.flatnonzero(~(trusted & (distance < UNSTABLE)))):
+        x = np.where(x.any(0), x, y[:, None])
+        curvature = lowest_curvature(liquid, x[..., k])
+        far, softest = ~(trusted & clear), x[:, 0]
+        softest[:, k] = x[:, curvature.argmin(0), k]
+        for own in chunked(k[far[k] | ~(curvature.min(0) > _LEAST_CURVATURE)], _SEARCHED):
+            found = _search(liquid, potential[:, own], softest[:, own], present[:, own], far[own])
+            distance[own], y[:, own] = found
     return distance, y
 
 
@@ -193,5 +191,8 @@ def tangent_plane_minimum(liquid: ActivityModel, x: Array) -> tuple[Array, Array
         distance, phi = tangent_plane_minimum(counted, counted.fractions(x))
         return distance / (phi * column(counted.shares, phi)).sum(0), counted.mole_fractions(phi)
     points = x.reshape(liquid.n, -1)
-    lowest, y = _search(liquid, liquid.ln_activity(points), points[:, None], points > TINY)
+    lowest, y = np.zeros(points.shape[1]), np.zeros_like(points)
+    for k in chunked(range(len(lowest)), _SEARCHED):
+        own = points[:, k]
+        lowest[k], y[:, k] = _search(liquid, liquid.ln_activity(own), own, own > TINY, own.any(0))
     return lowest.reshape(x.shape[1:]), y.reshape(x.shape)

@@ -116,6 +116,11 @@ def solve_two_liquids(
     return TwoLiquids(result, amounts, amounts / amounts.sum(0), found, unfinished)
 
 
+def split_unstable(liquid: ActivityModel, z: Array, u: Array) -> TwoLiquids:
+    """Feeds that are known to split: patient beside a plait point, and a mere trace of a liquid counts."""
+    return solve_two_liquids(liquid, z, u, most_steps=40, least_share=1e-12)
+
+
 @dataclass(frozen=True)
 class FlashSensitivities:
     """Slopes by each coefficient: of u and ln activity [i, slot, N], and ln amounts [i, slot, phase, N]."""

@@ -2,15 +2,12 @@
 
 import numpy as np
 
-from xlthermo.datasets.bubble_points import DEFAULT_Y_UNCERTAINTY, TRACE_Y_UNCERTAINTY
+from xlthermo.datasets.bubble_points import y_uncertainty
 from xlthermo.domain import BubblePoint
-from xlthermo.domain.composition import Array, column, to_mass
+from xlthermo.domain.composition import Array, column, normalise, to_mass, to_mole
 from xlthermo.equilibrium.gibbs_minimum import minimise_gibbs
 from xlthermo.fitting.liquid.prediction.intervals import Remoteness, departures, limits
 from xlthermo.fitting.liquid.prediction.predictor import Predictor
-from xlthermo.fitting.liquid.prediction.responses import Scaled
-from xlthermo.models.activity.parameter_set import temperature_functions
-from xlthermo.models.activity.segments import in_segments
 from xlthermo.models.vapor import Gas
 
 _PRESSURE_ERROR = 0.007  # relative: the standard errors of a vapour pressure curve, of T and of P together
@@ -31,31 +28,38 @@ def beyond_bubble_points(predictor: Predictor, T: float) -> list[str]:
     return [f"{abs(beyond):.3g} K {side} than the bubble points"] if abs(beyond) > _NEAR else []
 
 
-def boiling_limits(
-    predictor: Predictor, T: float, gas: Gas, amounts: Array, lines: Array
-) -> tuple[Array, Array]:
+def pressure_error(predictor: Predictor, T: float, gas: Gas, z: Array, liquids: Array) -> Array:
+    """Half the 95 % interval of ln P at which each feed z[i, k] has its `liquids`[i, phase, k], 0 if absent.
+
+    A component's activity is as certain as its γ in the liquid that is richest in it.
+    """
+    dew = z / column(gas.pure.pressure, z)  # by Raoult's law, for a feed that is all vapour
+    x = to_mole(np.where(liquids.any(0), liquids, dew[:, None]), predictor.masses)
+    liquid, richest = predictor.liquid(T), np.arange(x.shape[1])[:, None] == liquids.argmax(1)[:, None]
+    weights = richest * gas.distance((richest * liquid.ln_activity(x)).sum(1))[1][:, None]
+    variance = _PRESSURE_ERROR**2 + (np.einsum("ipk,iepk->ek", weights, predictor.errors(T, x)) ** 2).sum(0)
+    kelvin = predictor.measured.distance_in_T(T) if (beyond := _beyond(predictor, T)) is None else abs(beyond)
+    inadequacy = 1 - predictor.scatter.excess_factors(Remoteness(np.zeros(1), kelvin))[0]
+    return np.hypot(predictor.t * np.sqrt(variance), inadequacy * (weights * liquid.ln_gamma(x)).sum((0, 1)))
+
+
+def boiling_limits(predictor: Predictor, T: float, gas: Gas, amounts: Array, lines: Array) -> Array:
     """For amounts[i, phase, k] in the system's basis, the vapour last, and the liquids' tie `lines`."""
     assert predictor.root is not None
-    own, (_, phases, count), beyond = predictor.parameter_set, amounts.shape, _beyond(predictor, T)
-    by_tie_lines = beyond is None or phases > 2
-    remoteness = (
-        predictor.remoteness(T, lines) if by_tie_lines else Remoteness(np.zeros(count), abs(beyond or 0))
-    )
-    # The models are a weaker and a stronger one, the other minima, one for each error, and one for P's.
-    errors = own.parts + _NUDGE * np.moveaxis(predictor.root, -1, 0)
-    parts = np.concatenate([[own.parts] * 2, predictor.other_minima, errors, [own.parts]])
-    liquids = in_segments(own.model(own.components, (temperature_functions(T) @ parts).T.repeat(count, 1), T))
-    factors, P = np.ones((len(parts), count)), np.ones((len(parts), count)) * gas.P
-    factors[:2] = predictor.scatter.excess_factors(remoteness)
+    parts, (_, phases, count), beyond = predictor.parameter_set.parts, amounts.shape, _beyond(predictor, T)
+    remoteness = Remoteness(np.zeros(count), abs(beyond or 0))
+    if beyond is None or phases > 2:
+        remoteness = predictor.remoteness(T, lines)
+    # After the usual models comes one for each error of the parameters, and one for that of P.
+    liquids = predictor.variants(T, remoteness, *(parts + _NUDGE * np.moveaxis(predictor.root, -1, 0)), parts)
+    P = np.ones((len(liquids.factor) // count, count)) * gas.P
     P[-1] *= 1 + _NUDGE * _PRESSURE_ERROR
-    moles = np.tile(np.roll(amounts, 1, 1) / column(predictor.masses, amounts), len(parts))
-    moved = minimise_gibbs(Scaled(liquids, factors.ravel()), Gas(gas.pure, P.ravel()), moles)
-    w = amounts / amounts.sum(0)
-    others = np.array(np.split(to_mass(np.roll(moved, -1, 1), predictor.masses), len(parts), 2))
+    moles = np.tile(np.roll(amounts, 1, 1) / column(predictor.masses, amounts), len(P))
+    moved, w = minimise_gibbs(liquids, Gas(gas.pure, P.ravel()), moles), normalise(amounts)
+    others = np.array(np.split(to_mass(np.roll(moved, -1, 1), predictor.masses), len(P), 2))
     others = np.where(np.isnan(others), w, others)  # a phase that vanished
     models, nudged = np.split(others, [2 + len(predictor.shares)])
     ln_error = predictor.t / _NUDGE * np.sqrt(np.nan_to_num(np.log(nudged / w) ** 2).sum(0))
     scatter = predictor.scatter_widths(w, remoteness)
-    analysis = np.minimum(DEFAULT_Y_UNCERTAINTY, TRACE_Y_UNCERTAINTY * np.minimum(w, 1 - w))[:, -1]
-    scatter[:, -1] = np.hypot(scatter[:, -1], predictor.t * analysis)
-    return limits(w, *departures(w, models, predictor.shares), ln_error, scatter)
+    scatter[:, -1] = np.hypot(scatter[:, -1], predictor.t * y_uncertainty(w[:, -1]))
+    return limits(w, departures(w, models, predictor.shares), ln_error, scatter)

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from typing import Any
 
 import numpy as np
@@ -47,7 +47,7 @@ class ParameterSet:
         rows = (tuple(row.tolist()) if k < 2 or row.any() else () for k, row in enumerate(parts))
         return cls(model, tuple(components), *rows)
 
-    @property
+    @cached_property
     def parts(self) -> Array:
         """The values [part, slot], in the order of PARTS."""
         return np.array([getattr(self, part) or np.zeros(len(self.a)) for part in PARTS], float)

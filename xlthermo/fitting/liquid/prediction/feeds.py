@@ -4,17 +4,16 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property, lru_cache, partial
 from itertools import combinations
-from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
+from more_itertools import map_reduce
 
 from xlthermo.domain import Component, Feed, XlthermoError
 from xlthermo.domain.composition import Array, basis_masses, normalise, to_mole
 from xlthermo.domain.systems import Fractions
 from xlthermo.equilibrium import flash_many
-from xlthermo.equilibrium.linear import Mask
-from xlthermo.fitting.liquid.boiling_intervals import beyond_bubble_points, boiling_limits
+from xlthermo.equilibrium.linear import Indices, Mask
+from xlthermo.fitting.liquid.boiling_intervals import beyond_bubble_points, boiling_limits, pressure_error
 from xlthermo.fitting.liquid.prediction.predictor import Predictor, holds
 from xlthermo.fitting.liquid.results import FlashedFeed, Phase
 from xlthermo.models.activity.base import TINY
@@ -23,12 +22,6 @@ from xlthermo.models.vapor import Gas, VaporModel
 NOT_CONVERGED = "The flash of this feed did not converge. Change the feed slightly, or take another fit."
 _MOST_LIQUIDS = 3  # the arrays have room for these, so that their shape seldom depends on the feeds
 _BATCH = 1024  # feeds whose intervals are worked out at a time, so that the arrays stay in the cache
-
-
-class _Limits(NamedTuple):
-    low: Array
-    high: Array
-    split_uncertain: Mask
 
 
 @lru_cache(maxsize=16)
@@ -57,100 +50,97 @@ class Flashes:
     def of(cls, predictor: Predictor, T: float, z: Array, P: float | Array | None = None) -> "Flashes":
         masses, values = basis_masses(predictor.measured.system), predictor.parameter_set
         gas = None if P is None else _vapor_model(tuple(values.components), T).gas(T, P)
-        with np.errstate(all="ignore"):
-            split = flash_many(values.at(T), to_mole(z.T, masses), gas)
-        weights = split.x.T * masses
-        vapor = np.zeros((len(z), 0, len(masses))) if split.vapor is None else split.vapor.T[:, None] * masses
-        totals = weights.sum(2)
-        shares = split.fractions.T * totals
-        whole = np.maximum(shares.sum(1) + vapor.sum((1, 2)), TINY)[:, None]
-        shares /= whole
-        w = np.divide(weights, totals[..., None], out=np.zeros_like(weights), where=shares[..., None] > 0)
-        order = np.arange(len(z))[:, None], np.lexsort(-w.transpose(2, 0, 1)[::-1])
-        count, room = shares.shape[1], max(shares.shape[1], min(len(masses), _MOST_LIQUIDS))
-        fractions, x = np.zeros((len(z), room)), np.zeros((len(z), room, len(masses)))
-        fractions[:, :count], x[:, :count] = shares[order], w[order]
-        if gas:
-            fractions = np.hstack([fractions, vapor.sum(2) / whole])
-            x = np.hstack([x, vapor / np.maximum(vapor.sum(2, keepdims=True), TINY)])
-        return cls(T, z, fractions, x, predictor, gas)
-
-    @property
-    def _boils(self) -> Mask:
-        return self.fractions[:, -1] > 0 if self.gas else np.zeros(len(self.z), bool)
+        split = flash_many(values.at(T), to_mole(z.T, masses), gas)
+        room = max(len(split.fractions), min(len(masses), _MOST_LIQUIDS))
+        amounts = np.zeros((len(z), room + bool(gas), len(masses)))
+        amounts[:, : len(split.fractions)] = (split.x * split.fractions).T * masses
+        if split.vapor is not None:
+            amounts[:, -1] = split.vapor.T * masses
+        totals = amounts.sum(2)
+        x = amounts / np.maximum(totals, TINY)[..., None]
+        order = np.arange(len(z))[:, None], np.lexsort(-x[:, :room].transpose(2, 0, 1)[::-1])
+        x[:, :room], totals[:, :room] = x[order], totals[order]
+        return cls(T, z, totals / np.maximum(totals.sum(1, keepdims=True), TINY), x, predictor, gas)
 
     @property
     def low(self) -> Array | None:
-        return self._limits and self._limits.low
+        return self._limits and self._limits[0][0]
 
     @property
     def high(self) -> Array | None:
-        return self._limits and self._limits.high
+        return self._limits and self._limits[0][1]
 
     @cached_property
-    def _batches(self) -> list[tuple[NDArray[np.intp], list[int], Array]]:
-        """Feeds that form the same phases, their positions, and their tie lines [i, phase, side, feed].
+    def _kinds(self) -> Indices:
+        """Twice each feed's count of liquids, and 1 more for a vapour."""
+        return 2 * (self.fractions > 0).sum(1) - (bool(self.gas) & (self.fractions[:, -1] > 0))
+
+    @cached_property
+    def _batches(self) -> list[tuple[Indices, list[int], Array]]:
+        """Feeds that form the same phases, their positions, and their tie lines [i, end, side × feed].
 
         Three liquids count as the sides of their triangle, and one as a line through it like the nearest.
         """
-        boils, batches = self._boils, []
-        kinds = 2 * (np.count_nonzero(self.fractions, 1) - boils) + boils
-        for kind in sorted(set(kinds.tolist()) - {0}):
-            (alike,), (count, vapors) = (kinds == kind).nonzero(), divmod(kind, 2)
+        batches, through = [], self.predictor.measured.through
+        for kind in sorted(set(self._kinds.tolist()) - {0}):
+            (alike,), (count, vapors) = (self._kinds == kind).nonzero(), divmod(kind, 2)
             formed = [*range(count), *[-1] * vapors]
             for feeds in (alike[start : start + _BATCH] for start in range(0, len(alike), _BATCH)):
                 w = self.x[feeds[:, None], formed].T
-                lines = (
-                    w[:, _sides(count)] if count > 1 else self.predictor.measured.through(w[:, 0])[:, :, None]
-                )
+                lines = w[:, _sides(count)].reshape(len(w), 2, -1) if count > 1 else through(w[:, 0])
                 batches.append((feeds, formed, lines))
         return batches
 
+    def _of_found_phases(self) -> tuple[Array, Mask]:
+        """Low and high [2, feed, phase, component], and the feeds whose count of liquids is uncertain."""
+        predictor, T = self.predictor, self.T
+        found, uncertain = np.zeros((2, *self.x.shape)), np.zeros(len(self.z), bool)
+        for feeds, formed, lines in self._batches:
+            z, places = self.z[feeds].T, (feeds[:, None], formed)
+            if self.gas and -1 in formed:
+                amounts = self.x[places].T * self.fractions[places].T
+                own = boiling_limits(predictor, T, self.gas.take(feeds), amounts, lines[..., : len(feeds)])
+            elif len(formed) == 1:
+                own, uncertain[feeds] = predictor.of_one_liquid(T, z, lines)
+            else:
+                sides = _sides(len(formed))
+                low, high = np.reshape(predictor.intervals(T, lines) or (), (2, len(z), *sides.shape, -1))
+                own = np.array([(low[:, sides == p].min(1), high[:, sides == p].max(1)) for p in formed])
+                own = own.transpose(1, 2, 0, 3)
+                uncertain[feeds] = holds(own[0], own[1], z)
+            found[:, *places] = own.transpose(0, 3, 2, 1)
+        return found * (self.z > 0)[:, None], uncertain  # what the feed lacks, no phase can hold
+
     @cached_property
-    def _limits(self) -> _Limits | None:
+    @np.errstate(all="ignore")
+    def _limits(self) -> tuple[Array, Mask] | None:
+        """Where P is so uncertain that other phases may form, the likest of those found also holds each."""
         if self.predictor.root is None:
             return None
-        limits = _Limits(np.zeros_like(self.x), np.zeros_like(self.x), np.zeros(len(self.z), bool))
-        for feeds, formed, lines in self._batches:
-            z, places, count = self.z[feeds].T, (feeds[:, None], formed), len(formed)
-            with np.errstate(all="ignore"):
-                if self.gas and -1 in formed:
-                    amounts = self.x[places].T * self.fractions[places].T
-                    ends = boiling_limits(
-                        self.predictor, self.T, self.gas.take(feeds), amounts, lines[:, :, 0]
-                    )
-                    own = _Limits(*ends, np.zeros(len(feeds), bool))
-                else:
-                    own = self._of_one(z, lines[:, :, 0]) if count == 1 else self._of_several(z, count, lines)
-            present = (z.T > 0)[:, None]  # what the feed lacks, no phase can hold
-            limits.low[places], limits.high[places] = own.low.T * present, own.high.T * present
-            limits.split_uncertain[feeds] = own.split_uncertain
+        (low, high), uncertain = limits = self._of_found_phases()
+        if not (gas := self.gas):
+            return limits
+        error = pressure_error(self.predictor, self.T, gas, self.z.T, self.x[:, :-1].T)
+        for P in gas.P * np.exp([-error, error]):
+            kinds = Flashes.of(self.predictor, self.T, self.z, P)._kinds
+            if not len(feeds := np.flatnonzero((kinds != self._kinds) & (kinds * self._kinds > 0))):
+                continue
+            other = Flashes.of(self.predictor, self.T, self.z[feeds], P[feeds])
+            (lower, higher), (k, p) = other._of_found_phases()[0], other.fractions.nonzero()
+            # Fractions differ by less than 2 in all, so a phase of the same state comes first.
+            unlike = np.eye(self.x.shape[1])[-1] != np.eye(other.x.shape[1])[-1, p, None]
+            apart = np.abs(self.x[feeds[k]] - other.x[k, p, None]).sum(2) + 2 * unlike
+            likest = feeds[k], np.where(self.fractions[feeds[k]] > 0, apart, np.inf).argmin(1)
+            np.minimum.at(low, likest, lower[k, p])
+            np.maximum.at(high, likest, higher[k, p])
+            uncertain[feeds] = True
         return limits
 
-    def _of_several(self, z: Array, count: int, lines: Array) -> _Limits:
-        ends = self.predictor.intervals(self.T, lines.reshape(len(z), 2, -1))
-        assert ends is not None
-        (low, high), sides = (own.reshape(lines.shape) for own in ends), _sides(count)
-        low = np.stack([low[:, sides == p].min(1) for p in range(count)], 1)
-        high = np.stack([high[:, sides == p].max(1) for p in range(count)], 1)
-        return _Limits(low, high, holds(low, high, z))
-
-    def _of_one(self, z: Array, lines: Array) -> _Limits:
-        predictor, widths = self.predictor, self.predictor.scatter_widths(z)
-        low, high, may_split = z - widths, z + widths, np.zeros(z.shape[1], bool)
-        if predictor.parameter_set.model.can_split:
-            lowest, highest, may_split = predictor.possible_split(
-                self.T, z, predictor.remoteness(self.T, lines)
-            )
-            low = np.where(may_split, np.minimum(low, lowest), low)
-            high = np.where(may_split, np.maximum(high, highest), high)
-        return _Limits(low.clip(0)[:, None], high.clip(0, 1)[:, None], may_split)
-
-    def _limit(self, side: str, k: int, p: int) -> Fractions | None:
-        return self._limits and tuple(getattr(self._limits, side)[k, p].tolist())
+    def _limit(self, side: int, k: int, p: int) -> Fractions | None:
+        return self._limits and tuple(self._limits[0][side, k, p].tolist())
 
     def _phase(self, k: int, p: int, beyond: tuple[str, ...], at_once: bool) -> Phase:
-        limits = (partial(self._limit, side, k, p) for side in ("low", "high"))
+        limits = (partial(self._limit, side, k, p) for side in (0, 1))
         low, high = (limit() if at_once else limit for limit in limits)
         x = tuple(self.x[k, p].tolist())
         return Phase(float(self.fractions[k, p]), x, low, high, beyond, "vapor" if p < 0 else "liquid")
@@ -162,28 +152,26 @@ class Flashes:
         """
         found = [FlashedFeed(feed, (), NOT_CONVERGED) for feed in feeds]
         for positions, formed, lines in self._batches:
-            remarks = self.predictor.extrapolation(self.T, lines.reshape(len(lines), 2, -1))
+            remarks = self.predictor.extrapolation(self.T, lines)
             for place, k in enumerate(positions.tolist()):
                 beyond = tuple(dict.fromkeys(w for own in remarks[place :: len(positions)] for w in own))
                 if -1 in formed:
                     beyond = (*(beyond if 1 in formed else ()), *beyond_bubble_points(self.predictor, self.T))
                 phases = [self._phase(k, p, beyond, at_once) for p in formed]
                 vapor = phases.pop() if -1 in formed else None
-                uncertain = bool(at_once and self._limits and self._limits.split_uncertain[k])
+                uncertain = bool(at_once and self._limits and self._limits[1][k])
                 found[k] = FlashedFeed(feeds[k], tuple(phases), "", beyond, uncertain, vapor)
         return found
 
 
-def _sides(count: int) -> NDArray[np.intp]:
+def _sides(count: int) -> Indices:
     """The two liquids [end, side] of each tie line among this many."""
     return np.array(list(combinations(range(count), 2))).T
 
 
 def flash_feeds(predictor: Predictor, feeds: Sequence[Feed]) -> tuple[FlashedFeed, ...]:
     """It raises nothing: a feed without an answer has a `failure`."""
-    by_T: dict[tuple[float, bool], list[int]] = {}
-    for k, feed in enumerate(feeds):
-        by_T.setdefault((feed.T, feed.P is not None), []).append(k)
+    by_T = map_reduce(range(len(feeds)), lambda k: (feeds[k].T, feeds[k].P is not None))
     found: dict[int, FlashedFeed] = {}
     for (T, may_boil), positions in by_T.items():
         own, count = [feeds[k] for k in positions], len(predictor.parameter_set.components)

@@ -7,13 +7,14 @@ interval score on held-out tie lines of measured systems: see docs/benchmarks.md
 """
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from xlthermo.datasets.measured_tie_lines import FRACTION_UNCERTAINTY
 from xlthermo.datasets.tie_lines import CalculatedTieLines
-from xlthermo.domain.composition import Array, normalise
+from xlthermo.domain.composition import Array, column, normalise
 
 
 class Remoteness(NamedTuple):
@@ -21,9 +22,6 @@ class Remoteness(NamedTuple):
 
     distance: Array
     kelvin: float
-
-
-AMONG_MEASUREMENTS = Remoteness(np.zeros(1), 0.0)
 
 
 class Growth(NamedTuple):
@@ -46,7 +44,6 @@ ANY_FRACTION = Growth(1.1, 0.14, 5e-4)  # of every fraction; its base multiplies
 WEAKER, STRONGER = Growth(2.7, 0.82, 0.0035), Growth(2.7, 0.13, 0.0035)
 LARGEST_SHARE = 0.5
 DISTRIBUTION = Growth(1.0, 2.0, 0.008)  # of ln K; its base multiplies the deviations in ln K nearby
-ASSUMED_SLOPES = 1.5  # a kelvin counts this much more where the fit took each parameter to fall as 1/T
 NEARBY = 0.2  # in √x; measured liquids within this count alike
 TRACE = 0.016  # the error of a smaller fraction shrinks with it
 CERTAIN_MINIMUM = 0.25  # another minimum with this share of the probability is covered in full
@@ -69,24 +66,28 @@ class Scatter:
             return cls(np.zeros((n, 2, 0)), np.zeros((n, 2, 0)), 1.0)
         return cls(lines.lines.measured, lines.calculated, shrinkage)
 
-    @property
+    @cached_property
     def overall(self) -> float:
         if not self.measured.size:
             return FRACTION_UNCERTAINTY
         return self.shrinkage * float(np.sqrt(np.mean((self.measured - self.calculated) ** 2)))
 
-    def _nearby(self, squares: Array, places: Array, w: Array) -> Array:
-        """The root mean of squares[i, j], which belong to places[i, j], around each of w[i, ...]."""
-        apart = 2 - 2 * np.sqrt(places).T @ np.sqrt(w.reshape(len(w), -1))
-        return self.shrinkage * np.sqrt(squares @ normalise((apart + NEARBY**2) ** -1.5)).reshape(w.shape)
-
-    def half_widths(self, w: Array, remoteness: Remoteness = AMONG_MEASUREMENTS) -> Array:
-        """For liquids w[i, ..., k]. A deviation is taken to grow as √(w (1 − w)) does."""
-        size, n = np.maximum(w * (1 - w), 0), len(w)
-        everywhere = ANY_FRACTION.at(remoteness, self.overall if self.measured.size else _UNMEASURED)
+    @cached_property
+    def _squares(self) -> Array:
+        """Of the deviations [i, phase, line], which are taken to grow as √(w (1 − w)) does, over that."""
         middle, deviations = (self.measured + self.calculated) / 2, np.abs(self.measured - self.calculated)
-        squares = (deviations**2 / (middle * (1 - middle) + deviations + 1e-300)).reshape(n, -1)
-        nearby = NEARBY_DEVIATIONS.at(remoteness) * self._nearby(squares, self.calculated.reshape(n, -1), w)
+        return deviations**2 / (middle * (1 - middle) + deviations + 1e-300)
+
+    def _nearby(self, squares: Array, places: Array, w: Array) -> Array:
+        """The root mean of squares[i, ...], which belong to places[i, ...], around each of w[i, ...]."""
+        apart = 2 + NEARBY**2 - 2 * np.sqrt(places.reshape(len(w), -1)).T @ np.sqrt(w.reshape(len(w), -1))
+        return self.shrinkage * np.sqrt(squares.reshape(len(w), -1) @ normalise(apart**-1.5)).reshape(w.shape)
+
+    def half_widths(self, w: Array, remoteness: Remoteness) -> Array:
+        """For liquids w[i, ..., k]."""
+        size = np.maximum(w * (1 - w), 0)
+        everywhere = ANY_FRACTION.at(remoteness, self.overall if self.measured.size else _UNMEASURED)
+        nearby = NEARBY_DEVIATIONS.at(remoteness) * self._nearby(self._squares, self.calculated, w)
         return np.sqrt(size * (everywhere**2 / (size + TRACE) + nearby**2))
 
     def distribution_widths(self, ends: Array, remoteness: Remoteness) -> Array:
@@ -103,23 +104,19 @@ class Scatter:
         return 1 + shares * np.array([[-1], [1]])
 
 
-def departures(own: Array, others: Array, shares: Array) -> tuple[Array, Array]:
+def departures(own: Array, others: Array, shares: Array) -> Array:
     """How far below and above its `own` value a quantity may lie, by its values under `others` models.
 
     The first two are the weaker and the stronger one. The rest are minima with these `shares`.
     """
-    weights = np.minimum(shares / CERTAIN_MINIMUM, 1) ** 0.5
-
-    def towards(change: Array) -> Array:
-        rivals = (np.moveaxis(change[2:], 0, -1) * weights).max(-1, initial=0)
-        return np.hypot(change[:2].max(0, initial=0), rivals)
-
-    return towards(own - others), towards(others - own)
+    change = np.array([own - others, others - own]).swapaxes(0, 1)
+    rivals = change[2:] * column(np.minimum(shares / CERTAIN_MINIMUM, 1) ** 0.5, change)
+    return np.hypot(change[:2].max(0, initial=0), rivals.max(0, initial=0))
 
 
-def limits(w: Array, below: Array, above: Array, ln_error: Array, scatter: Array) -> tuple[Array, Array]:
-    """Around the fractions w, from their departures, the parameters' error in ln w, and their scatter."""
-    odds = np.exp(np.minimum(ln_error / np.maximum(1 - w, 1e-12), _LARGEST_LN))
-    lower, higher = w - w / (w + (1 - w) * odds), w * odds / (w * odds + 1 - w) - w
-    low, high = np.sqrt(scatter**2 + below**2 + lower**2), np.sqrt(scatter**2 + above**2 + higher**2)
-    return np.maximum(w - low, 0), np.minimum(w + high, 1)
+def limits(w: Array, departure: Array, ln_error: Array, scatter: Array) -> Array:
+    """Low and high [2, ...], from the departures of fractions w, the error in ln w, and their scatter."""
+    sides = column([-1, 1], departure)
+    odds = w * np.exp(sides * np.minimum(ln_error / np.maximum(1 - w, 1e-12), _LARGEST_LN))
+    by_parameters = odds / (odds + 1 - w) - w
+    return (w + sides * np.sqrt(scatter**2 + departure**2 + by_parameters**2)).clip(0, 1)

@@ -7,16 +7,13 @@ narrows the parameters' errors, and brings the measurements nearer to the lines 
 import numpy as np
 
 from xlthermo.datasets.tie_lines import CalculatedTieLines
-from xlthermo.domain import XlthermoError
 from xlthermo.domain.composition import Array, basis_masses, normalise, to_mole
 from xlthermo.domain.sampling import at_even_steps
 from xlthermo.domain.temperature import spread_isotherms
-from xlthermo.equilibrium import flash
+from xlthermo.equilibrium import flash_many
 from xlthermo.fitting.liquid.prediction.measured_range import gaps
-from xlthermo.fitting.liquid.prediction.predictor import Predictor
-from xlthermo.fitting.liquid.prediction.responses import Scaled, reflashed
+from xlthermo.fitting.liquid.prediction.predictor import Predictor, Scaled
 from xlthermo.fitting.liquid.results import NextFeed
-from xlthermo.models.activity import ActivityModel
 
 SAMPLE_GRAMS = 50.0
 _MOST_ISOTHERMS = 4
@@ -32,30 +29,27 @@ _TRIES = 3
 
 def _family(predictor: Predictor, T: float, known: Array) -> Array:
     """Tie lines [i, phase, k] spread evenly over the region of the `known` ones."""
-    n = len(known)
-    if n == 2:
+    if (n := len(known)) == 2:
         return known[..., :1]
     order = np.argsort(known.mean(1)[np.ptp(known.mean(1), axis=1).argmax()])
     sources = known[..., at_even_steps(order.tolist(), _SOURCES)]
     middle, corner = sources.mean(1)[..., None, None], np.eye(n)[:, None, :, None]
     feeds = np.concatenate([middle + _ADDED * (corner - middle), middle * (1 - corner * (1 - _KEPT))], 3)
     guess = sources.repeat(feeds[0, 0].size, 2)
-    lines, found = reflashed(predictor.liquid(T), predictor.masses, normalise(feeds).reshape(n, -1), guess)
+    lines, found = predictor.reflashed(predictor.liquid(T), normalise(feeds).reshape(n, -1), guess)
     lines = np.dstack([known, lines[..., found]])
     length = np.linalg.norm(lines[:, 0] - lines[:, 1], axis=0)
     lines = lines[..., length >= min(_SHORTEST * length.max(), length[: known.shape[2]].min())]
     lines = lines[..., np.unique((lines.mean(1) / _SPACING).round(), axis=1, return_index=True)[1]]
     weaker = 1 + _SAFETY * (predictor.scatter.excess_factors(predictor.remoteness(T, lines))[0] - 1)
-    safe = reflashed(Scaled(predictor.liquid(T), weaker), predictor.masses, lines.mean(1), lines)[1]
+    safe = predictor.reflashed(Scaled(predictor.liquid(T), weaker), lines.mean(1), lines)[1]
     return lines[..., safe] if safe.any() else known
 
 
 def _variance_left(predictor: Predictor, families: dict[float, Array], measured: dict[float, Array]) -> Array:
     """The summed variance of all lines' fractions, after each of them was measured."""
     slopes = np.concatenate([w[:, None] * predictor.responses(T, w) for T, w in families.items()], 3)
-    rows = slopes.transpose(3, 0, 2, 1).reshape(
-        slopes.shape[3], -1, slopes.shape[1]
-    )  # [line, fraction, error]
+    rows = np.vstack(slopes.swapaxes(1, 2)).transpose(2, 0, 1)  # [line, fraction, error]
     information, columns = np.tensordot(rows, rows, ((0, 1), (0, 1))), rows.swapaxes(1, 2)
     # By Woodbury's identity, each line needs a system only as large as its count of fractions.
     own = max(predictor.scatter.overall, 1e-6) ** 2 * np.eye(rows.shape[1]) + rows @ columns
@@ -82,16 +76,9 @@ def next_feed(predictor: Predictor, lines: CalculatedTieLines, stable: bool) -> 
     system = predictor.measured.system
     for k in np.argsort(_variance_left(predictor, families, measured))[:_TRIES]:
         level, z = candidates[k]
-        x = to_mole(z, basis_masses(system))
-        if stable or _gives_two_liquids(predictor.parameter_set.at(level), x):
+        x, liquid = to_mole(z, basis_masses(system)), predictor.parameter_set.at(level)
+        if stable or (not liquid.fault() and len(flash_many(liquid, x[:, None]).fractions) == 2):
             M = np.array([component.M for component in system.components], float)
             grams = None if np.isnan(M).any() else tuple((SAMPLE_GRAMS * normalise(x * M)).tolist())
             return NextFeed(level, tuple(z.tolist()), grams)
     return None
-
-
-def _gives_two_liquids(liquid: ActivityModel, x: Array) -> bool:
-    try:
-        return flash(liquid, x).x.shape[1] == 2
-    except XlthermoError:
-        return False

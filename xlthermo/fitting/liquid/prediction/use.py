@@ -17,11 +17,9 @@ from xlthermo.fitting.liquid.results import LiquidFit
 
 def _temperatures(T: Sequence[float]) -> str:
     low, high = min(T), max(T)
-    return (
-        f"at {(low + high) / 2:.5g} K"
-        if high - low <= 2 * SAME_TEMPERATURE
-        else f"from {low:.5g} to {high:.5g} K"
-    )
+    if high - low <= 2 * SAME_TEMPERATURE:
+        return f"at {(low + high) / 2:.5g} K"
+    return f"from {low:.5g} to {high:.5g} K"
 
 
 def _compositions(measured: MeasuredRange, lines: CalculatedTieLines) -> str:
