@@ -5,8 +5,7 @@ from hypothesis import strategies as st
 
 from tests.solids import CO2, fitted, liquid_system, solid_system
 from xlthermo.datasets.solubilities import Solubilities
-from xlthermo.fitting.solid.derived import crossovers, dissolutions
-from xlthermo.fitting.solid.self_consistency import self_consistency
+from xlthermo.fitting.solid.diagnosis import crossovers, dissolutions, self_consistency
 from xlthermo.models.reference_fluid import reference_fluid
 
 T = np.repeat([308.0, 318.0, 328.0], 7)

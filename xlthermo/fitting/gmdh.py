@@ -1,13 +1,13 @@
 """GMDH for tie lines: one polynomial network for each fraction of each phase, fed with the midpoint."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from typing import Any
+from itertools import product
 
 import numpy as np
 
 from xlthermo.datasets.tie_lines import FittedLine
-from xlthermo.domain import Fit, Job, Objection, Option, TieLine, XlthermoError
+from xlthermo.domain import Fit, Job, Objection, Option, XlthermoError
 from xlthermo.domain.composition import Array
 from xlthermo.domain.findings import findings
 from xlthermo.domain.options import read_options
@@ -17,7 +17,6 @@ from xlthermo.fitting.method import Method
 from xlthermo.models.gmdh import Neuron, grow
 
 FEWEST_LINES = 4
-PHASES = ("I", "II")
 OPTIONS = (
     Option("layers", 3, "The most layers that a network may grow.", 1, 8),
     Option("survivors", 4, "How many of a layer's neurons feed the next.", 2, 16),
@@ -31,9 +30,6 @@ EMPIRICAL = (
 
 @dataclass(frozen=True, kw_only=True)
 class GmdhFit(TieLineFit):
-    """`networks` give the fractions of phase I, then of phase II, from the midpoint's fractions and T [K]."""
-
-    networks: tuple[Neuron, ...]
     nrtl_leave_one_out: float | None = None
 
 
@@ -44,16 +40,11 @@ class GmdhMethod(Method):
         return OPTIONS
 
     def vet(self, job: Job) -> list[Objection]:
-        objections = [
-            Objection(bound, "parameter", "GMDH finds its own terms and has no bounds. Delete this row.")
-            for bound in job.bounds
-        ]
+        message = "GMDH finds its own terms and has no bounds. Delete this row."
+        objections = [Objection(bound, "parameter", message) for bound in job.bounds]
         if (count := len(job.system.used_tie_lines)) < FEWEST_LINES:
-            message = (
-                f'GMDH needs at least {FEWEST_LINES} tie lines, and "{job.system.name}" has {count}. '
-                "Add tie lines, or choose NRTL."
-            )
-            objections.append(Objection(job, "model", message))
+            message = f'GMDH needs at least {FEWEST_LINES} tie lines, and "{job.system.name}" has {count}.'
+            objections.append(Objection(job, "model", f"{message} Add tie lines, or choose NRTL."))
         if job.optimizer != "auto":
             message = "GMDH is fitted by linear least squares and needs no optimizer. Leave this blank."
             objections.append(Objection(job, "optimizer", message))
@@ -63,52 +54,55 @@ class GmdhMethod(Method):
         return objections
 
     def run(self, jobs: Sequence[Job]) -> list[Fit]:
-        return [_fit(job) for job in jobs]
+        """The inputs are the midpoint's fractions and T [K]. The outputs are phase I's, then phase II's."""
+        [job] = jobs
+        settings, lines = read_options(job.options, OPTIONS), job.system.tie_lines
+        measured, used = (
+            np.array([line.phases for line in lines]),
+            np.array([not one.left_out for one in lines]),
+        )
+        measured /= measured.sum(-1, keepdims=True)
+        inputs = np.vstack([measured.mean(1).T, [line.T for line in lines]])
 
+        def train(chosen: np.ndarray) -> list[Neuron]:
+            targets = measured[chosen].reshape(chosen.sum(), -1).T
+            return [grow(inputs[:, chosen], y, settings["layers"], settings["survivors"]) for y in targets]
 
-def _fit(job: Job) -> GmdhFit:
-    settings = read_options(job.options, OPTIONS)
-    lines = job.system.tie_lines
-    used = np.array([not line.left_out for line in lines])
-    measured = np.array([line.phases for line in lines])
-    measured /= measured.sum(-1, keepdims=True)
-    inputs = np.vstack([measured.mean(1).T, [line.T for line in lines]])
-
-    networks = _train(inputs, measured, used, settings)
-    calculated = _predict(networks, inputs)
-    unseen = [
-        _predict(_train(inputs, measured, used & (np.arange(len(lines)) != k), settings), inputs)[k]
-        for k in np.flatnonzero(used)
-    ]
-    leave_one_out = _rms(measured[used] - unseen)
-    nrtl, comparison = _nrtl_error(job) if settings["compare"] else (None, "not asked for")
-    notes = [f"Leave-one-out RMSD: GMDH {leave_one_out:.3g}, NRTL {comparison}."]
-    if any(line.weight != 1 for line in job.system.used_tie_lines):
-        notes.append("GMDH gives every tie line the same weight.")
-    fitted = [_fitted(k, line, measured[k], calculated[k]) for k, line in enumerate(lines)]
-    return GmdhFit(
-        job=job,
-        kind="lle",
-        objective="composition",
-        status="inconsistent",
-        findings=(*findings("error", "empirical", [EMPIRICAL]), *findings("note", "assumed", notes)),
-        equation=_equations(networks, job),
-        settings=settings,
-        rmsd=_rms((measured - calculated)[used]),
-        lines=tuple(line for line in fitted if not line.line.left_out),
-        left_out=tuple(line for line in fitted if line.line.left_out),
-        free_parameters=sum(network.size for network in networks),
-        leave_one_out=leave_one_out,
-        networks=networks,
-        nrtl_leave_one_out=nrtl,
-    )
-
-
-def _train(
-    inputs: Array, measured: Array, chosen: np.ndarray, settings: dict[str, Any]
-) -> tuple[Neuron, ...]:
-    targets = measured[chosen].reshape(chosen.sum(), -1).T
-    return tuple(grow(inputs[:, chosen], y, settings["layers"], settings["survivors"]) for y in targets)
+        calculated = _predict(networks := train(used), inputs)
+        unseen = [
+            _predict(train(used & (np.arange(len(lines)) != k)), inputs)[k] for k in np.flatnonzero(used)
+        ]
+        rmsd, leave_one_out = (
+            float(np.sqrt(np.mean((measured[used] - x) ** 2))) for x in (calculated[used], unseen)
+        )
+        nrtl, comparison = _nrtl_error(job) if settings["compare"] else (None, "not asked for")
+        notes = [f"Leave-one-out RMSD: GMDH {leave_one_out:.3g}, NRTL {comparison}."]
+        if any(line.weight != 1 for line in job.system.used_tie_lines):
+            notes.append("GMDH gives every tie line the same weight.")
+        fitted = [
+            FittedLine(
+                k + 1,
+                line,
+                *((tuple(a), tuple(b)) for a, b in (measured[k].tolist(), calculated[k].tolist())),
+            )
+            for k, line in enumerate(lines)
+        ]
+        fit = GmdhFit(
+            job=job,
+            kind="lle",
+            objective="composition",
+            status="inconsistent",
+            findings=(*findings("error", "empirical", [EMPIRICAL]), *findings("note", "assumed", notes)),
+            equation="\n".join(_equations(networks, job)),
+            settings=settings,
+            rmsd=rmsd,
+            lines=tuple(line for line in fitted if not line.line.left_out),
+            left_out=tuple(line for line in fitted if line.line.left_out),
+            free_parameters=sum(network.size for network in networks),
+            leave_one_out=leave_one_out,
+            nrtl_leave_one_out=nrtl,
+        )
+        return [fit]
 
 
 def _predict(networks: Sequence[Neuron], inputs: Array) -> Array:
@@ -118,41 +112,26 @@ def _predict(networks: Sequence[Neuron], inputs: Array) -> Array:
     return phases / phases.sum(-1, keepdims=True)
 
 
-def _rms(deviations: Array) -> float:
-    return float(np.sqrt(np.mean(deviations**2)))
-
-
-def _fitted(index: int, line: TieLine, measured: Array, calculated: Array) -> FittedLine:
-    (a, b), (c, d) = (map(tuple, phases.tolist()) for phases in (measured, calculated))
-    return FittedLine(index + 1, line, (a, b), (c, d))
-
-
-def _equations(networks: Sequence[Neuron], job: Job) -> str:
-    numbers = range(1, len(job.system.components) + 1)
-    inputs = [*(f"z{i}" for i in numbers), "T"]
-    outputs = [f"{phase}_{i}" for phase in PHASES for i in numbers]
-    legend = (
+def _equations(networks: Sequence[Neuron], job: Job) -> Iterator[str]:
+    yield (
         f"z: the tie line's midpoint; I_i, II_i: component i in each phase; {job.system.basis} fractions; "
         "T in K. Each result is limited to 0…1, then each phase is scaled to sum to 1."
     )
-    written = (
-        equation
-        for network, output in zip(networks, outputs, strict=True)
-        for equation in network.equations(output, inputs, hidden=f"{output}_h")
-    )
-    return "\n".join((legend, *written))
+    numbers = range(1, len(job.system.components) + 1)
+    for network, (phase, i) in zip(networks, product(("I", "II"), numbers), strict=True):
+        yield from network.equations(f"{phase}_{i}", [*(f"z{j}" for j in numbers), "T"])
 
 
 def _nrtl_error(job: Job) -> tuple[float | None, str]:
     """NRTL's leave-one-out RMSD on the same tie lines, and the words for it."""
     rival = Job(job.system, "NRTL", "composition", seed=job.seed, options={"leave_one_out": "yes"})
     nrtl = LiquidMethod(rival.model)
-    if errors := [objection.message for objection in nrtl.vet(rival) if objection.severity == "error"]:
-        return None, f"not available ({errors[0]})"
     try:
+        for error in (objection for objection in nrtl.vet(rival) if objection.severity == "error"):
+            raise XlthermoError(error.message)
         (fit,) = nrtl.run([rival])
+        if not isinstance(fit, TieLineFit) or fit.leave_one_out is None:
+            raise XlthermoError(" ".join(fit.reasons) or "too few tie lines")
     except XlthermoError as error:
         return None, f"not available ({error})"
-    if not isinstance(fit, TieLineFit) or fit.leave_one_out is None:
-        return None, f"not available ({' '.join(fit.reasons) or 'too few tie lines'})"
     return fit.leave_one_out, f"{fit.leave_one_out:.3g}"

@@ -5,16 +5,13 @@ the best neurons of the layer before. Neurons are judged by an external criterio
 that neither they nor the neurons behind them were fitted to, and growth stops when that no longer improves.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import combinations
 
 import numpy as np
-from numpy.typing import NDArray
 
 from xlthermo.domain.composition import Array
-
-Powers = tuple[int, int]
 
 _A, _B, _AB, _AA, _BB = (1, 0), (0, 1), (1, 1), (2, 0), (0, 2)
 _FORMS_OF_ONE = ((_A,), (_A, _AA))
@@ -30,7 +27,7 @@ class Neuron:
     """constant + Σ coefficient · a^i b^j, where a and b are `sources`: neurons, or the numbers of inputs."""
 
     constant: float
-    terms: tuple[tuple[float, Powers], ...] = ()
+    terms: tuple[tuple[float, tuple[int, int]], ...] = ()
     sources: tuple["Neuron | int", "Neuron | int"] = (0, 0)
 
     def __call__(self, inputs: Array) -> Array:
@@ -49,52 +46,44 @@ class Neuron:
         """The number of fitted coefficients in the network."""
         return sum(1 + len(neuron.terms) for neuron in self.network)
 
-    def equations(self, output: str, inputs: Sequence[str], hidden: str = "h") -> list[str]:
+    def equations(self, output: str, inputs: Sequence[str]) -> Iterator[str]:
         """The network written out, a neuron to an equation."""
-        names: dict[Neuron | int, str] = dict(enumerate(inputs))
-        names.update((neuron, f"{hidden}{k}") for k, neuron in enumerate(self.network, 1))
-        names[self] = output
-        equations = []
+        names: dict[Neuron | int, str] = {
+            neuron: f"{output}_h{k}" for k, neuron in enumerate(self.network, 1)
+        }
+        names.update([*enumerate(inputs), (self, output)])
         for neuron in self.network:
             text = f"{names[neuron]} = {neuron.constant:.10g}"
             for coefficient, powers in neuron.terms:
-                factors = (
-                    names[s] + "^2" * (p == 2) for s, p in zip(neuron.sources, powers, strict=True) if p
+                factors = "".join(
+                    ("", "*{}", "*{}^2")[p].format(names[s])
+                    for s, p in zip(neuron.sources, powers, strict=True)
                 )
-                text += f" {'-' if coefficient < 0 else '+'} {abs(coefficient):.10g}*{'*'.join(factors)}"
-            equations.append(text)
-        return equations
+                text += f" {'-' if coefficient < 0 else '+'} {abs(coefficient):.10g}{factors}"
+            yield text
 
 
-@dataclass(frozen=True)
-class _Signal:
-    """An input or a neuron, with its values[fold, point] when fitted without each fold, and lastly to all."""
-
-    source: Neuron | int
-    values: Array
-    score: float = np.inf
+# Inputs and neurons, with their values[fold, point] when fitted without each fold, and lastly to all.
+_Signals = dict[Neuron | int, Array]
 
 
 def grow(inputs: Array, target: Array, layers: int = 3, survivors: int = 4) -> Neuron:
     """The output neuron of the network that best predicts target[point] from inputs[input, point]."""
-    count = len(target)
-    best = Neuron(float(target.mean()))
+    count, best = len(target), Neuron(float(target.mean()))
     if count < 3 or np.ptp(target) == 0:
         return best
     folds = min(count, _MOST_FOLDS)
     fold = np.argsort(np.lexsort(inputs)) % folds  # interleaved, and the same whatever the rows' order
     training = (fold != np.arange(folds + 1)[:, None]).astype(float)
-    means = training @ target / training.sum(1)
-    best_score = float(_score(means[fold], target, 1))
-    given = [_Signal(k, np.broadcast_to(row, training.shape)) for k, row in enumerate(inputs) if np.ptp(row)]
-    newest = given
-    older: list[_Signal] = []
+    best_score = float(_score((training @ target / training.sum(1))[fold], target, 1))
+    given: _Signals = {k: np.broadcast_to(row, training.shape) for k, row in enumerate(inputs) if np.ptp(row)}
+    signals = given
     for _ in range(layers):
-        newest = _layer(newest, older, target, training, fold)[:survivors]
-        if not newest or newest[0].score >= best_score - _LUCK:
+        layer = sorted(_layer(signals, target, training, fold), key=lambda entry: entry[0])[:survivors]
+        if not layer or layer[0][0] >= best_score - _LUCK:
             break
-        assert isinstance(newest[0].source, Neuron)
-        best, best_score, older = newest[0].source, newest[0].score, given
+        best_score, best, _ = layer[0]
+        signals = given | {neuron: values for _, neuron, values in layer}
     return best
 
 
@@ -106,35 +95,24 @@ def _score(predicted: Array, target: Array, size: int | Array) -> Array:
 
 
 def _layer(
-    newest: list[_Signal], older: list[_Signal], target: Array, training: Array, fold: NDArray[np.intp]
-) -> list[_Signal]:
-    """The best neuron on each newest signal, and on each pair that holds one, best first."""
-    singles = [(signal, signal) for signal in newest]
-    pairs = [*combinations(newest, 2), *((a, b) for a in newest for b in older)]
-    signals = []
-    for sources, forms in ((singles, _FORMS_OF_ONE), (pairs, _FORMS_OF_TWO)):
-        forms_determined = [
-            form for form in forms if len(form) + 1 <= training.sum(1).min() - (len(form) > 1)
-        ]
-        if not sources or not forms_determined:
+    signals: _Signals, target: Array, training: Array, fold: np.ndarray
+) -> Iterator[tuple[float, Neuron, Array]]:
+    """The best neuron on each newest signal, and on each pair that holds one, with its score and values."""
+    newest = [source for source in signals if isinstance(source, Neuron)] or [*signals]
+    pairs = [*combinations(newest, 2), *((a, b) for a in newest for b in signals if b not in newest)]
+    for sources, all_forms in (([(a, a) for a in newest], _FORMS_OF_ONE), (pairs, _FORMS_OF_TWO)):
+        forms = [form for form in all_forms if len(form) + 1 <= training.sum(1).min() - (len(form) > 1)]
+        if not sources or not forms:
             continue
-        a, b = (np.array([pair[side].values for pair in sources]) for side in (0, 1))
-        behind = np.array([Neuron(0.0, (), (u.source, v.source)).size for u, v in sources])
-        fits = [_regress([a**i * b**j for i, j in form], target, training) for form in forms_determined]
-        scores = np.array(
-            [
-                _score(values[:, fold, np.arange(len(fold))], target, behind + slopes.shape[-1])
-                for _, slopes, values in fits
-            ]
-        )
+        a, b = (np.array([signals[pair[side]] for pair in sources]) for side in (0, 1))
+        behind, points = np.array([Neuron(0.0, (), pair).size for pair in sources]), np.arange(len(fold))
+        fits = [_regress([a**i * b**j for i, j in form], target, training) for form in forms]
+        scores = np.array([_score(y[:, fold, points], target, behind + own.shape[-1]) for _, own, y in fits])
         for k, choice in enumerate(scores.argmin(0)):
-            constants, slopes, values = fits[choice]
-            terms = tuple(zip(slopes[k].tolist(), forms_determined[choice], strict=True))
-            neuron = Neuron(float(constants[k]), terms, (sources[k][0].source, sources[k][1].source))
-            signals.append(_Signal(neuron, values[k], float(scores[choice, k])))
-    return sorted(
-        (signal for signal in signals if np.isfinite(signal.score)), key=lambda signal: signal.score
-    )
+            constant, slopes, values = (own[k] for own in fits[choice])
+            terms = tuple(zip(slopes.tolist(), forms[choice], strict=True))
+            if np.isfinite(scores[choice, k]):
+                yield float(scores[choice, k]), Neuron(float(constant), terms, sources[k]), values
 
 
 def _regress(terms: list[Array], target: Array, training: Array) -> tuple[Array, Array, Array]:

@@ -21,6 +21,7 @@ from xlthermo.regression.optimizers.search import Settings
 from xlthermo.regression.residuals import Loss, Residuals, log_of_squares
 
 History = tuple[tuple[int, float], ...]
+_ALL = slice(None)
 
 
 @dataclass(frozen=True)
@@ -54,9 +55,9 @@ class AapdSearch:
     Wild candidates overflow, so call it with NumPy silenced.
     """
 
-    def __init__(self, model: SolubilityModel, seed: int, points: np.ndarray | slice = slice(None)) -> None:
+    def __init__(self, model: SolubilityModel, seed: int, points: np.ndarray | slice = _ALL) -> None:
         self.model, self.seed, self.rng = model, seed, np.random.default_rng(abs(seed))
-        self.points, self.low, self.high = points, model.variables.low, model.variables.high
+        self.low, self.high = model.variables.low, model.variables.high
         self.response = Response(model, States(*np.array(model.data.states)[:, points]))
         self.ln_y, self.isotherm = np.log(model.data.y[points]), model.data.isotherm[points]
         self.start = model.variables.with_starts(np.zeros((1, len(self.low)))).clip(self.low, self.high)
@@ -68,9 +69,8 @@ class AapdSearch:
         if not self.start.size:
             return self.start[0], history
         if optimizer != "auto":
-            best = optimizers.minimise(
-                optimizer, self.aapd, self.low, self.high, settings, self.rng, self.start
-            )
+            box = self.low, self.high
+            best = optimizers.minimise(optimizer, self.aapd, *box, settings, self.rng, self.start)
             found, history = np.vstack([best.x, best.population[: tol.KEPT - 1]]), best.history
             if not settings["polish"]:
                 return best.x, history
@@ -79,34 +79,23 @@ class AapdSearch:
         elif self.model.several_minima and count >= 2 * size:  # a sample finds the valley as well
             sample = AapdSearch(self.model, self.seed, self.rng.choice(count, size, replace=False))
             minima = self.refined(sample.run(optimizer, settings)[0][None], tol.FINISHING, plausible)
-            if self._plausible(minima)[0] or not plausible:
+            if not plausible or self._plausible(minima):
                 return minima[0], history
         else:
-            minima = self._minima()
-        minima = self._best(self.refined(minima[: tol.FINISHED], tol.FINISHING), minima)
+            minima = self._descend(self.start, self._approximate, tol.LEAST_SQUARES)
+            if self.model.several_minima:
+                starts = self._scattered(minima, tol.SCATTERED)
+                minima = self._best(self._descend(starts, self._exact, tol.LEAST_SQUARES))
+            minima = self._best(self._explored(minima[0]), minima)
+        minima = self._best(self.refined(minima, tol.FINISHING), minima)
         return self._stable(minima, plausible) if self.model.unstable else minima[0], history
-
-    def _minima(self) -> Array:
-        minima = self._descend(self.start, self._approximate, tol.LEAST_SQUARES)
-        if not self.model.several_minima:
-            return self._best(self._explored(minima[0]), minima)
-        minima = self._best(
-            self._descend(self._scattered(minima, tol.SCATTERED), self._exact, tol.LEAST_SQUARES)
-        )
-        for _ in range(tol.ROUNDS):
-            before, minima = minima[:1], self._best(self._explored(minima[0]), minima)
-            minima = self._best(self.refined(minima, tol.FINISHING[:1]), minima)
-            if self.aapd(minima[:1]) > (1 - tol.SAME_MINIMUM) * self.aapd(before):
-                break
-        return minima
 
     def _stable(self, minima: Array, plausible: bool) -> Array:
         """The best of these by the stable roots. One that is metastable or implausible is sought anew."""
         misses = self._misses(minima)
         best = minima[[misses.argmin()]]
-        if misses.min() <= tol.METASTABLE * self.aapd(best)[0] + 1 and (
-            not plausible or self._plausible(best)
-        ):
+        metastable = misses.min() > tol.METASTABLE * self.aapd(best)[0] + 1
+        if not metastable and (not plausible or self._plausible(best)):
             return best[0]
         # The AAPD is flat where y is far too low, so least squares leads the way from there.
         starts = self._scattered(np.vstack([best, self.start]), tol.KEPT)
@@ -191,8 +180,8 @@ class AapdSearch:
         counted: Array | None = None,
     ) -> Array:
         """To least squares in ln y or, with a `rounding`, the lowest AAPD. A penalty adds the margins."""
-        watch = self._watched(theta) if descent.penalty else self
-        at = slice(None) if watch is self else watch.points
+        at = self._watched(theta) if descent.penalty else _ALL
+        watch = self if at is _ALL else AapdSearch(self.model, 0, at)
 
         def evaluate(theta: Array, own: Sequence[_Counted]) -> Candidates[_Counted]:
             found, weights = deviations(theta), own[0].points if own else np.ones((1, len(self.ln_y)))
@@ -238,14 +227,12 @@ class AapdSearch:
         """Whether no other liquid forms."""
         return np.asarray((self._least_margins(theta) >= 0).all(1))
 
-    def _watched(self, theta: Array) -> "AapdSearch":
+    def _watched(self, theta: Array) -> np.ndarray | slice:
         """Margins are dear, and alike at like states. Of many points, the tightest and a spread will do."""
         if (count := len(self.ln_y)) < tol.MANY_POINTS or count < self.model.data.count:
-            return self
+            return _ALL
         tightest = self._least_margins(theta[:1])[0].argsort()[: tol.WATCHED]
-        return AapdSearch(
-            self.model, 0, np.union1d(tightest, np.linspace(0, count - 1, tol.WATCHED, dtype=int))
-        )
+        return np.union1d(tightest, np.linspace(0, count - 1, tol.WATCHED, dtype=int))
 
     def _margins(self, theta: Array, deviations: Array, jacobian: Array) -> Residuals:
         """Of the liquid that comes nearest to forming at each point."""

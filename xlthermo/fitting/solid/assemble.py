@@ -9,31 +9,27 @@ from typing import Any
 import numpy as np
 
 from xlthermo.datasets.solubilities import Solubilities, States, points_of
-from xlthermo.domain import Conditions, Finding, Job, System, XlthermoError
+from xlthermo.domain import Conditions, Job, System, XlthermoError
 from xlthermo.domain.composition import Array
 from xlthermo.domain.findings import Refusal
 from xlthermo.fitting.solid import remarks
+from xlthermo.fitting.solid.diagnosis import self_consistency
 from xlthermo.fitting.solid.model import SolubilityModel
 from xlthermo.fitting.solid.results import FittedPoint, Isotherm, Prediction, SolubilityFit, aapd_of
-from xlthermo.fitting.solid.self_consistency import self_consistency
 from xlthermo.fitting.solid.statistics import SolubilityStatistics
 from xlthermo.regression.statistics import aicc
 
 
-def questions(system: System) -> list[Conditions]:
-    """The rows of Predictions that say enough, and no more than the system has."""
-    rows = (row for row in system.predictions if row.P or not system.solubilities)
-    return [row for row in rows if len(system.components) > 2 or not row.cosolvent]
+def can_predict(system: System, row: Conditions) -> bool:
+    """Whether a row of Predictions says enough, and no more than the system has."""
+    return bool(row.P or not system.solubilities) and (len(system.components) > 2 or not row.cosolvent)
 
 
-def assemble(
-    job: Job, statistics: SolubilityStatistics, findings: list[Finding], **fields: Any
-) -> SolubilityFit:
+def assemble(job: Job, statistics: SolubilityStatistics, fields: dict[str, Any]) -> SolubilityFit:
+    """`fields` are those of the fit that are known, and the model's values `on_isotherms`."""
     model, data, test = statistics.model, Solubilities(job.system), self_consistency(job.system)
-    own = np.array(
-        [system.name == job.system.name for system in model.data.systems for _ in points_of(system)]
-    )
-    y, held_out = model.y[own], statistics.held_out[own]
+    own = np.array([one.name == job.system.name for one in model.data.systems for _ in points_of(one)])
+    y, held_out, findings = model.y[own], statistics.held_out[own], fields.pop("findings")
     enhancement = gain = y * np.nan
     try:
         if not data.liquid and (curve := model.sublimation(data)):
@@ -49,17 +45,11 @@ def assemble(
     points = tuple(map(FittedPoint, *map(_numbers, figures), outliers, _remarks(faults)))
     if (aapd := aapd_of(points)) is None:
         raise XlthermoError(f"At every point there is {model.no_solution}. Check the Bounds sheet.")
-    members, local = data.members(), fields.pop("on_isotherms", {})
-    isotherms = tuple(
-        Isotherm(
-            T,
-            len(ours),
-            aapd_of(points[k] for k in ours),
-            *_numbers([held_out[ours].mean()]),
-            {name: float(values[i]) for name, values in local.items()},
-        )
-        for i, (T, ours) in enumerate(zip(data.temperatures.tolist(), members, strict=True))
-    )
+    isotherms, local = [], fields.pop("on_isotherms", {})
+    for k, (T, members) in enumerate(zip(data.temperatures.tolist(), data.members(), strict=True)):
+        values = {name: float(local[name][k]) for name in local}
+        [unseen] = _numbers([held_out[members].mean()])
+        isotherms.append(Isotherm(T, len(members), aapd_of(points[i] for i in members), unseen, values))
     squares = float(((y - data.y) ** 2).sum())
     held_out_aapd, r2 = _numbers([held_out.mean(), 1 - squares / (data.count * data.y.var())])
     fit = SolubilityFit(
@@ -71,10 +61,10 @@ def assemble(
         chi2=statistics.chi2,
         aapd=aapd,
         points=points,
-        isotherms=isotherms,
+        isotherms=tuple(isotherms),
         free_parameters=len(model.theta),
         model=model,
-        predictions=_predictions(questions(job.system), statistics, data),
+        predictions=_predictions(statistics, data),
         held_out_aapd=held_out_aapd,
         r2=r2,
         aicc=aicc(squares, data.count, len(model.theta)) if np.isfinite(squares) else None,
@@ -85,10 +75,8 @@ def assemble(
     return replace(fit, use=remarks.where_to_use(fit, data, factors))
 
 
-def _predictions(
-    rows: list[Conditions], statistics: SolubilityStatistics, data: Solubilities
-) -> tuple[Prediction, ...]:
-    if not rows:
+def _predictions(statistics: SolubilityStatistics, data: Solubilities) -> tuple[Prediction, ...]:
+    if not (rows := [row for row in data.systems[0].predictions if can_predict(data.systems[0], row)]):
         return ()
     T, P, cosolvent = states = States.of([replace(row, P=None) for row in rows] if data.liquid else rows)
     y, outside = statistics.model.solubility(*states), data.extrapolation(*states)

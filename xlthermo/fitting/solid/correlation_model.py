@@ -113,7 +113,7 @@ class _Points:
 
     def projected(self, constants: Array, linear: list[int]) -> tuple[Array, Array, Array]:
         """With the linear ones solved for: constants[k, candidate], the deviations, and their slopes."""
-        deviations, terms = (np.nan_to_num(own, True, 1e50, 1e50, 1e50) for own in self.terms(constants))
+        deviations, terms = (np.where(np.isfinite(own), own, 1e50) for own in self.terms(constants))
         sizes = np.linalg.norm(terms[..., linear], axis=1, keepdims=True) + 1e-300
         inverse, solved = np.linalg.pinv(terms[..., linear] / sizes) / sizes.swapaxes(1, 2), constants.copy()
         solved[linear] -= (inverse @ deviations[..., None])[..., 0].T
@@ -161,39 +161,36 @@ class _Points:
         """The constants whose terms repeat others' at these T; by preference those in T or co-solvent."""
         terms = np.nan_to_num(self.terms(constants, T=T)[1])
         elsewhere = self.terms(constants, T=T + 10, cosolvent=self.known["cosolvent"] + 0.1)[1]
-        order = np.argsort(~np.isclose(terms, elsewhere, 1e-6, 0).all(0), kind="stable").tolist()
-        free, terms = (
-            [k for k in order if limits[k].held is None],
-            terms / (np.linalg.norm(terms, axis=0) + 1e-300),
-        )
+        order = np.argsort(~np.isclose(terms, elsewhere, 1e-6, 0).all(0), kind="stable")
+        free = [k for k in order.tolist() if limits[k].held is None]
+        terms /= np.linalg.norm(terms, axis=0) + 1e-300
         ranks = [np.linalg.matrix_rank(terms[:, free[: k + 1]], _DETERMINED) for k in range(len(free))]
         return [k for k, gain in zip(free, np.diff([0, *ranks]), strict=True) if not gain]
 
     def values(self, best: Array, limits: list[Limits], variables: Parameters) -> list[Linear]:
-        """A constant with limits is a variable of its own. The others follow it as least squares would, and
-        add variables whose effects on ln y are orthogonal, so that no search meets a valley."""
-        terms, size = self.terms(best)[1], np.sqrt(len(self.ln_y))
-        loose = [k for k, own in enumerate(limits) if own.held is None and not own.limited]
-        basis, triangle = np.linalg.qr(terms[:, loose])
+        """Each free constant has a variable. One without limits also follows the later ones as least squares
+        would, which makes the variables' effects on ln y orthogonal, so that no search meets a valley."""
+        free = sorted(
+            (k for k, own in enumerate(limits) if own.held is None), key=lambda k: limits[k].limited
+        )
+        triangle = np.linalg.qr(self.terms(best)[1][:, free], "r") / np.sqrt(len(self.ln_y))
         values = [Linear(value) for value in best.tolist()]
-        for k, own in enumerate(limits):
-            if own.held is None and own.limited:
-                scale = size / np.linalg.norm(terms[:, k] - basis @ (basis.T @ terms[:, k]))
-                reach = own.range((best[k] - _REACH * scale, best[k] + _REACH * scale))
-                values[k] = variables.vary(reach, start=best[k], scale=scale)
-        shifts = [variables.vary((-_REACH, _REACH), start=0.0) for _ in loose]
-        moves = [value - Linear(start) for value, start in zip(values, best.tolist(), strict=True)]
-        for k, row in zip(loose, np.linalg.inv(triangle), strict=True):
-            values[k] += Linear.combined(row * size, shifts) - Linear.combined(row @ basis.T @ terms, moves)
+        for i, k in reversed([*enumerate(free)]):
+            scale = 1 / abs(triangle[i, i])
+            reach = limits[k].range((best[k] - _REACH * scale, best[k] + _REACH * scale))
+            values[k] = variables.vary(reach, start=best[k], scale=scale)
+            if not limits[k].limited:
+                moves = [values[j] - Linear(best[j]) for j in free[i + 1 :]]
+                values[k] -= Linear.combined(triangle[i, i + 1 :] / triangle[i, i], moves)
         return values
 
 
 @lru_cache(32)  # a job is vetted more than once, and then fitted
 def correlation_model(
-    model: str, text: str, systems: tuple[System, ...], bounds: tuple[Bound, ...]
+    name: str, text: str, systems: tuple[System, ...], bounds: tuple[Bound, ...]
 ) -> CorrelationModel:
     """It starts at the solution of least squares."""
-    data, units = Solubilities(*systems), CORRELATIONS[model].units if model in CORRELATIONS else {}
+    data, units = Solubilities(*systems), CORRELATIONS[name].units if name in CORRELATIONS else {}
     equation = parse(text).given(properties(parse(text), data))
     constants, linear = equation.constants, equation.linear(equation.constants)
     solvents = [0.0] if "cosolvent" in equation.known else data.cosolvents.tolist()
@@ -208,8 +205,8 @@ def correlation_model(
     for share in solvents:
         chosen = (data.cosolvent == share) | (len(solvents) == 1)
         points = _Points(equation, _known(equation, data, data.states), np.log(data.y)).only(chosen)
-        names = [f"{name}@{share:g}" if len(solvents) > 1 else name for name in constants]
-        limits = [limits_of(name, bounds, [share], {*constants} - {name}) for name in constants]
+        names = [f"{own}@{share:g}" if len(solvents) > 1 else own for own in constants]
+        limits = [limits_of(own, bounds, [share], {*constants} - {own}) for own in constants]
         T = data.nominal_states.T[chosen]
         while repeating := points.undetermined(best := points.least_squares(limits), limits, T):
             for k in repeating:
@@ -217,9 +214,8 @@ def correlation_model(
                 limits[k] = Limits(start=float(np.clip(value, *limits[k].range(_UNLIMITED))), fixed=True)
                 held.append(names[k])
         for k, value in enumerate(points.values(best, limits, variables)):
-            named += [
-                NamedParameter(names[k], value, units.get(constants[k], ""), limits[k].range(_UNLIMITED))
-            ]
+            unit = units.get(constants[k], "")
+            named.append(NamedParameter(names[k], value, unit, limits[k].range(_UNLIMITED)))
     if len(variables) >= data.count or len(held) > len(variables) + len(bounds):
         raise too_few
     return CorrelationModel(

@@ -1,23 +1,22 @@
 """Fits of a cubic equation of state: kij, and what else it takes to describe the data."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 import numpy as np
 
 from xlthermo.datasets.solubilities import Solubilities
-from xlthermo.domain import Job, Objection, Option, Parameter, XlthermoError, suggest
+from xlthermo.domain import Finding, Job, Objection, Option, Parameter, XlthermoError, suggest
 from xlthermo.domain.findings import Refusal
 from xlthermo.equilibrium.solid import DILUTE_LIMIT
-from xlthermo.fitting.solid.bounds import bound_objections, split_name
+from xlthermo.fitting.solid.bounds import bound_objections, limits_of, split_name
 from xlthermo.fitting.solid.cubic_model import INTERACTIONS, WITH_COSOLVENT, CubicModel, cubic_model
-from xlthermo.fitting.solid.cubic_remarks import assumptions, doubts
 from xlthermo.fitting.solid.kappa1 import kappas
 from xlthermo.fitting.solid.method import SolidMethod, wrong_medium
-from xlthermo.fitting.solid.remarks import enthalpy, estimates, note
+from xlthermo.fitting.solid.remarks import enthalpy, estimates, not_physical, note, unusual
 from xlthermo.models.eos import EQUATIONS
-from xlthermo.models.sublimation import given_sublimation
+from xlthermo.models.sublimation import given_sublimation, sort_by_phase
 
 _FORMS = ("auto", "isotherm", "constant", "linear")
 _FITTABLE = (*INTERACTIONS, "psub", *WITH_COSOLVENT)
@@ -29,6 +28,12 @@ _OPTIONS = (
 )
 _PROPERTIES = {"Tc": "in K", "Pc": "in bar", "omega": "the acentric factor", "Vs": "in cm3/mol"}
 _MOST_PARAMETERS = 100  # more would take minutes, and mean nothing
+_INTERACTION = 0.3  # published kij and lij of solids in CO2 lie within this of 0
+_COSOLVENT = 0.8  # hydrogen bonds to a co-solvent take k23 this far below 0
+_DRIFT, _JUMP = 0.005, 0.03  # they change by less than this per kelvin, or else in all
+_ENTHALPY = (30, 250)  # kJ/mol; of sublimation, from camphor to dyes
+_PSUB_FACTOR = 10.0  # published sublimation pressures disagree by less
+_KAPPA1_AAPD = 20.0  # per cent; PRSV follows sound vapour pressures to a few
 
 
 class CubicMethod(SolidMethod[CubicModel]):
@@ -101,13 +106,9 @@ class CubicMethod(SolidMethod[CubicModel]):
         ]
         if model.given is None and len(T) > 1:
             implied.append(enthalpy("Enthalpy of sublimation", -model.sublimation(model.data).B))
-        said = (
-            doubts(model, implied),
-            estimates(model.data.components, _PROPERTIES),
-            map(note, assumptions(job, model)),
-        )
+        found = [*_doubts(model, implied), *estimates(model.data.components, _PROPERTIES)]
         return {
-            "findings": [finding for own in said for finding in own],
+            "findings": [*found, *map(note, _assumptions(job, model))],
             "equation": f"{self.eos.equation}; van der Waals mixing with {', '.join(model.knots)}",
             "implied": tuple(implied),
             "kappa1": model.kappa1,
@@ -132,3 +133,52 @@ def _choices(job: Job, fit: str, form: str, given: bool) -> list[tuple[list[str]
     varying, most = asked or ["kij"], [*least, "psub", "lij"]
     with_given = [(least, varying), ([*least, "lij"], varying)] if given else []
     return [*with_given, ([*least, "psub"], asked), (most, asked), *([] if asked else [(most, varying)])]
+
+
+def _doubts(model: CubicModel, implied: Sequence[Parameter]) -> Iterator[Finding]:
+    T, local = model.data.temperatures, model.on_isotherms()
+    Psub, (given, _) = local.pop("Psub"), given_sublimation(model.data.components[1], model.data.T)
+    for name, values in local.items():
+        limit = _INTERACTION if name in INTERACTIONS else _COSOLVENT
+        yield from unusual(Parameter(name, values[np.abs(values).argmax()]), -limit, limit)
+        for k in np.flatnonzero(np.abs(np.diff(values)) > np.maximum(_DRIFT * np.diff(T), _JUMP))[:1]:
+            jump = f"from {values[k]:.3f} at {T[k]:g} K to {values[k + 1]:.3f} at {T[k + 1]:g} K"
+            yield not_physical(f"{name} jumps {jump}.")
+    for heat in (value for value in implied if value.unit == "kJ/mol"):
+        yield from unusual(heat, *_ENTHALPY)
+    if Psub.max() > 1:
+        yield not_physical("the sublimation pressure is above 1 bar.")
+    if given and (factor := np.exp(np.abs(np.log(Psub) - given.ln_pressure(T)).max())) > _PSUB_FACTOR:
+        message = f"The fitted sublimation pressure is off the given one by a factor of {factor:.3g}."
+        yield Finding("warning", message, code="sublimation")
+    for kappa in model.kappa1:
+        if kappa.aapd is not None and (kappa.at_bound or kappa.aapd > _KAPPA1_AAPD):
+            message = (
+                f'κ1 of "{kappa.component}" {"is at a bound and " if kappa.at_bound else ""}misses its '
+                f"vapour pressures by {kappa.aapd:.3g} %. Check their units, and Tc, Pc and omega."
+            )
+            yield Finding("warning", message, code="kappa1")
+
+
+def _assumptions(job: Job, model: CubicModel) -> Iterator[str]:
+    solid = job.system.components[1]
+    _, source = given_sublimation(solid, model.data.T)
+    if model.given:
+        yield f"The sublimation pressure is from {source}."
+    else:
+        A, B = (one.value for one in model.named[-2:])
+        how = "fitted to the solubilities" if A.gains or B.gains else "fixed"
+        yield f"The sublimation curve ln(Psub/bar) = A − B/T is {how}{'' if source else '; none was given'}."
+        if not B.gains and limits_of("B", job.bounds).held is None:
+            yield f"One isotherm cannot determine B, so {B.offset:g} K is assumed."
+    if unlabelled := [row for row in solid.vapor_pressures if row.phase is None]:
+        as_solid = sum(row.phase is None for row in sort_by_phase(solid, model.data.T.max())[0])
+        yield (
+            f'Of the vapour pressures of "{solid.name}" with no Phase, {as_solid} were taken as the solid\'s '
+            f"and {len(unlabelled) - as_solid} as the liquid's."
+        )
+    if model.kappa1 and "Antoine" in model.kappa1[1].source and "Antoine" in source:
+        yield (
+            f'κ1 of "{solid.name}" was fitted to its sublimation curve, which treats the solid as a liquid. '
+            "A typed kappa1, or the liquid's vapour pressures, would be sounder."
+        )

@@ -13,8 +13,8 @@ from xlthermo.domain import Fit, Job, Objection, Option, Parameter, XlthermoErro
 from xlthermo.domain.findings import Refusal
 from xlthermo.domain.options import read_options
 from xlthermo.fitting.method import Method
-from xlthermo.fitting.solid.aapd import AapdSearch, History
-from xlthermo.fitting.solid.assemble import assemble, questions
+from xlthermo.fitting.solid.aapd import AapdSearch
+from xlthermo.fitting.solid.assemble import assemble, can_predict
 from xlthermo.fitting.solid.model import SolubilityModel
 from xlthermo.fitting.solid.remarks import note
 from xlthermo.fitting.solid.statistics import SolubilityStatistics
@@ -60,45 +60,35 @@ class SolidMethod(Method, Generic[Model]):
             return [refusal.objection]
         except XlthermoError as error:
             return [Objection(job, "options", str(error))]
-        message, answered = (
-            "This row is not predicted. A fluid needs P, and a Cosolvent needs a third component.",
-            {*questions(job.system)},
-        )
-        rows = (row for row in job.system.predictions if row not in answered)
-        return objections + [
-            Objection(row, "cosolvent" if row.cosolvent else "P", message, "warning") for row in rows
-        ]
+        message = "This row is not predicted. A fluid needs P, and a Cosolvent needs a third component."
+        for row in (row for row in job.system.predictions if not can_predict(job.system, row)):
+            objections.append(Objection(row, "cosolvent" if row.cosolvent else "P", message, "warning"))
+        return objections
 
     @np.errstate(all="ignore")  # wild candidates overflow; they are recognised and dropped
     def run(self, jobs: Sequence[Job]) -> list[Fit]:
-        data = Solubilities(*{job.system.name: job.system for job in jobs}.values())
-        settings = self.settings(jobs[0])
-        (first, *_), *_ = tried = self._worthwhile(jobs[0], data)
-        _, model, history = tried[-1]
+        """The first of the starts that describes the data, or else the last whose parameters paid."""
+        job, settings = jobs[0], self.settings(jobs[0])
+        data, kept = Solubilities(*{one.system.name: one.system for one in jobs}.values()), list[float]()
+        for start in self.starts(job, data):
+            if kept and 2 * len(start.variables) > data.count:
+                continue
+            theta, course = AapdSearch(start, job.seed).run(job.optimizer, settings)
+            fitted = replace(start, theta=theta)
+            aapd = 100 * np.abs(fitted.y / data.y - 1).mean()
+            if np.isnan(aapd) or (settings["plausible"] and fitted.splits(data.states, fitted.y).any()):
+                aapd = np.inf
+            if not kept or aapd < _WORTHWHILE * kept[-1]:
+                kept, model, history = [*kept, aapd], fitted, course
+            if aapd <= self.good_enough:
+                break
         statistics, fits = SolubilityStatistics(model, settings["plausible"]), list[Fit]()
         for job in jobs:
             fields = self.details(job, model, statistics.parameters)
-            if len(tried) > 1:
-                outcome = f"has an AAPD of {first:.1f} %" if np.isfinite(first) else "is not consistent"
-                fields["findings"].append(note(f"The simplest fit {outcome}, so this one fits more."))
-            fits.append(assemble(job, statistics, settings=settings, history=history, **fields))
-        return fits
-
-    def _worthwhile(self, job: Job, data: Solubilities) -> list[tuple[float, Model, History]]:
-        """The fits whose further parameters paid, with their AAPDs, up to one that describes the data."""
-        settings, fits = self.settings(job), list[tuple[float, Model, History]]()
-        for start in self.starts(job, data):
-            if fits and 2 * len(start.variables) > data.count:
-                continue
-            theta, history = AapdSearch(start, job.seed).run(job.optimizer, settings)
-            model = replace(start, theta=theta)
-            aapd = 100 * np.abs(model.y / data.y - 1).mean()
-            if np.isnan(aapd) or (settings["plausible"] and model.splits(data.states, model.y).any()):
-                aapd = np.inf
-            if not fits or aapd < _WORTHWHILE * fits[-1][0]:
-                fits.append((aapd, model, history))
-            if aapd <= self.good_enough:
-                break
+            if len(kept) > 1:
+                outcome = f"has an AAPD of {kept[0]:.1f} %" if np.isfinite(kept[0]) else "is not consistent"
+                fields["findings"].insert(0, note(f"The simplest fit {outcome}, so this one fits more."))
+            fits.append(assemble(job, statistics, fields | {"settings": settings, "history": history}))
         return fits
 
 

@@ -8,8 +8,8 @@ from xlthermo.datasets.solubilities import Solubilities
 from xlthermo.domain import Component, Finding, Parameter
 from xlthermo.domain.composition import Array
 from xlthermo.domain.units import R
+from xlthermo.fitting.solid.diagnosis import SelfConsistency
 from xlthermo.fitting.solid.results import SolubilityFit
-from xlthermo.fitting.solid.self_consistency import SelfConsistency
 from xlthermo.fitting.solid.statistics import SolubilityStatistics
 
 Faults = Mapping[str, np.ndarray]  # for each remark, the states that it applies to

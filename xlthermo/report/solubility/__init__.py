@@ -5,9 +5,8 @@ from dataclasses import astuple
 
 from xlthermo.domain import Fit, System
 from xlthermo.domain.names import counted
-from xlthermo.fitting.solid.derived import dissolutions
+from xlthermo.fitting.solid.diagnosis import FEWEST_POINTS, dissolutions
 from xlthermo.fitting.solid.results import aapd_of
-from xlthermo.fitting.solid.self_consistency import FEWEST_POINTS
 from xlthermo.models.eos import EQUATIONS
 from xlthermo.report import measures
 from xlthermo.report.comparison import comparison_sheet

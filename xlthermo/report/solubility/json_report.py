@@ -2,7 +2,7 @@
 
 from xlthermo.datasets.solubilities import Solubilities
 from xlthermo.domain import Fit
-from xlthermo.fitting.solid.derived import crossovers, dissolutions
+from xlthermo.fitting.solid.diagnosis import crossovers, dissolutions
 from xlthermo.fitting.solid.results import Isotherm, SolubilityFit
 from xlthermo.report.outcome import Outcome
 from xlthermo.report.plain import Json, fields_of, view

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 
 from xlthermo.domain import Fit, System
-from xlthermo.fitting.solid.derived import crossovers
+from xlthermo.fitting.solid.diagnosis import crossovers
 from xlthermo.report.convergence import convergence_charts
 from xlthermo.report.document import Beside, Cell, Charts, Column, Entry, Parts, Sheet, Table, section
 from xlthermo.report.solubility import charts
