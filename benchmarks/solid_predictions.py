@@ -21,7 +21,7 @@ _TYPICAL = {"Tc": 800.0, "Pc": 25.0, "omega": 0.7, "Vs": 200.0}
 
 
 def held_out(system: System, warmest: bool) -> dict[str, np.ndarray]:
-    isotherms = Solubilities(system).members()
+    isotherms = Solubilities(system).series()
     points = {
         "every third inner point": np.concatenate([own[1:-1][k % 3 :: 3] for k, own in enumerate(isotherms)]),
         "the highest quarter of pressures": np.concatenate([own[::-1][: len(own) // 4] for own in isotherms]),

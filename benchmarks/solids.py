@@ -77,7 +77,7 @@ def print_fits(
     def cell(fit: SolubilityFit | None) -> str:
         if fit is None:
             return "refused"
-        star = "\\*" if fit.flags else ""
+        star = "\\*" if fit.warnings else ""
         return f"{fit.aapd:.2f} ({fit.free_parameters}){star}{' inconsistent' if fit.reasons else ''}"
 
     first = list(filter(None, list(fits.values())[-1]))

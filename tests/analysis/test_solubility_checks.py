@@ -66,4 +66,4 @@ def test_the_crossover_is_where_isotherms_meet(at, remark):
 
 def test_a_steady_drift_in_T_is_not_one_isotherm():
     data = measurements([1e-3] * 21, 308 + 0.4 * np.arange(21))
-    assert max(np.ptp(data.T[own]) for own in data.members()) <= 1
+    assert max(np.ptp(data.T[own]) for own in data.series()) <= 1

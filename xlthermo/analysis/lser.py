@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from itertools import filterfalse
 from statistics import mode
 
 import numpy as np
@@ -89,21 +90,22 @@ class Lser:
 
 def lsers(field: Sequence[Candidate], components: Sequence[Component]) -> tuple[Lser, ...]:
     """Each relation for which a solvent has a descriptor. `components` may hold solvents to predict."""
-    pure, found = [candidate for candidate in field if len(candidate.system.components) == 3], []
+    pure = [candidate for candidate in field if len(candidate.system.components) == 3]
     solvents = {candidate.solvent: candidate.system.components[2] for candidate in pure}
-    for relation in (one for one in RELATIONS if any(map(one.terms, solvents.values()))):
-        by_lack = map_reduce((c for c in pure if c.max_S), lambda c: relation.lacking(solvents[c.solvent]))
-        kept, notes = by_lack.pop("", []), []
-        for wanted, own in by_lack.items():
-            notes.append(
-                f"Left out for want of {wanted}: {'; '.join(dict.fromkeys(c.solvent for c in own))}."
-            )
-        if treated := _treated(kept):
-            notes.append(f"Left out, as measured under added conditions: {'; '.join(treated)}.")
-        unmeasured = [one for one in components if one.name not in solvents and not relation.lacking(one)]
-        fit = _fit(relation, [c for c in kept if c.system.name not in treated], unmeasured, notes)
-        found.append(Lser(relation, fit, tuple(notes)))
-    return tuple(found)
+    unmeasured = [component for component in components if component.name not in solvents]
+    relations = (relation for relation in RELATIONS if any(map(relation.terms, solvents.values())))
+    return tuple(_lser(relation, [c for c in pure if c.max_S], unmeasured) for relation in relations)
+
+
+def _lser(relation: Relation, field: list[Candidate], unmeasured: list[Component]) -> Lser:
+    by_lack = map_reduce(field, lambda candidate: relation.lacking(candidate.system.components[2]))
+    field, notes = by_lack.pop("", []), []
+    for wanted, own in by_lack.items():
+        notes.append(f"Left out for want of {wanted}: {'; '.join(dict.fromkeys(c.solvent for c in own))}.")
+    if treated := _treated(field):
+        notes.append(f"Left out, as measured under added conditions: {'; '.join(treated)}.")
+    fit = _fit(relation, [c for c in field if c.system.name not in treated], unmeasured, notes)
+    return Lser(relation, fit, tuple(notes))
 
 
 def _treated(field: Sequence[Candidate]) -> list[str]:
@@ -111,14 +113,14 @@ def _treated(field: Sequence[Candidate]) -> list[str]:
 
     Besides a salt, a condition is such a treatment if some solvent was measured with and without it.
     """
-    added = [
-        {name for name, value in c.conditions.items() if str(value).casefold() not in _NOTHING} for c in field
-    ]
-    treatments = {name for own in added for name in own if name.casefold() == "salt"}
-    for solvent in {candidate.solvent for candidate in field}:
-        sets = [own for candidate, own in zip(field, added, strict=True) if candidate.solvent == solvent]
+
+    def added(candidate: Candidate) -> set[str]:
+        return {name for name, value in candidate.conditions.items() if str(value).casefold() not in _NOTHING}
+
+    treatments = {name for candidate in field for name in added(candidate) if name.casefold() == "salt"}
+    for sets in map_reduce(field, lambda candidate: candidate.solvent, added).values():
         treatments |= set.union(*sets) - set.intersection(*sets) - {TEMPERATURE}
-    return list(dict.fromkeys(c.system.name for c, own in zip(field, added, strict=True) if own & treatments))
+    return list(dict.fromkeys(candidate.system.name for candidate in field if added(candidate) & treatments))
 
 
 def _fit(
@@ -146,10 +148,8 @@ def _fit(
         return Missing(f"Too few solvents: {len(names)} coefficients need {needed}, and there are {count}.")
     design, y = np.column_stack([np.ones(len(T)), *columns.values()]), np.log10([c.max_S or 1 for c in field])
     # The variance inflation factor is 1/(1 − R²) of a term's regression on the others.
-    R2 = {
-        own: regress(np.delete(design, k, 1), design[:, k], solvents).R2 or 0
-        for k, own in enumerate(columns, 1)
-    }
+    others = (regress(np.delete(design, k, 1), design[:, k], solvents) for k in range(1, len(names)))
+    R2 = {own: fit.R2 or 0 for own, fit in zip(columns, others, strict=True)}
     if collinear := ", ".join(own for own in R2 if R2[own] > 1 - 1 / _COLLINEAR):
         cause = f"These solvents are collinear in {collinear}: the effects cannot be told apart."
         return Missing(f"{cause} Add solvents of other families.")
@@ -160,7 +160,7 @@ def _fit(
 
     usual_T = mode(T.tolist()) if "T" in columns else None
     predictions, farthest = [], np.einsum("pi,ij,pj->p", design, fit.shape, design).max()
-    for solvent in unmeasured:
+    for solvent in filterfalse(relation.lacking, unmeasured):
         known = relation.terms(solvent) | {"T": (usual_T or 0) / REFERENCE_T}
         row = np.array([1, *map(known.get, columns)])
         outside = bool(row @ fit.shape @ row > farthest) or any(known[k] != values[k][0] for k in constant)

@@ -56,12 +56,10 @@ _RELATIVE = Units(
 
 def solubility_columns(symbol: str) -> tuple[InputColumn, ...]:
     """The solid's mole fraction, the co-solvent's, and the uncertainty."""
-    about = (
-        f"Mole fraction of the solid in the solution. For scaled values, change the header: {symbol} × 10^6."
-    )
+    about = "Mole fraction of the solid in the solution. For scaled values, change the header:"
     value = InputColumn(
         symbol,
-        about,
+        f"{about} {symbol} × 10^6.",
         required=True,
         quantity=FRACTION,
         positive=True,
@@ -104,15 +102,12 @@ class LiquidSolubilities(DataSet[LiquidModels, ParameterSet, DataTable]):
 
     def table(self, model: ParameterSet) -> DataTable:
         x = LiquidSaturation(model.at(self.T), self.cosolvent, self.ln_ideal).solubility()
+        T = Condition("T", "T [K]", tuple(self.T.tolist()))
+        cosolvent = Condition("cosolvent", "Cosolvent", tuple(self.cosolvent.tolist()))
+        solubility = Quantity("x", "x", tuple(self.x.tolist()), tuple(x.tolist()), relative=True)
+        mean = f"Mean deviation: {100 * np.abs(x / self.x - 1).mean():.1f} % in x."
         return DataTable(
-            "liquid_solubilities",
-            "Solubilities of the solid",
-            (
-                Condition("T", "T [K]", tuple(self.T.tolist())),
-                Condition("cosolvent", "Cosolvent", tuple(self.cosolvent.tolist())),
-            ),
-            (Quantity("x", "x", tuple(self.x.tolist()), tuple(x.tolist()), relative=True),),
-            f"Mean deviation: {100 * np.abs(x / self.x - 1).mean():.1f} % in x.",
+            "liquid_solubilities", "Solubilities of the solid", (T, cosolvent), (solubility,), mean
         )
 
 
@@ -124,18 +119,13 @@ def molten(system: System) -> list[Objection]:
     return []
 
 
-def objections(system: System) -> list[Objection]:
-    solid = system.components[1]
+def solid_objections(system: System) -> list[Objection]:
+    solid, message = system.components[1], 'An activity model needs {} of "{}". Type it, in {}.'
     return molten(system) or [
-        Objection(
-            solid,
-            name,
-            f'An activity model needs {name} of "{solid.name}". Type it, in {unit}.',
-            lacking=True,
-        )
+        Objection(solid, name, message.format(name, solid.name, unit), lacking=True)
         for name, unit in (("Tm", "K"), ("Hfus", "kJ/mol"))
         if not getattr(solid, name)
     ]
 
 
-KIND = Measurement(SHEET, LiquidSolubilities, objections)
+KIND = Measurement(SHEET, LiquidSolubilities, solid_objections)

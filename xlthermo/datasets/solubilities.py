@@ -42,11 +42,8 @@ class Solubilities:
     """
 
     def __init__(self, *systems: System) -> None:
-        self.systems, self.components, self.liquid = (
-            systems,
-            systems[0].components,
-            not systems[0].solubilities,
-        )
+        self.systems, self.components = systems, systems[0].components
+        self.liquid = not systems[0].solubilities
         self.points = points = [point for system in systems for point in points_of(system)]
         self.count, self.symbol = len(points), "x" if self.liquid else "y"
         self.T, self.P, self.cosolvent = self.states = States.of(points)
@@ -80,11 +77,6 @@ class Solubilities:
         grams = 1000 * solid[0] * self.y / (1 - self.y)
         return grams / (volume if self.liquid else 1000 * first[0] / self.density()), grams / M
 
-    def members(self) -> list[np.ndarray]:
-        """Each isotherm's points, by rising pressure."""
-        order = self.P.argsort(kind="stable")
-        return [order[self.isotherm[order] == k] for k in range(len(self.temperatures))]
-
     def series(self) -> list[np.ndarray]:
         """The points of each measured curve: by rising P in a fluid, and in a liquid by rising T."""
         keys = np.array([self.cosolvent, 0 * self.T if self.liquid else self.isotherm])
@@ -99,8 +91,9 @@ class Solubilities:
 
     def pressure_range(self, T: Array) -> Array:
         """The lowest and the highest pressure measured at each T, interpolated between isotherms."""
-        ends = np.array([self.P[points[[0, -1]]] for points in self.members()])
-        return np.array([np.interp(self.nominal(T), self.temperatures, end) for end in ends.T])
+        measured = [self.P[self.isotherm == k] for k in range(len(self.temperatures))]
+        ends = ([*map(end, measured)] for end in (np.min, np.max))
+        return np.array([np.interp(self.nominal(T), self.temperatures, own) for own in ends])
 
     def extrapolation(self, T: Array, P: Array, cosolvent: Array) -> list[str]:
         """In what way each state lies outside the measurements; empty if it lies among them."""

@@ -6,7 +6,6 @@ of lowest Gibbs energy. Everything broadcasts, with the states on the last axis.
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
-from typing import ClassVar
 
 import numpy as np
 
@@ -33,8 +32,8 @@ _LATTICE_DIVISIONS = {2: 60, 3: 16}  # by the number of components
 class Solution(ABC):
     """`nodes` are the ln y between which roots are sought, and `trials` the number of trial liquids."""
 
-    nodes: ClassVar[Array] = np.log(np.r_[_TRACES, np.linspace(0.02, 1 - 1e-9, 50)])
-    trials = 0
+    nodes: Array = np.log(np.r_[_TRACES, np.linspace(0.02, 1 - 1e-9, 50)])
+    trials: int
 
     @abstractmethod
     def excess(self, ln_y: Array) -> Array:
@@ -50,8 +49,6 @@ class Solution(ABC):
 
     def least_margin(self, y: Array) -> tuple[np.ndarray, Array]:
         """The trial liquid that comes nearest to forming, and its margin."""
-        if not self.trials:
-            return np.zeros(y.shape, int), np.ones(y.shape)
         margins = self.margin(_column(np.arange(self.trials), y), y)
         return margins.argmin(0), margins.min(0)
 

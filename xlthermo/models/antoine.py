@@ -62,11 +62,8 @@ def read_antoine(antoine: Antoine) -> AntoineCurve:
         scale, shift = _SCALES[(temperature_unit or "k")[-1]]
         B = antoine.B if form["b"] == "-" else -antoine.B
         C = -antoine.C if "-" in (form["c"], form["first"]) else antoine.C
-        return AntoineCurve(
-            base * antoine.A + log(PRESSURE.units[pressure_unit].factor),
-            base * B / scale,
-            (C + shift) / scale,
-        )
+        A = base * antoine.A + log(PRESSURE.units[pressure_unit].factor)
+        return AntoineCurve(A, base * B / scale, (C + shift) / scale)
     raise XlthermoError(
         f'The Antoine form "{antoine.form}" {fault}. Spell it like log10(P/bar) = A - B/(T/K + C) '
         "or ln(P/mmHg) = A - B/(T/°C + C)."
@@ -75,11 +72,9 @@ def read_antoine(antoine: Antoine) -> AntoineCurve:
 
 def _take_unit(text: str, symbol: str, units: str) -> tuple[str, str | None]:
     """The text without a quantity's unit, and that unit: from `P/kPa`, `P(kPa)` or a closing `P in kPa`."""
-    equation, _, _ = text.partition("=")
-    if found := re.search(
-        rf"(?<=[,;(hde)c]){symbol}(?:in|:)({units})(?=$|[,;.)]|and)", text[len(equation) :]
-    ):
-        return text[: len(equation) + found.start()] + text[len(equation) + found.end() :], found[1]
+    closing = re.compile(rf"(?<=[,;(hde)c]){symbol}(?:in|:)({units})(?=$|[,;.)]|and)")
+    if found := closing.search(text, text.find("=") + 1):
+        return text[: found.start()] + text[found.end() :], found[1]
     if found := re.search(rf"({symbol})(?:\(({units})\)|(?:/|,|in)({units})|(°[cf]))", text):
         return text[: found.end(1)] + text[found.end() :], found[2] or found[3] or found[4]
     return text, None

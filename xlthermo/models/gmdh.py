@@ -48,18 +48,14 @@ class Neuron:
 
     def equations(self, output: str, inputs: Sequence[str]) -> Iterator[str]:
         """The network written out, a neuron to an equation."""
-        names: dict[Neuron | int, str] = {
-            neuron: f"{output}_h{k}" for k, neuron in enumerate(self.network, 1)
-        }
-        names.update([*enumerate(inputs), (self, output)])
+        hidden = [(neuron, f"{output}_h{k}") for k, neuron in enumerate(self.network, 1)]
+        names: dict[object, str] = dict([*enumerate(inputs), *hidden, (self, output)])
         for neuron in self.network:
             text = f"{names[neuron]} = {neuron.constant:.10g}"
             for coefficient, powers in neuron.terms:
-                factors = "".join(
-                    ("", "*{}", "*{}^2")[p].format(names[s])
-                    for s, p in zip(neuron.sources, powers, strict=True)
-                )
-                text += f" {'-' if coefficient < 0 else '+'} {abs(coefficient):.10g}{factors}"
+                text += f" {'-' if coefficient < 0 else '+'} {abs(coefficient):.10g}"
+                for source, power in zip(neuron.sources, powers, strict=True):
+                    text += ("", f"*{names[source]}", f"*{names[source]}^2")[power]
             yield text
 
 

@@ -43,7 +43,7 @@ def polynomial(constants, T, P):
 def test_known_constants_and_their_enthalpy_are_fitted_back(model, y, expected, optimizer):
     fit = fitted(made(y(reference_fluid(CO2).density(T, P)), Tc=None, Vs=None), model, optimizer=optimizer)
     assert list(values(fit).values()) == pytest.approx(expected, rel=1e-4)
-    assert fit.aapd < 1e-4 and fit.status == "consistent" and not fit.flags
+    assert fit.aapd < 1e-4 and fit.status == "consistent" and not fit.warnings
 
 
 def test_no_curve_through_three_points_has_a_lower_aapd():

@@ -29,7 +29,7 @@ def test_known_parameters_are_fitted_back(model):
     system = made(np.repeat([0.05, 0.06, 0.08], 6), -0.04, model, antoine=None)
     fit = fitted(system, model, fit="kij, lij, psub")
     found = values(fit)
-    assert fit.aapd < 1e-3 and fit.free_parameters == 8 and not fit.flags
+    assert fit.aapd < 1e-3 and fit.free_parameters == 8 and not fit.warnings
     assert [found[name] for name in ("kij@308", "kij@328", "lij@318")] == pytest.approx(
         [0.05, 0.08, -0.04], abs=1e-4
     )
@@ -102,7 +102,7 @@ def test_a_point_that_is_not_supercritical_is_named():
 def test_bounds_hold_and_are_flagged():
     fit = fitted(made(0.07), "PRSV", [Bound("KIJ", min=0.08), Bound("kij@318", value=0.2, fixed=True)])
     assert [p.value for p in fit.parameters] == pytest.approx([0.08, 0.2, 0.08, 0])
-    assert any("At a bound" in flag and "kij@308" in flag for flag in fit.flags)
+    assert any("At a bound" in flag and "kij@308" in flag for flag in fit.warnings)
     assert fitted(made(0.07, antoine=None), "PRSV", held({"kij": 0.07, "A": 21, "B": 10_000})).aapd < 1e-6
     assert values(fitted(made(0.07, antoine=None), "PRSV", held({"A": 21})))["B"] == pytest.approx(
         1e4, rel=1e-4

@@ -146,7 +146,8 @@ def test_a_fit_keeps_gamma_plausible_but_a_low_gamma_is_no_split():
     system = made(np.exp(6.5 - 3100 / T))
     given = fitted(system, "NRTL", held({"b12": -1500, "b21": 1000, "alpha": 0.3}))
     lowest = [
-        fit.model.parameter_set.at(300.0).ln_gamma(np.eye(2)).min() for fit in (given, fitted(system, "NRTL"))
+        fit.model.coefficients.parameter_set(0, fit.model.theta).at(300.0).ln_gamma(np.eye(2)).min()
+        for fit in (given, fitted(system, "NRTL"))
     ]
     assert lowest[0] < np.log(1e-3) < lowest[1] and given.status == "consistent"
 

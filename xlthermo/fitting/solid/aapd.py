@@ -12,7 +12,7 @@ import numpy as np
 from xlthermo.datasets.solubilities import States
 from xlthermo.domain.composition import Array
 from xlthermo.fitting.solid import tolerances as tol
-from xlthermo.fitting.solid.model import Response, SolubilityModel
+from xlthermo.fitting.solid.model import SolubilityModel
 from xlthermo.regression import optimizers
 from xlthermo.regression.candidates import Batch, Candidates
 from xlthermo.regression.least_squares import Descent, minimise
@@ -58,7 +58,7 @@ class AapdSearch:
     def __init__(self, model: SolubilityModel, seed: int, points: np.ndarray | slice = _ALL) -> None:
         self.model, self.seed, self.rng = model, seed, np.random.default_rng(abs(seed))
         self.low, self.high = model.variables.low, model.variables.high
-        self.response = Response(model, States(*np.array(model.data.states)[:, points]))
+        self.response = model.response(States(*np.array(model.data.states)[:, points]))
         self.ln_y, self.isotherm = np.log(model.data.y[points]), model.data.isotherm[points]
         self.start = model.variables.with_starts(np.zeros((1, len(self.low)))).clip(self.low, self.high)
 
@@ -142,10 +142,8 @@ class AapdSearch:
             # A step that crosses a bound is tied to it by a stiff spring, for as long as it pulls outwards.
             spring = np.where(steps == inside, *tol.SPRINGS)
             weighted = jacobian.T * (weights / weights.mean(1, keepdims=True))[:, None]
-            pull = spring * inside - weighted @ values
-            steps = np.linalg.solve(weighted @ jacobian + spring[..., None] * identity, pull[..., None])[
-                ..., 0
-            ]
+            matrix = weighted @ jacobian + spring[..., None] * identity
+            steps = np.linalg.solve(matrix, (spring * inside - weighted @ values)[..., None])[..., 0]
             inside = np.minimum(np.maximum(steps, low), high)
             deviations = values + inside @ jacobian.T
             weights = counted * np.exp(np.minimum(deviations, 1)) / np.hypot(deviations, rounding) + 1e-100
@@ -186,10 +184,9 @@ class AapdSearch:
         def evaluate(theta: Array, own: Sequence[_Counted]) -> Candidates[_Counted]:
             found, weights = deviations(theta), own[0].points if own else np.ones((1, len(self.ln_y)))
             loss = _aapd_loss(found, weights, rounding) if rounding else log_of_squares(found)
-            if not descent.penalty:
-                return Candidates.of(theta, loss, None, own)
-            margins = watch._margins(theta, found.values[:, at], found.jacobian[:, at])
-            return Candidates.of(theta, loss, margins.times(weights[:, at]), own)
+            watched = Residuals(found.values[:, at], found.jacobian[:, at])
+            margins = watch._margins(theta, watched).times(weights[:, at]) if descent.penalty else None
+            return Candidates.of(theta, loss, margins, own)
 
         each = [] if counted is None else [_Counted(counted)]
         found = minimise(evaluate, evaluate(theta, each), self.model.variables, descent)
@@ -234,11 +231,11 @@ class AapdSearch:
         tightest = self._least_margins(theta[:1])[0].argsort()[: tol.WATCHED]
         return np.union1d(tightest, np.linspace(0, count - 1, tol.WATCHED, dtype=int))
 
-    def _margins(self, theta: Array, deviations: Array, jacobian: Array) -> Residuals:
+    def _margins(self, theta: Array, deviations: Residuals) -> Residuals:
         """Of the liquid that comes nearest to forming at each point."""
         solution = self.response.at(theta)
-        y = np.exp(np.minimum(self.ln_y + deviations, solution.nodes[-1]))
+        y = np.exp(np.minimum(self.ln_y + deviations.values, solution.nodes[-1]))
         trial, _ = solution.least_margin(y)
         values, slopes = self.response.slopes(theta, lambda at: at.margin(trial, y))
         by_ln_y = (values - solution.margin(trial, y * (1 - 1e-6))) / 1e-6
-        return Residuals(values - tol.LEAST_MARGIN, slopes + by_ln_y[..., None] * jacobian)
+        return Residuals(values - tol.LEAST_MARGIN, slopes + by_ln_y[..., None] * deviations.jacobian)

@@ -46,8 +46,8 @@ def assemble(job: Job, statistics: SolubilityStatistics, fields: dict[str, Any])
     if (aapd := aapd_of(points)) is None:
         raise XlthermoError(f"At every point there is {model.no_solution}. Check the Bounds sheet.")
     isotherms, local = [], fields.pop("on_isotherms", {})
-    for k, (T, members) in enumerate(zip(data.temperatures.tolist(), data.members(), strict=True)):
-        values = {name: float(local[name][k]) for name in local}
+    for k, T in enumerate(data.temperatures.tolist()):
+        members, values = np.flatnonzero(data.isotherm == k), {name: float(local[name][k]) for name in local}
         [unseen] = _numbers([held_out[members].mean()])
         isotherms.append(Isotherm(T, len(members), aapd_of(points[i] for i in members), unseen, values))
     squares = float(((y - data.y) ** 2).sum())

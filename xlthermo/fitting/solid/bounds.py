@@ -1,7 +1,7 @@
 """The rows of Bounds, read for a solid's parameters."""
 
 import re
-from collections.abc import Container, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from functools import reduce
 
 from xlthermo.domain import Bound, Objection
@@ -18,22 +18,13 @@ def split_name(bound: Bound) -> tuple[str, float | None]:
     return _ALIASES.get(name, name), T
 
 
-def limits_of(
-    name: str, bounds: Sequence[Bound], at: Iterable[float] = (), others: Container[str] = ()
-) -> Limits:
-    """What the rows say of this parameter everywhere, and then `at` these numbers after an @.
-
-    Names match in any case, unless they are spelled as one of the `others`: an equation may have a and A.
-    """
+def limits_of(name: str, bounds: Sequence[Bound], at: Iterable[float] = ()) -> Limits:
+    """What the rows say of this parameter everywhere, and then `at` these numbers after an @."""
     name = _ALIASES.get(name.casefold(), name.casefold())
-    own = [bound for bound in bounds if bound.parameter.partition("@")[0] not in others]
-    rows = (bound for where in (None, *at) for bound in own if split_name(bound) == (name, where))
+    rows = (bound for where in (None, *at) for bound in bounds if split_name(bound) == (name, where))
     return reduce(Limits.overridden, rows, Limits())
 
 
 def bound_objections(bound: Bound, known: bool, model: str, names: Iterable[str]) -> list[Objection]:
-    if fault := contradiction(bound) if known else no_such_parameter(bound, model, names):
-        return [fault]
-    typed = [number for number in (bound.min, bound.value, bound.max) if number is not None]
-    message = f"Value of {bound.parameter} is outside its Min and Max. Change one."
-    return [] if typed == sorted(typed) else [Objection(bound, "value", message)]
+    fault = contradiction(bound) if known else no_such_parameter(bound, model, names)
+    return [fault] if fault else []

@@ -1,43 +1,128 @@
 """Fits of a correlation, built in or typed by the user, to one solid or to several pooled."""
 
-from collections.abc import Hashable, Iterator
+from collections.abc import Callable, Hashable, Iterator
 from dataclasses import replace
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
 
 from xlthermo.datasets.liquid_solubilities import molten
-from xlthermo.datasets.solubilities import Solubilities
-from xlthermo.domain import Job, Objection, Option, Parameter, XlthermoError
+from xlthermo.datasets.solubilities import Solubilities, States
+from xlthermo.domain import Bound, Job, Objection, Option, Parameter, System, XlthermoError
+from xlthermo.domain.composition import Array
 from xlthermo.domain.findings import Refusal
-from xlthermo.fitting.solid.bounds import bound_objections, split_name
-from xlthermo.fitting.solid.correlation_model import CorrelationModel, correlation_model, properties
+from xlthermo.equilibrium.solid import Solution
+from xlthermo.fitting.solid.bounds import bound_objections, limits_of, split_name
+from xlthermo.fitting.solid.constants import COMPLEX_STEP, UNLIMITED, Constants, Known, solution_of
 from xlthermo.fitting.solid.method import SolidMethod, wrong_medium
+from xlthermo.fitting.solid.model import SolubilityModel
 from xlthermo.fitting.solid.remarks import enthalpy, note, unusual
 from xlthermo.models.correlations import CORRELATIONS, Correlation
-from xlthermo.models.correlations.expression import parse
+from xlthermo.models.correlations.expression import Equation, parse
 from xlthermo.models.reference_fluid import reference_fluid
+from xlthermo.regression.linear_map import LinearMap
+from xlthermo.regression.parameters import NamedParameter, Parameters
 
 _POLYNOMIAL_OPTIONS = (
     Option("pooled", False, "Fit one polynomial to every solid that has this option."),
     Option("log", False, "Fit the polynomial to ln y, not to y."),
 )
+_TYPED = Correlation("")
 _UNITS = {"T": "T in K", "P": "P in bar", "rho": "rho in kg/m³"}
+_MOST_CONSTANTS = 100  # over all solvents; more would take minutes, and mean nothing
 _LOOSE = 10.0  # a constant is undetermined if its error exceeds both this and its own size
 
 
-class CorrelationMethod(SolidMethod[CorrelationModel]):
+class CorrelationModel(SolubilityModel):
+    """`named` are the equation's constants, for each measured solvent in turn if it names no co-solvent.
+
+    Those that are `held` could not be determined. It then knows no other T or co-solvent than a lone one.
+    """
+
+    step = COMPLEX_STEP
+    no_solution = "no value (y is not between 0 and 1, or the fit knows nothing of this T or solvent)"
+
+    def __init__(self, name: str, text: str, systems: tuple[System, ...], bounds: tuple[Bound, ...]) -> None:
+        self.form, self.text, self.data = (
+            CORRELATIONS.get(name, _TYPED),
+            text,
+            (data := Solubilities(*systems)),
+        )
+        self.equation = parse(text).given(_properties(parse(text), data))
+        self.variables, self.named, self.held, names = Parameters(), [], list[str](), self.equation.constants
+        self.sets = 1 if "cosolvent" in self.equation.known else len(data.cosolvents)
+        too_few = XlthermoError(
+            f"the data cannot determine its {self.sets * len(names)} constants (points: {data.count}, "
+            f"isotherms: {len(data.temperatures)}, solvents: {len(data.cosolvents)}). "
+            "Measure at more conditions, choose a shorter equation, or fix a constant on the Bounds sheet."
+        )
+        if self.sets * len(names) > _MOST_CONSTANTS:
+            raise too_few
+        # Names match in any case, unless the equation has both a and A.
+        rows = {
+            own: [b for b in bounds if b.parameter.split("@")[0] not in {*names} - {own}] for own in names
+        }
+        for share in data.cosolvents[: self.sets]:
+            at, ours = f"@{share:g}" if self.sets > 1 else "", (data.cosolvent == share) | (self.sets == 1)
+            known = {key: values[ours] for key, values in self._known(data.states).items()}
+            limits = [limits_of(own, rows[own], [share]) for own in names]
+            found = Constants(self.equation, known, data.nominal_states.T[ours], np.log(data.y[ours]), limits)
+            self.held += [names[k] + at for k in found.held]
+            for own, value, said in zip(names, found.values(self.variables), limits, strict=True):
+                unit = self.form.units.get(own, "")
+                self.named.append(NamedParameter(own + at, value, unit, said.range(UNLIMITED)))
+        if len(self.variables) >= data.count or len(self.held) > len(self.variables) + len(bounds):
+            raise too_few
+
+    def _known(self, states: States) -> Known:
+        return states._asdict() | ({"rho": self.data.density(states)} if "rho" in self.equation.known else {})
+
+    def local(self, states: States, unseen: bool = False) -> LinearMap:
+        data, sets, mixes = self.data, self.sets, "cosolvent" in self.equation.known
+        same = np.abs(states.cosolvent[:, None] - data.cosolvents) < 1e-9
+        known = same.any(1) | (mixes and not (self.held and len(data.cosolvents) == 1))
+        if self.held and len(data.temperatures) == 1:
+            known &= data.nominal(states.T) == data.temperatures[0]
+        values = self.variables.linear_map([one.value for one in self.named], (sets, len(self.named) // sets))
+        own = same.argmax(1) % sets
+        return LinearMap(np.where(known, values.offset[own].T, np.nan), values.gains[own].swapaxes(0, 1))
+
+    def solution(self, states: States) -> Callable[[Array], Solution]:
+        return solution_of(self.equation, self._known(states))
+
+    def details(self, job: Job, parameters: tuple[Parameter, ...]) -> dict[str, Any]:
+        title, slope = self.form.enthalpy or ("", "")
+        fitted = [p for p in parameters if p.name not in self.held]
+        slopes = (p for p in fitted if p.name.partition("@")[0] == slope)
+        implied = tuple(enthalpy(title + p.name.removeprefix(slope), p.value, p.error) for p in slopes)
+        ranges = ((p, self.form.usual.get(p.name.partition("@")[0])) for p in (*fitted, *implied))
+        doubts = [doubt for p, usual in ranges if usual for doubt in unusual(p, *usual)]
+        units = ", ".join(words for name, words in _UNITS.items() if name in self.equation.known)
+        loose = (replace(p, undetermined=(p.error or 0) > max(abs(p.value), _LOOSE)) for p in parameters)
+        return {
+            "findings": [*doubts, *map(note, _assumptions(job, self))],
+            "equation": f"{self.text}; {units}".removesuffix("; "),
+            "parameters": tuple(loose),
+            "implied": implied,
+        }
+
+
+_model = lru_cache(32)(CorrelationModel)  # a job is vetted more than once, and then fitted
+
+
+class CorrelationMethod(SolidMethod):
     def __init__(self, model: str) -> None:
         super().__init__(model)
         self.own_options = _POLYNOMIAL_OPTIONS if model == "Polynomial" else ()
-        self.form = CORRELATIONS.get(model, Correlation(""))
 
     def group(self, job: Job) -> Hashable | None:
         settings, fluid = self.settings(job), job.system.components[0].name
         return (fluid, job.optimizer, job.seed, *settings.items()) if settings.get("pooled") else None
 
     def _text(self, job: Job, data: Solubilities) -> str:
-        text = self.form.text + (self.form.cosolvent_term if data.cosolvent.any() else "")
+        form = CORRELATIONS.get(self.model, _TYPED)
+        text = form.text + (form.cosolvent_term if data.cosolvent.any() else "")
         text = text.replace("y =", "ln(y) =") if self.settings(job).get("log") else text
         # Without the solid's M, a concentration is in mol/L. That changes only the constant term.
         return job.equation or (text if data.components[1].M else text.replace("*M(2)", ""))
@@ -55,7 +140,7 @@ class CorrelationMethod(SolidMethod[CorrelationModel]):
             raise Refusal(job, "model", message, lacking=True)
         if "rho" in equation.known:
             self._check_densities(data)
-        for name in (name for name, value in properties(equation, data).items() if value is None):
+        for name in (name for name, value in _properties(equation, data).items() if value is None):
             field, number = name[:-3], int(name[-2])
             message = f"{self.model} needs {field} of component {number}. Type it on Components."
             raise Refusal(components[number - 1] if number <= len(components) else job, field, message, True)
@@ -78,25 +163,15 @@ class CorrelationMethod(SolidMethod[CorrelationModel]):
 
     def starts(self, job: Job, data: Solubilities) -> list[CorrelationModel]:
         try:
-            return [correlation_model(self.model, self._text(job, data), data.systems, job.bounds)]
+            return [_model(self.model, self._text(job, data), data.systems, job.bounds)]
         except XlthermoError as error:
             raise Refusal(job, "model", f"{self.model} cannot be fitted: {error}", lacking=True) from None
 
-    def details(self, job: Job, model: CorrelationModel, parameters: tuple[Parameter, ...]) -> dict[str, Any]:
-        title, slope = self.form.enthalpy or ("", "")
-        fitted = [p for p in parameters if p.name not in model.held]
-        slopes = (p for p in fitted if p.name.partition("@")[0] == slope)
-        implied = tuple(enthalpy(title + p.name.removeprefix(slope), p.value, p.error) for p in slopes)
-        ranges = ((p, self.form.usual.get(p.name.partition("@")[0])) for p in (*fitted, *implied))
-        doubts = [doubt for p, usual in ranges if usual for doubt in unusual(p, *usual)]
-        units = ", ".join(words for name, words in _UNITS.items() if name in model.equation.known)
-        loose = (replace(p, undetermined=(p.error or 0) > max(abs(p.value), _LOOSE)) for p in parameters)
-        return {
-            "findings": [*doubts, *map(note, _assumptions(job, model))],
-            "equation": f"{self._text(job, model.data)}; {units}".removesuffix("; "),
-            "parameters": tuple(loose),
-            "implied": implied,
-        }
+
+def _properties(equation: Equation, data: Solubilities) -> dict[str, float | None]:
+    """Those that it names, as in M(2). The fluid's are from the equation that gives its density."""
+    owners = [data.fluid if "rho" in equation.known else data.components[0], *data.components[1:], None]
+    return {own: getattr(owners[int(own[-2]) - 1], own[:-3], None) for own in equation.known if "(" in own}
 
 
 def _assumptions(job: Job, model: CorrelationModel) -> Iterator[str]:
@@ -107,7 +182,7 @@ def _assumptions(job: Job, model: CorrelationModel) -> Iterator[str]:
         yield "Without the solid's M, the concentration on the left is in mol/L, not g/L."
     if model.held:
         yield f"Held, as the data cannot tell them from other constants: {', '.join(model.held)}."
-    if "cosolvent" not in known and len(data.cosolvents) > 1:
+    if model.sets > 1:
         yield "Each mole fraction of co-solvent has constants of its own, named as in A@0.2."
     if len(data.systems) > 1:
         yield f"One polynomial is fitted to all {data.count} points of {len(data.systems)} solids."

@@ -2,14 +2,13 @@
 
 from abc import abstractmethod
 from collections.abc import Sequence
-from dataclasses import replace
-from typing import Any, Generic, TypeVar
+from typing import Any
 
 import numpy as np
 
 from xlthermo.datasets.liquid_solubilities import LiquidSolubility
 from xlthermo.datasets.solubilities import Solubilities, points_of
-from xlthermo.domain import Fit, Job, Objection, Option, Parameter, XlthermoError
+from xlthermo.domain import Fit, Job, Objection, Option, XlthermoError
 from xlthermo.domain.findings import Refusal
 from xlthermo.domain.options import read_options
 from xlthermo.fitting.method import Method
@@ -20,12 +19,11 @@ from xlthermo.fitting.solid.remarks import note
 from xlthermo.fitting.solid.statistics import SolubilityStatistics
 from xlthermo.regression.optimizers import check_budget, optimizer_options
 
-Model = TypeVar("Model", bound=SolubilityModel)
 _PLAUSIBLE = Option("plausible", True, "With no, the lowest AAPD is the result even if another liquid forms.")
 _WORTHWHILE = 0.75  # more parameters must lower the AAPD to this share
 
 
-class SolidMethod(Method, Generic[Model]):
+class SolidMethod(Method):
     """Once the AAPD is `good_enough` [%], no more parameters are tried."""
 
     objectives = ("aapd",)
@@ -37,12 +35,8 @@ class SolidMethod(Method, Generic[Model]):
         """The objections of the model itself, to sound measurements. It may raise a Refusal instead."""
 
     @abstractmethod
-    def starts(self, job: Job, data: Solubilities) -> list[Model]:
+    def starts(self, job: Job, data: Solubilities) -> Sequence[SolubilityModel]:
         """The forms of the model to try, with the simplest first."""
-
-    @abstractmethod
-    def details(self, job: Job, model: Model, parameters: tuple[Parameter, ...]) -> dict[str, Any]:
-        """The fields of the fit that only this kind of model knows, its `findings` among them."""
 
     def options(self, job: Job) -> tuple[Option, ...]:
         return (*self.own_options, _PLAUSIBLE, *optimizer_options(job.optimizer, job.options))
@@ -74,7 +68,7 @@ class SolidMethod(Method, Generic[Model]):
             if kept and 2 * len(start.variables) > data.count:
                 continue
             theta, course = AapdSearch(start, job.seed).run(job.optimizer, settings)
-            fitted = replace(start, theta=theta)
+            fitted = start.at(theta)
             aapd = 100 * np.abs(fitted.y / data.y - 1).mean()
             if np.isnan(aapd) or (settings["plausible"] and fitted.splits(data.states, fitted.y).any()):
                 aapd = np.inf
@@ -84,7 +78,7 @@ class SolidMethod(Method, Generic[Model]):
                 break
         statistics, fits = SolubilityStatistics(model, settings["plausible"]), list[Fit]()
         for job in jobs:
-            fields = self.details(job, model, statistics.parameters)
+            fields = model.details(job, statistics.parameters)
             if len(kept) > 1:
                 outcome = f"has an AAPD of {kept[0]:.1f} %" if np.isfinite(kept[0]) else "is not consistent"
                 fields["findings"].insert(0, note(f"The simplest fit {outcome}, so this one fits more."))
@@ -101,10 +95,8 @@ def wrong_medium(job: Job, data: Solubilities) -> Refusal:
 def _measurements(job: Job) -> Solubilities:
     system, points = job.system, points_of(job.system)
     if not points:
-        message = (
-            f'{job.model} needs solubilities, and "{system.name}" has none. Type them, or another model.'
-        )
-        raise Refusal(job, "model", message, lacking=True)
+        message = f'{job.model} needs solubilities, and "{system.name}" has none.'
+        raise Refusal(job, "model", f"{message} Type them, or another model.", lacking=True)
     if system.solubilities and (others := system.rows(LiquidSolubility)):
         message = f'"{system.name}" has solubilities in a fluid too. Give these a system of their own.'
         raise Refusal(others[0], "System", message)

@@ -2,14 +2,14 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable
-from dataclasses import dataclass, field
-from functools import cached_property
-from typing import ClassVar
+from copy import copy
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from xlthermo.datasets.solubilities import Solubilities, States
+from xlthermo.domain import Job, Parameter
 from xlthermo.domain.composition import Array
 from xlthermo.equilibrium.solid import STABLE, Solution
 from xlthermo.models.sublimation import Curve, given_sublimation
@@ -20,9 +20,9 @@ from xlthermo.regression.residuals import Residuals
 _LEAST_SLOPE = 1e-3  # of the excess against ln y; keeps a derivative finite where a root vanishes
 
 
-@dataclass(frozen=True, kw_only=True)
 class SolubilityModel(ABC):
-    """A model of the `data`. Once fitted, `theta` are its `variables`, which give its `named` parameters.
+    """A model of the `data`, whose `variables` give its `named` parameters. Once fitted, it has `theta` for
+    their values and `y` at the data.
 
     Derivatives are taken with this `step`. Starts are scattered if it has `several_minima` even of least
     squares. `no_solution` says what it means that it gives no y, and `unstable` that another liquid forms.
@@ -30,12 +30,12 @@ class SolubilityModel(ABC):
 
     data: Solubilities
     variables: Parameters
-    named: tuple[NamedParameter, ...]
-    theta: Array = field(default_factory=lambda: np.zeros(0))
-    several_minima: bool = False
-    step: ClassVar[complex] = 1e-6
-    no_solution: ClassVar[str]
-    unstable: ClassVar[str] = ""
+    named: list[NamedParameter]
+    theta: Array
+    y: Array
+    no_solution: str
+    unstable, several_minima = "", False
+    step: complex = 1e-6
 
     @abstractmethod
     def local(self, states: States, unseen: bool = False) -> LinearMap:
@@ -44,6 +44,19 @@ class SolubilityModel(ABC):
     @abstractmethod
     def solution(self, states: States) -> Callable[[Array], Solution]:
         """As a function of the local values [value, ..., state]."""
+
+    @abstractmethod
+    def details(self, job: Job, parameters: tuple[Parameter, ...]) -> dict[str, Any]:
+        """The fields of the fit that only this kind of model knows, its `findings` among them."""
+
+    def at(self, theta: Array) -> Self:
+        fitted = copy(self)
+        fitted.theta = theta
+        fitted.y = fitted.solubility(*self.data.states)
+        return fitted
+
+    def response(self, states: States, unseen: bool = False) -> "Response":
+        return Response(self.local(states, unseen), self.solution(states), self.step)
 
     def sublimation(self, data: Solubilities) -> Curve | None:
         return given_sublimation(data.components[1], data.T)[0]
@@ -59,24 +72,13 @@ class SolubilityModel(ABC):
         """Where another liquid would form beside these solutions."""
         return self.solved(states).least_margin(y)[1] < STABLE if self.unstable else np.zeros(len(y), bool)
 
-    @cached_property
-    def y(self) -> Array:
-        """At the data."""
-        return self.solubility(*self.data.states)
 
-
-def differences(of: Callable[[Array], Array], values: Array, step: complex) -> tuple[Array, Array]:
-    """A function of values[k, ...], and its slopes [k, ...]."""
-    steps = step * np.eye(len(values) + 1)[1:].reshape(len(values), len(values) + 1, *[1] * (values.ndim - 1))
-    found = np.broadcast_to(of(values[:, None] + steps), (len(values) + 1, *values.shape[1:]))
-    return np.where(found[0].imag == 0, found[0].real, np.nan), ((found[1:] - found[0]) / step).real
-
-
-class Response:
+class Response(NamedTuple):
     """A model's equation at fixed states, for a batch theta[candidate, variable]."""
 
-    def __init__(self, model: SolubilityModel, states: States, unseen: bool = False) -> None:
-        self.local, self.solution, self.step = model.local(states, unseen), model.solution(states), model.step
+    local: LinearMap
+    solution: Callable[[Array], Solution]
+    step: complex
 
     def values(self, theta: Array) -> Array:
         """[value, candidate, state]."""
@@ -87,8 +89,11 @@ class Response:
 
     def slopes(self, theta: Array, of: Callable[[Solution], Array]) -> Residuals:
         """A function of the solution, and its derivatives by theta."""
-        value, slopes = differences(lambda values: of(self.solution(values)), self.values(theta), self.step)
-        return Residuals(value, (slopes.transpose(2, 1, 0) @ self.local.gains.swapaxes(0, 1)).swapaxes(0, 1))
+        values = self.values(theta)
+        steps = self.step * np.eye(len(values) + 1)[1:, :, None, None]  # none, and then one in each value
+        found = of(self.solution(values[:, None] + steps)) + np.zeros((len(values) + 1, *values.shape[1:]))
+        slopes = ((found[1:] - found[0]) / self.step).real.T @ self.local.gains.swapaxes(0, 1)
+        return Residuals(np.where(found[0].imag == 0, found[0].real, np.nan), slopes.swapaxes(0, 1))
 
     def shortfall(self, theta: Array, ln_y: Array) -> Residuals:
         """About how far the root lies above ln y. It needs no solving, and exists where the root does not."""

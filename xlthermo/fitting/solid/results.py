@@ -101,8 +101,3 @@ class SolubilityFit(Fit):
     r2: float | None = None
     aicc: float | None = None
     matrices: Mapping[str, Any] | None = None
-
-    @property
-    def flags(self) -> tuple[str, ...]:
-        """What is not physical, however good the AAPD."""
-        return self.warnings

@@ -6,7 +6,7 @@ from xlthermo.datasets.solubilities import States
 from xlthermo.domain.composition import Array
 from xlthermo.fitting.solid import tolerances as tol
 from xlthermo.fitting.solid.aapd import AapdSearch
-from xlthermo.fitting.solid.model import Response, SolubilityModel
+from xlthermo.fitting.solid.model import SolubilityModel
 from xlthermo.regression.statistics import Covariance, describe, reduced_chi2, t_quantile
 
 _INEFFICIENCY = np.pi / 2  # the variance of least absolute deviations over that of least squares
@@ -31,7 +31,7 @@ class SolubilityStatistics:
         self.parameters, _ = describe(model.named, model.variables, model.theta, self.covariance)
 
     def _gradient(self, states: States, y: Array) -> Array:
-        response = self.search.response if states is self.data.states else Response(self.model, states)
+        response = self.search.response if states is self.data.states else self.model.response(states)
         return response.gradient(self.model.theta[None], np.log(y)[None])[0]
 
     def interval(self, states: States, y: Array) -> Array:
@@ -66,13 +66,13 @@ class SolubilityStatistics:
             return data.y * np.nan
         refit = data.isotherm % tol.MOST_REFITS
         counted = (refit != np.arange(refit.max() + 1)[:, None]).astype(float)
-        responses = (Response(self.model, data.nominal_states, own) for own in (False, True))
+        responses = (self.model.response(data.nominal_states, own) for own in (False, True))
         seen, unseen = (np.nan_to_num(own.shortfall(theta, np.log(data.y)).jacobian[0]) for own in responses)
         information = (seen.T * counted[:, None]) @ seen + np.eye(theta.size) / tol.UNDETERMINED**2
         leverage = np.einsum("ni,nij,nj->n", unseen, np.linalg.pinv(information, 1e-15)[refit], unseen)
         if leverage.max() > tol.UNDETERMINED:
             return data.y * np.nan
         refits = self.search.refined(theta.repeat(len(counted), 0), tol.REFITTING, plausible, counted)
-        response = Response(self.model, data.states, unseen=True)
+        response = self.model.response(data.states, unseen=True)
         y = response.solution(response.values(refits)[:, refit, np.arange(data.count)]).solubility()
         return 100 * np.nan_to_num(np.abs(y / data.y - 1), nan=1)

@@ -39,12 +39,9 @@ def blocks(lser: Lser) -> list[Block]:
     ends = [min(measured), max(measured)]
     series = [curve("", ends, ends, "grey", width=1), Series("Fitted", measured, fitted)]
     series.append(Series("Predicted", measured, unseen, marker="cross", colour=1))
-    beside = Beside(
-        [observations], [Chart(title, Axis("log S, measured"), Axis("log S, calculated"), series)], 5
-    )
-    return section(
-        title, equation, coefficients, notes, beside, _predictions(fit) if fit.predictive else None
-    )
+    parity = Chart(title, Axis("log S, measured"), Axis("log S, calculated"), series)
+    predicted = _predictions(fit) if fit.predictive else None
+    return section(title, equation, coefficients, notes, Beside([observations], [parity], 5), predicted)
 
 
 def _predictions(fit: LserFit) -> Parts:

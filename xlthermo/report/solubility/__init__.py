@@ -3,6 +3,8 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import astuple
 
+from more_itertools import chunked
+
 from xlthermo.domain import Fit, System
 from xlthermo.domain.names import counted
 from xlthermo.fitting.solid.diagnosis import FEWEST_POINTS, dissolutions
@@ -13,7 +15,7 @@ from xlthermo.report.comparison import comparison_sheet
 from xlthermo.report.document import Cell, Column, Headline, Paragraph, Parts, Sheet, Table, flat, section
 from xlthermo.report.solubility.charts import leading_charts
 from xlthermo.report.solubility.points import kappa1_section, points_sheets
-from xlthermo.report.solubility.solid import STATE, Y_FORMAT, Fits, Solid, in_batches, remarks_of
+from xlthermo.report.solubility.solid import STATE, Y_FORMAT, Fits, Solid, remarks_of
 from xlthermo.report.verdicts import COLUMNS, system_sheet
 from xlthermo.report.wording import name_with_unit
 
@@ -33,7 +35,7 @@ def main_sheets(system: System, fits: Sequence[Fit]) -> list[Sheet]:
     if not (solid.data.liquid or system.components[1].Tc or any(fit.job.model in EQUATIONS for fit in fits)):
         said.append(Headline(_FOR_EQUATIONS, "next"))
     answering = {label: fit for label, fit in ranked.items() if any(p.y for p in fit.predictions)}
-    predictions = [_predictions(solid, own) for own in in_batches(answering or ranked, 3)]
+    predictions = [_predictions(solid, dict(own)) for own in chunked((answering or ranked).items(), 3)]
     note = _INTERVAL if any(p.low for fit in ranked.values() for p in fit.predictions) else ""
     below = flat(section("Predictions", predictions, Paragraph(note, "muted")), _enthalpies(solid))
     charts = leading_charts(solid)

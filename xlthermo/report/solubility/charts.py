@@ -36,10 +36,9 @@ class _Curves:
         fewest = sorted(map(len, series.values()))[-_MOST_SERIES:][0]
         names = at_even_steps([name for name, own in series.items() if len(own) >= fewest], _MOST_SERIES)
         self.points, self.states = {name: series[name] for name in names}, []
+        space = np.geomspace if along == "P" else np.linspace
         for own in self.points.values():
-            swept = (np.geomspace if along == "P" else np.linspace)(
-                min(self.x[own]), max(self.x[own]), _CURVE_POINTS
-            )
+            swept = space(self.x[own].min(), self.x[own].max(), _CURVE_POINTS)
             steady = States(*(np.full(_CURVE_POINTS, values[own[0]]) for values in data.nominal_states))
             self.states.append(steady._replace(**{along: swept}))
 
@@ -84,10 +83,9 @@ def parity_charts(solid: Solid) -> list[Chart]:
     for k, (label, fit) in enumerate(solid.leading.items()):
         series.append(Series(label, y, [p.calculated for p in fit.points], marker=k, colour=k, size=5))
     decades = np.floor(np.log10([*y, *(value for own in series for value in own.y if value)]))
-    low, high = ends = 10 ** decades.min(), 10 ** (decades.max() + 1)
-    across, up = (
-        Axis(f"{word} {solid.symbol}", low, high, True, _LOG) for word in ("Measured", "Calculated")
-    )
+    ends = 10 ** decades.min(), 10 ** (decades.max() + 1)
+    across = Axis(f"Measured {solid.symbol}", *ends, log=True, format=_LOG)
+    up = Axis(f"Calculated {solid.symbol}", *ends, log=True, format=_LOG)
     return [Chart("Parity", across, up, [curve("", ends, ends, "grey", width=1), *series])] if series else []
 
 
@@ -97,10 +95,8 @@ def self_consistency_charts(solid: Solid) -> list[Chart]:
     x, y, ends = solid.density, test.ordinate, solid.density.argsort()[[0, -1]]
     series = [curve("", x[ends], test.line[ends], "grey"), *_Curves(solid.data).measured(x, y)]
     if len(odd := np.flatnonzero(test.outliers)):
-        numbers = [str(k + 1) for k in odd]
-        series.append(
-            Series("Outlier", x[odd], y[odd], marker="cross", colour="ink", size=10, labels=numbers)
-        )
+        texts = [str(k + 1) for k in odd]
+        series += [Series("Outlier", x[odd], y[odd], marker="cross", colour="ink", size=10, labels=texts)]
     return [Chart("Self-consistency (MST)", _DENSITY, Axis("T ln(y P/bar) − C T [K]"), series)]
 
 

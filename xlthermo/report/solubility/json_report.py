@@ -27,7 +27,11 @@ def _fit(fit: SolubilityFit) -> Json:
         {"T": T} | {key: None if isinstance(P[T], str) else P[T] for key, P in found.items()}
         for T in found["measured"]
     ]
-    return entry | {"parameters": entry.pop("matrices") or named, "flags": fit.flags, "crossovers": crossings}
+    return entry | {
+        "parameters": entry.pop("matrices") or named,
+        "flags": fit.warnings,
+        "crossovers": crossings,
+    }
 
 
 def solids_json(outcome: Outcome) -> list[Json]:

@@ -1,34 +1,40 @@
 """A solid in detail: its points, its isotherms and its constants."""
 
 from collections.abc import Iterable, Sequence
+from itertools import product
 
 import numpy as np
+from more_itertools import chunked
 
 from xlthermo.domain import Fit, System
 from xlthermo.fitting.solid.diagnosis import crossovers
 from xlthermo.report.convergence import convergence_charts
 from xlthermo.report.document import Beside, Cell, Charts, Column, Entry, Parts, Sheet, Table, section
 from xlthermo.report.solubility import charts
-from xlthermo.report.solubility.solid import STATE, Y_FORMAT, Fits, Solid, in_batches, remarks_of
+from xlthermo.report.solubility.solid import STATE, Y_FORMAT, Fits, Solid, remarks_of
 from xlthermo.report.verdicts import COLUMNS, settings_blocks
 
 _STATE = [Column("Point", "0"), *STATE]
 _FIT, _AAPD = Column("Fit", span=3), Column("AAPD [%]", "0.00")
-_ENHANCEMENTS = {
-    "enhancement": (Column("Enhancement factor", "0.00E+00", span=2), "is y P / Psub, with Psub as in"),
-    "cosolvent_enhancement": (
-        Column("Over the pure solvent", "0.00"),
-        "is the measured solubility over that with no co-solvent, by",
-    ),
+# Each point's own figures, and what is said of those that rest on a fit.
+_FIGURES = {
+    "density": Column("Density [kg/m³]", "0.0"),
+    "g_per_L": Column("g/L of solvent", Y_FORMAT),
+    "g_per_kg": Column("g/kg of solvent", Y_FORMAT),
+    "enhancement": Column("Enhancement factor", "0.00E+00", span=2),
+    "cosolvent_enhancement": Column("Over the pure solvent", "0.00"),
+}
+_MEANINGS = {
+    "enhancement": "is y P / Psub, with Psub as in",
+    "cosolvent_enhancement": "is the measured solubility over that with no co-solvent, by",
 }
 
 
 def points_sheets(system: System, fits: Sequence[Fit]) -> list[Sheet]:
     solid = Solid(system, fits)
+    tables = (_calculated(solid, dict(own)) for own in chunked(solid.solved.items(), 5))
     parts = [
-        section(
-            "Measured beside calculated", (_calculated(solid, own) for own in in_batches(solid.solved, 5))
-        ),
+        section("Measured beside calculated", tables),
         Beside([_goodness(solid), _isotherms(solid)], charts.parity_charts(solid), span=6),
         section("The models side by side", Charts(charts.side_by_side_charts(solid), None)),
         Beside(_other_terms(solid), charts.self_consistency_charts(solid), span=6),
@@ -81,26 +87,21 @@ def _isotherms(solid: Solid) -> Parts:
 
 
 def _other_terms(solid: Solid) -> Parts:
-    (per_litre, per_kilogram), notes = solid.data.concentrations(), []
-    figures: dict[Column, Iterable[float | None]] = {
-        Column("Density [kg/m³]", "0.0"): solid.density,
-        Column("g/L of solvent", Y_FORMAT): per_litre,
-        Column("g/kg of solvent", Y_FORMAT): per_kilogram if solid.data.liquid else per_kilogram * np.nan,
-    }
-    for field, (column, meaning) in _ENHANCEMENTS.items():
-        for label, fit in (solid.leading | solid.solved).items():
-            if column not in figures and any(factors := [getattr(point, field) for point in fit.points]):
-                figures[column] = factors
-                notes.append(f'"{column.header}" {meaning} {label}.')
-    if solid.test:
-        figures[Column("Over the smooth curve", "0.00")] = solid.test.factor
+    figures, notes, test = dict[Column, list[Entry]](), [], solid.test
+    for (field, column), (label, fit) in product(_FIGURES.items(), (solid.leading | solid.solved).items()):
+        values = [getattr(point, field) for point in fit.points]
+        if any(values) and column not in figures and (solid.data.liquid or field != "g_per_kg"):
+            figures[column] = values
+            notes += [f'"{column.header}" {_MEANINGS[field]} {label}.'] if field in _MEANINGS else []
+    if test:
+        figures[Column("Over the smooth curve", "0.00")] = test.factor.tolist()
+        figures[Column("Remark")] = [
+            Cell("outlier", tone="warning") if odd else None for odd in test.outliers
+        ]
         notes.append('"Over the smooth curve" is the measured solubility over the self-consistency curve.')
-    rows, values = _states(solid), np.array([*figures.values()], float).T
-    for k, own in enumerate(values.tolist()):
-        rows[k] += [None if np.isnan(value) else value for value in own]
-        rows[k].append(Cell("outlier", tone="warning") if solid.test and solid.test.outliers[k] else None)
-    table = Table([*_STATE, *figures, "Remark"], rows, notes)
-    return None if np.isnan(values).all() else section("The measurements in other terms", table)
+    rows = ([*state, *own] for state, *own in zip(_states(solid), *figures.values(), strict=True))
+    table = Table([*_STATE, *figures], rows, notes)
+    return section("The measurements in other terms", table) if figures else None
 
 
 def _crossovers(solid: Solid) -> Parts:

@@ -62,9 +62,3 @@ def remarks_of(labels: Iterable[str], remarks: Iterable[str]) -> str:
     """The fits' remarks on one state, each of which may have several parts."""
     parts = {label: remark.split("; ") for label, remark in zip(labels, remarks, strict=True)}
     return " ".join(wording.sentence(text[0].upper() + text[1:]) for text in findings.remarks(parts))
-
-
-def in_batches(fits: Fits, size: int) -> list[Fits]:
-    """As many fits as one table has room for."""
-    listed = list(fits.items())
-    return [dict(listed[start : start + size]) for start in range(0, len(listed), size)]
