@@ -177,10 +177,10 @@ def test_a_slip_in_the_bubble_points_of_a_mixture_is_named(tmp_path, old, new, f
 
 @pytest.mark.parametrize(("side", "state"), [(-1, "liquid"), (1, "vapor")])
 def test_the_interval_of_a_feed_beside_its_bubble_or_dew_point_holds_the_missing_phase(boiled, side, state):
-    M = np.array([one.M for one in COMPONENTS])
-    both = xlthermo.flash(boiled, M * [0.5, 0.4, 0.1], 348, P=ATMOSPHERE)
+    both = xlthermo.flash(boiled, [50, 50, 0], 359, P=ATMOSPHERE)
+    assert [phase.state for phase in both] == ["liquid", "vapor"]
     z = next(phase.x for phase in both if phase.state == state)
-    (near,), (far,) = (xlthermo.flash(boiled, z, 348 + side * kelvin, P=ATMOSPHERE) for kelvin in (0.1, 5))
+    (near,), (far,) = (xlthermo.flash(boiled, z, 359 + side * kelvin, P=ATMOSPHERE) for kelvin in (0.1, 8))
     assert near.state == far.state == state
     for phase in both:
         assert (np.array(near.low) <= phase.x).all() and (np.array(near.high) >= phase.x).all()

@@ -1,7 +1,7 @@
 """Flashes of the user's feeds, in the system's basis, with their intervals."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache, partial
 from itertools import combinations
 
@@ -111,30 +111,40 @@ class Flashes:
             found[:, *places] = own.transpose(0, 3, 2, 1)
         return found * (self.z > 0)[:, None], uncertain  # what the feed lacks, no phase can hold
 
+    def _widen(self, limits: Array, feeds: Indices, other: "Flashes") -> None:
+        """Let each phase of `other` flashes of these feeds lie within the limits of the likest own phase."""
+        (lower, higher), (k, p) = other._of_found_phases()[0], other.fractions.nonzero()
+        # Fractions differ by less than 2 in all, so a phase of the same state comes first.
+        unlike = np.eye(self.x.shape[1])[-1] != np.eye(other.x.shape[1])[-1, p, None]
+        apart = np.abs(self.x[feeds[k]] - other.x[k, p, None]).sum(2) + 2 * unlike
+        likest = feeds[k], np.where(self.fractions[feeds[k]] > 0, apart, np.inf).argmin(1)
+        np.minimum.at(limits[0], likest, lower[k, p])
+        np.maximum.at(limits[1], likest, higher[k, p])
+
     @cached_property
     @np.errstate(all="ignore")
     def _limits(self) -> tuple[Array, Mask] | None:
-        """Where P is so uncertain that other phases may form, the likest of those found also holds each."""
+        """With a gas, they also hold the phases that form at pressures within the error of the model's.
+
+        Those are taken at each end of that range and, by bisection, nearer to where they first appear.
+        """
         if self.predictor.root is None:
             return None
-        (low, high), uncertain = limits = self._of_found_phases()
-        if not (gas := self.gas):
-            return limits
-        error = pressure_error(self.predictor, self.T, gas, self.z.T, self.x[:, :-1].T)
-        for P in gas.P * np.exp([-error, error]):
-            kinds = Flashes.of(self.predictor, self.T, self.z, P)._kinds
-            if not len(feeds := np.flatnonzero((kinds != self._kinds) & (kinds * self._kinds > 0))):
-                continue
-            other = Flashes.of(self.predictor, self.T, self.z[feeds], P[feeds])
-            (lower, higher), (k, p) = other._of_found_phases()[0], other.fractions.nonzero()
-            # Fractions differ by less than 2 in all, so a phase of the same state comes first.
-            unlike = np.eye(self.x.shape[1])[-1] != np.eye(other.x.shape[1])[-1, p, None]
-            apart = np.abs(self.x[feeds[k]] - other.x[k, p, None]).sum(2) + 2 * unlike
-            likest = feeds[k], np.where(self.fractions[feeds[k]] > 0, apart, np.inf).argmin(1)
-            np.minimum.at(low, likest, lower[k, p])
-            np.maximum.at(high, likest, higher[k, p])
-            uncertain[feeds] = True
-        return limits
+        limits, uncertain = self._of_found_phases()
+        if self.gas:
+            error = pressure_error(self.predictor, self.T, self.gas, self.z.T, self.x[:, :-1].T)
+            for sign in (-1, 1):
+                share = 1.0 * (self._kinds > 0)
+                for step in (1 / 2, 1 / 4, 1 / 8, 1 / 16):
+                    if not len(feeds := np.flatnonzero((share > 0) & (share <= 1))):
+                        break
+                    P = self.gas.P * np.exp(sign * share * error)
+                    other = Flashes.of(self.predictor, self.T, self.z[feeds], P[feeds])
+                    differs = (other._kinds != self._kinds[feeds]) & (other._kinds > 0)
+                    self._widen(limits, feeds, replace(other, fractions=other.fractions * differs[:, None]))
+                    share[feeds] += np.where(differs, -step, step)
+                    uncertain[feeds] |= differs
+        return limits, uncertain
 
     def _limit(self, side: int, k: int, p: int) -> Fractions | None:
         return self._limits and tuple(self._limits[0][side, k, p].tolist())
