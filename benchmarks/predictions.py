@@ -39,7 +39,7 @@ def warmer_rmsd(fit: LiquidFit, case: data.Case) -> list[float]:
     if not case.warmer:
         return []
     with np.errstate(all="ignore"):
-        return [TieLines(MeasuredTieLines.of(case.system, case.warmer)).table(fit.parameter_set).rmsd]
+        return [TieLines(MeasuredTieLines(case.system, case.warmer)).table(fit.parameter_set).rmsd]
 
 
 def row(label: str, cases: list[data.Case], fits: list[LiquidFit], plain: list[LiquidFit]) -> list[object]:

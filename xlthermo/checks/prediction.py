@@ -3,9 +3,8 @@
 from collections.abc import Sequence
 
 from xlthermo.domain import Component
-from xlthermo.models.activity import ParameterSet
+from xlthermo.models.activity import ModifiedUnifac, ParameterSet
 from xlthermo.models.activity.base import ActivityModel
-from xlthermo.models.activity.modified_unifac import ModifiedUnifac
 from xlthermo.properties import fill_in
 
 
