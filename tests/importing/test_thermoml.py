@@ -156,7 +156,7 @@ def test_a_paper_is_read_without_a_workbook():
     substance = compound(3) | {"sCommonName": "water", "sStandardInChIKey": "XLYOFNOQVPJJNP-UHFFFAOYSA-N"}
     report = {"Citation": {"sDOI": "10.0000/test"}, "Compound": [substance, compound(1), compound(2)]}
     paper = read_paper(as_xml("DataReport", report | {"PureOrMixtureData": tie_lines(TIE_LINES)}).encode())
-    assert (paper.doi, paper.substances[0].inchi_key[:14]) == ("10.0000/test", "XLYOFNOQVPJJNP")
+    assert (paper.doi, paper.listed["3"]["sStandardInChIKey"][:14]) == ("10.0000/test", "XLYOFNOQVPJJNP")
     assert [len(system.tie_lines) for system in paper.systems] == [3]
 
 

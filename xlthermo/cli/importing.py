@@ -4,30 +4,33 @@ for you to check."""
 
 from __future__ import annotations
 
-import argparse
-import codecs
 import os
 import re
+from argparse import ArgumentParser, ArgumentTypeError, Namespace
 from collections.abc import Sequence
-from itertools import count
+from functools import partial
+from itertools import chain, count
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from xlthermo.cli.console import say
 from xlthermo.cli.errors import WrongCall
-from xlthermo.domain.names import counted
+from xlthermo.domain import XlthermoError
+from xlthermo.domain.names import counted, name_key, tidy
+from xlthermo.domain.units import PRESSURE, TEMPERATURE
+from xlthermo.files import check_free
+from xlthermo.importing.hints import Hints
+from xlthermo.workbook.numbers import read_number
 
 if TYPE_CHECKING:
-    from xlthermo.importing.book import Tables
-    from xlthermo.importing.hints import Hints
     from xlthermo.importing.pipeline import Imported
 
-_DENSEST = 14  # g/mL: mercury
 _MOST_SHOWN = 12  # doubts, or things left to type
 _MOST_LINES = 60  # of a map, or of remarks on a file
+_DENSEST = 14  # g/mL: mercury
 
 
-def add_arguments(parser: argparse.ArgumentParser) -> None:
+def add_arguments(parser: ArgumentParser) -> None:
     add = parser.add_argument
     add("files", nargs="+", type=Path, metavar="FILE")
     add("--out", type=Path, metavar="BOOK.xlsx", help="the workbook to write")
@@ -38,36 +41,21 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--T", type=_kelvin, metavar="KELVIN", help="the temperature, such as 298.15 or 25C")
     add("--P", type=_bar, metavar="PRESSURE", help="of bubble points, with its unit: 101.3kPa, 1atm")
     add("--basis", type=_basis, metavar="{mass,mole,volume}", help="per cent is told from the numbers")
-    add("--components", type=_names, default=(), metavar="A,B,C", help="in the order of the file's columns")
-    for flag, unit in (("--M", "molar mass in g/mol"), ("--density", "density in g/mL")):
-        add(
-            flag,
-            type=_property,
-            action="append",
-            default=[],
-            metavar="NAME=VALUE",
-            help=f"a {unit}; may be repeated",
-        )
+    add("--components", type=_names, metavar="A,B,C", help="in the order of the file's columns")
+    repeated = partial(add, action="append", metavar="NAME=VALUE")
+    repeated("--M", type=_property, help="a molar mass in g/mol; may be repeated")
+    repeated("--density", type=_density, help="a density in g/mL; may be repeated")
     add = parser.add_argument_group("to settle a doubt").add_argument
-    add("--sheet", action="append", default=[], metavar="NAME", help="read only this sheet; may be repeated")
-    add("--columns", type=_phases, default=(), metavar="B,C,D:E,F,G", help="each phase's; _ is by difference")
-    add("--y-columns", type=_letters, default=(), metavar="C,D", help="the columns of solubilities")
-    add(
-        "--rows",
-        choices=("pairs", "halves", "points", "bubbles"),
-        help="what rows of one composition each are",
-    )
-    add("--skip-rows", type=_rows, default=(), metavar="7,12-14", help="rows to pass over")
-    add("--skip-columns", type=_letters, default=(), metavar="G,H", help="columns to pass over")
-    add("--T-column", type=_letters, default=(), metavar="A", help="the column of temperatures")
-    add("--system-column", type=_letters, default=(), metavar="A", help="the column that tells systems apart")
+    add("--sheet", action="append", metavar="NAME", help="read only this sheet; may be repeated")
+    add("--columns", type=_phases, metavar="B,C,D:E,F,G", help="each phase's; _ is by difference")
+    add("--y-columns", type=_letters, metavar="C,D", help="the columns of solubilities")
+    add("--rows", choices=("pairs", "halves", "points", "bubbles"), help="what rows of one composition are")
+    add("--skip-rows", type=_rows, metavar="7,12-14", help="rows to pass over")
+    add("--skip-columns", type=_letters, metavar="G,H", help="columns to pass over")
+    add("--T-column", type=_letters, metavar="A", help="the column of temperatures")
+    add("--system-column", type=_letters, metavar="A", help="the column that tells systems apart")
     add("--T-unit", type=str.upper, choices=("K", "C", "F"), help="of the file's temperatures")
-    add(
-        "--P-unit",
-        type=_pressure_unit,
-        metavar="UNIT",
-        help="of the file's pressures: bar, MPa, kPa, atm, psi",
-    )
+    add("--P-unit", type=_pressure_unit, metavar="UNIT", help="of its pressures: bar, MPa, kPa, atm, psi")
     add("--energy-unit", choices=("J/mol", "kJ/mol", "cal/mol", "kcal/mol"), help="of heats of mixing")
     add("--scale", type=_scale, metavar="FACTOR", help="turns a solubility as typed into a fraction")
     add("--decimal", choices=("comma", "point"), help="the decimal mark, where 9,750 could be either")
@@ -75,33 +63,24 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--trust-flags", action="store_true", help="--T and --basis win over what a table says")
 
 
-def run(args: argparse.Namespace) -> int:
-    from xlthermo.domain import XlthermoError
+def run(args: Namespace) -> int:
     from xlthermo.importing.maps.file import read_map, write_map
     from xlthermo.importing.pipeline import import_file
 
     if not args.out and not args.propose:
         raise WrongCall("Give --out BOOK.xlsx, the workbook to write; or --propose MAP.xlsx, for a map.")
     if args.propose and (args.map or args.files[1:]):
-        raise WrongCall(
-            "--propose takes one file, and no --map. Its map then serves all files of that layout."
-        )
-    hints = _hints(args)
-    out, proposed = _target(args, "out"), _target(args, "propose")
+        raise WrongCall("--propose takes one file, and no --map. Its map serves all files of that layout.")
+    hints, out, proposed = _hints(args), _target(args, "out"), _target(args, "propose")
     if out == proposed:
         raise WrongCall("--out and --propose name one file. Choose two names.")
-    try:
-        given = read_map(args.map) if args.map else None
-    except XlthermoError as error:
-        raise XlthermoError(f"{args.map}: {error}") from error
+    given = args.map and read_map(args.map)
     files = {path: import_file(path, hints, given) for path in args.files}
     if not proposed:
         return 0 if out and finish(files, out)[0] else 1
     ((path, imported),) = files.items()
     if imported.source is None:
-        raise XlthermoError(
-            f"{path}: {' '.join(imported.doubts) or 'It needs no map. Import it with --out.'}"
-        )
+        raise XlthermoError(f"{path}: {' '.join(imported.doubts) or 'It needs no map. Give --out.'}")
     write_map(proposed, imported.entries, imported.source)
     if out and not imported.doubts:
         finish(files, out)
@@ -112,28 +91,32 @@ def run(args: argparse.Namespace) -> int:
     return 1 if out and imported.doubts else 0
 
 
-def _target(args: argparse.Namespace, flag: str) -> Path | None:
-    from xlthermo.domain import XlthermoError
-    from xlthermo.files import check_name
+def _hints(args: Namespace) -> Hints:
+    hints = Hints(**{name: value for name in Hints._fields if (value := getattr(args, name)) is not None})
+    counts = {len(own) for own in (*hints.columns, hints.components) if own and hints.columns}
+    if len(hints.columns) > 3 or len(counts) > 1 or not counts <= set(range(2, 10)):
+        raise WrongCall("--columns takes up to three phases, each with an entry for every component, 2 to 9.")
+    return hints
 
+
+def _target(args: Namespace, flag: str) -> Path | None:
     if (typed := getattr(args, flag)) is None:
         return None
     if os.path.isdir(typed) or typed.suffix.lower() not in ("", ".xlsx"):
         raise WrongCall(f'--{flag} must name a file that ends in .xlsx, not "{typed}".')
-    path: Path = typed if typed.suffix else typed.with_name(f"{typed.name}.xlsx")
-    check_name(path)
+    path = typed if typed.suffix else typed.with_name(f"{typed.name}.xlsx")
     inputs = [own for own in (*args.files, args.map) if own and os.path.exists(own)]
-    if os.path.exists(path) and any(map(path.samefile, inputs)):
+    if os.path.isfile(path) and any(map(path.samefile, inputs)):
         raise WrongCall(f'"{path}" is one of the files to import. Choose another name for --{flag}.')
-    if os.path.lexists(path) and not args.force:
-        raise XlthermoError(f'"{path}" already exists. Choose another name, or add --force to replace it.')
+    check_free(path, args.force)
     return path
 
 
 def finish(files: dict[Path, Imported], out: Path) -> tuple[bool, list[Path]]:
     """Give the account and write the workbook, or else the maps that are in doubt. Says which it wrote."""
-    from xlthermo.importing.book import one_book
+    from xlthermo.importing.book import contents, one_book
     from xlthermo.importing.maps.file import write_map
+    from xlthermo.workbook.loader import load_study
     from xlthermo.workbook.templates import write_with_guide
 
     for path, imported in files.items():
@@ -142,8 +125,12 @@ def finish(files: dict[Path, Imported], out: Path) -> tuple[bool, list[Path]]:
         book, notes = one_book([(path.name, imported.tables) for path, imported in files.items()])
         write_with_guide(out, book)
         say(f"Wrote {out}, with {counted(len(book.get('Systems', ())), 'system')}.")
-        _show([*_contents(book), *notes], _MOST_LINES)
-        _advise(out)
+        _show([*contents(book), *notes], _MOST_LINES)
+        if errors := [problem for problem in load_study(out).problems if problem.severity == "error"]:
+            say("Before it can be fitted, open it and see to these, which `xlthermo check` lists too:")
+            _show([f"{' '.join(filter(None, (e.sheet, e.cell)))}: {e.message}" for e in errors], _MOST_SHOWN)
+        else:
+            say(f'Compare it with your table, then run: xlthermo fit "{out}"')
         return True, []
     say("No workbook was written.", error=True)
     maps = []
@@ -160,18 +147,12 @@ def free_name(path: Path) -> Path:
     """The path, or else one like it at which there is no file: the user may have mended that one."""
     stem = path.name.removesuffix(".xlsx").removesuffix(".map")
     others = (path.with_name(f"{stem} ({k}){path.name.removeprefix(stem)}") for k in count(2))
-    return next(own for own in others if not os.path.lexists(own)) if os.path.lexists(path) else path
+    return next(own for own in chain([path], others) if not os.path.lexists(own))
 
 
 def _account(path: Path, imported: Imported, word: str) -> None:
     say(str(path))
-    blocks: dict[tuple[str, str], list[str]] = {}
-    for entry in (entry for entry in imported.entries if entry.column):
-        cells = entry.cells if len(entry.cells) < 60 else f"{entry.cells[:59]}…"
-        step = f" in steps of {entry.step}" if entry.step > 1 else ""
-        said = f"from {cells}{step}" if cells else f"= {entry.value.text or '?'}"
-        blocks.setdefault((entry.sheet, entry.table), []).append(f"{entry.column} {said}")
-    _show([f"{sheet}: {'; '.join(own)}" for (sheet, _), own in blocks.items()], _MOST_LINES)
+    _show(imported.account(), _MOST_LINES)
     _show(imported.remarks, _MOST_LINES)
     _show([f"{word}: {path}: {doubt}" for doubt in imported.doubts], _MOST_SHOWN, "", word == "error")
 
@@ -183,124 +164,52 @@ def _show(lines: Sequence[str], most: int, indent: str = "  ", error: bool = Fal
         say(f"{indent}and {len(lines) - most} more", error=error)
 
 
-def _contents(book: Tables) -> list[str]:
-    from xlthermo.importing.book import MEASURED, rows_by_owner
-
-    systems = {row["System"]: row for row in book.get("Systems", ())}
-    lines = []
-    for sheet in MEASURED:
-        for name, rows in rows_by_owner(sheet, book.get(sheet.name, ())).items():
-            system = {} if sheet.pair else systems.get(name, {})
-            parts = [f"{counted(len(rows), 'row')} of {sheet.name}"]
-            parts += [f"{system['Basis']} basis"] if "Basis" in system else []
-            for column, unit in (("T", "K"), ("P", "bar")):
-                if values := [value for row in rows if (value := row.get(column) or system.get(column))]:
-                    parts.append(
-                        f"{' to '.join(dict.fromkeys(f'{v:g}' for v in (min(values), max(values))))} {unit}"
-                    )
-            lines.append(f"{name}: {', '.join(parts)}")
-    return lines
-
-
-def _hints(args: argparse.Namespace) -> Hints:
-    from xlthermo.importing.hints import Hints
-
-    if odd := next((value for _, value in args.density if value > _DENSEST), None):
-        raise WrongCall(f"--density is in g/mL, and no liquid has {odd:g}. Divide kg/m³ by 1000.")
-    counts = {len(phase) for phase in args.columns} | ({len(args.components)} if args.columns else set())
-    if len(args.columns) > 3 or len(counts - {0}) > 1 or not counts <= {0, *range(2, 10)}:
-        raise WrongCall("--columns takes up to three phases, each with an entry for every component, 2 to 9.")
-    return Hints(
-        T=args.T,
-        P=args.P,
-        basis=args.basis or "",
-        components=args.components,
-        molar_masses=tuple(args.M),
-        densities=tuple(args.density),
-        sheets=tuple(args.sheet),
-        columns=args.columns,
-        rows=args.rows or "",
-        skip_rows=args.skip_rows,
-        skip_columns=args.skip_columns,
-        T_columns=args.T_column,
-        system_columns=args.system_column,
-        solubility_columns=args.y_columns,
-        scale=args.scale,
-        T_unit=args.T_unit or "",
-        P_unit=args.P_unit or "",
-        energy_unit=args.energy_unit or "",
-        decimal=args.decimal or "",
-        encoding=args.encoding or "",
-        trust_flags=args.trust_flags,
-    )
-
-
-def _advise(out: Path) -> None:
-    """Say what `check` would, so that the user knows what is left to type."""
-    from xlthermo.workbook.loader import load_study
-
-    errors = [problem for problem in load_study(out).problems if problem.severity == "error"]
-    if not errors:
-        say(f'Compare it with your table, then run: xlthermo fit "{out}"')
-        return
-    say("Before it can be fitted, open it and see to these:")
-    for problem in errors[:_MOST_SHOWN]:
-        say(f"  {' '.join(filter(None, (problem.sheet, problem.cell)))}: {problem.message}")
-    if len(errors) > _MOST_SHOWN:
-        say(f'  and {len(errors) - _MOST_SHOWN} more: run xlthermo check "{out}"')
-
-
 def _kelvin(text: str) -> float:
-    from xlthermo.domain.units import TEMPERATURE
-    from xlthermo.workbook.numbers import read_number
-
     number = read_number(text)
     unit = number and TEMPERATURE.unit(number.unit or "K")
     if not number or not unit or not 150 <= unit.convert(number.value) <= 2000:
-        raise argparse.ArgumentTypeError(f'"{text}" is no temperature in K. Type 298.15, or 25C for °C.')
+        raise ArgumentTypeError(f'"{text}" is no temperature in K. Type 298.15, or 25C for °C.')
     return unit.convert(number.value)
 
 
 def _bar(text: str) -> float:
-    from xlthermo.domain.units import PRESSURE
-    from xlthermo.workbook.numbers import read_number
-
     number = read_number(text)
     if not number or number.value <= 0 or not (unit := PRESSURE.unit(number.unit)):
-        raise argparse.ArgumentTypeError(f'"{text}" is no pressure with its unit. Type 101.3kPa, or 1atm.')
+        raise ArgumentTypeError(f'"{text}" is no pressure with its unit. Type 101.3kPa, or 1atm.')
     return unit.convert(number.value)
 
 
 def _property(text: str) -> tuple[str, float]:
-    from xlthermo.workbook.numbers import read_number
-
     name, _, typed = text.rpartition("=")
     if not name.strip() or not (number := read_number(typed)) or number.unit or number.value <= 0:
-        raise argparse.ArgumentTypeError('type a name and a number above 0, such as "olive oil=0.91"')
+        raise ArgumentTypeError('type a name and a number above 0, such as "olive oil=0.91"')
     if number.grouped and number.mark == ",":
-        raise argparse.ArgumentTypeError(
-            f"{typed} could be {number.value:g} or {number.grouped:g}; type one of these"
-        )
+        raise ArgumentTypeError(f"{typed} could be {number.value:g} or {number.grouped:g}; type one of these")
     return name.strip(), number.value
+
+
+def _density(text: str) -> tuple[str, float]:
+    name, value = _property(text)
+    if value > _DENSEST:
+        raise ArgumentTypeError(f"it is in g/mL, and no liquid has {value:g}. Divide kg/m³ by 1000.")
+    return name, value
 
 
 def _basis(text: str) -> str:
     from xlthermo.importing.proposer.notation import notation_in
 
     if not (basis := notation_in(text)[0].measure):
-        raise argparse.ArgumentTypeError(f'"{text}" is no basis. Type mass, mole or volume.')
+        raise ArgumentTypeError(f'"{text}" is no basis. Type mass, mole or volume.')
     return basis
 
 
 def _names(text: str) -> tuple[str, ...]:
     """Parted by semicolons if there are any, or else by commas that are not those of 1,2-dichloroethane."""
-    from xlthermo.domain.names import name_key, tidy
-
     within = r"(?<![^\s,(\-]\d)(?<=[\dN]),(?=\d+'?[-,]|N-)"
     parts = text.split(";") if ";" in text else re.sub(within, "\0", text).split(",")
     names = tuple(tidy(part.replace("\0", ",")) for part in parts)
     if not all(names) or len(names) > 9 or len(set(map(name_key, names))) < len(names):
-        raise argparse.ArgumentTypeError("type up to nine different names, parted by commas or by semicolons")
+        raise ArgumentTypeError("type up to nine different names, parted by commas or by semicolons")
     return names
 
 
@@ -311,7 +220,7 @@ def _phases(text: str) -> tuple[tuple[int | None, ...], ...]:
     letters = [part.upper() for phase in phases for part in phase if part != "_"]
     sound = all(re.fullmatch("[A-Z]{1,3}", part) for part in letters) and len(set(letters)) == len(letters)
     if not sound or any(phase.count("_") > 1 or phase == ["_"] for phase in phases):
-        raise argparse.ArgumentTypeError("type different column letters, such as B,C,D:E,F,G or B,C,_:D,E,_")
+        raise ArgumentTypeError("type different column letters, such as B,C,D:E,F,G or B,C,_:D,E,_")
     return tuple(tuple(None if p == "_" else column_index_from_string(p) for p in phase) for phase in phases)
 
 
@@ -322,29 +231,25 @@ def _letters(text: str) -> tuple[int, ...]:
 def _rows(text: str) -> tuple[range, ...]:
     spans = [re.fullmatch(r"\s*(\d+)(?:-(\d+))?\s*", part) for part in text.split(",")]
     if not all(spans):
-        raise argparse.ArgumentTypeError("type row numbers, such as 7,12-14")
+        raise ArgumentTypeError("type row numbers, such as 7,12-14")
     return tuple(range(int(span[1]), int(span[2] or span[1]) + 1) for span in spans if span)
 
 
 def _pressure_unit(text: str) -> str:
-    from xlthermo.domain.units import PRESSURE
-
     if not PRESSURE.unit(text):
-        raise argparse.ArgumentTypeError(f"type one of: {', '.join(PRESSURE.names)}")
+        raise ArgumentTypeError(f"type one of: {', '.join(PRESSURE.names)}")
     return text
 
 
 def _scale(text: str) -> float:
-    from xlthermo.workbook.numbers import read_number
-
     if not (number := read_number(text)) or not 0 < number.value <= 1:
-        raise argparse.ArgumentTypeError("type a factor of at most 1, such as 1e-6")
+        raise ArgumentTypeError("type a factor of at most 1, such as 1e-6")
     return number.value
 
 
 def _encoding(text: str) -> str:
     try:
-        b"".decode(text), "a".encode(text)
+        "a".encode(text).decode(text)
     except (LookupError, UnicodeError):
-        raise argparse.ArgumentTypeError(f'"{text}" is no known encoding. Try cp1252 or cp1251.') from None
-    return codecs.lookup(text).name
+        raise ArgumentTypeError(f'"{text}" is no known encoding. Try cp1252 or cp1251.') from None
+    return text

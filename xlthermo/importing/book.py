@@ -1,13 +1,13 @@
 """What the files gave, as the sheets of one workbook."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import combinations, count, zip_longest
 from typing import Any
 
 from xlthermo.domain import Component, System
 from xlthermo.domain.declaration import InputSheet
-from xlthermo.domain.names import name_key, quoted
+from xlthermo.domain.names import counted, name_key, quoted
 from xlthermo.properties import fill_in
 from xlthermo.properties.translations import recognised
 from xlthermo.workbook import limits
@@ -97,7 +97,7 @@ def one_book(files: Sequence[tuple[str, Tables]]) -> tuple[Tables, list[str]]:
     return {title: rows for title, rows in book.items() if rows}, notes
 
 
-def rows_by_owner(sheet: InputSheet, rows: Iterable[Cells]) -> dict[str, list[Cells]]:
+def _rows_by_owner(sheet: InputSheet, rows: Iterable[Cells]) -> dict[str, list[Cells]]:
     """By the name of their system or pair."""
     owned = defaultdict(list)
     for row in rows:
@@ -105,12 +105,27 @@ def rows_by_owner(sheet: InputSheet, rows: Iterable[Cells]) -> dict[str, list[Ce
     return owned
 
 
+def contents(book: Tables) -> Iterator[str]:
+    """A line for each system or pair, and each sheet that it has rows on."""
+    systems = {row["System"]: row for row in book.get("Systems", ())}
+    for sheet in MEASURED:
+        for name, rows in _rows_by_owner(sheet, book.get(sheet.name, ())).items():
+            system = {} if sheet.pair else systems.get(name, {})
+            parts = [f"{counted(len(rows), 'row')} of {sheet.name}"]
+            parts += [f"{system['Basis']} basis"] if "Basis" in system else []
+            for column, unit in (("T", "K"), ("P", "bar")):
+                if values := [value for row in rows if (value := row.get(column) or system.get(column))]:
+                    ends = dict.fromkeys(f"{end(values):g}" for end in (min, max))
+                    parts.append(f"{' to '.join(ends)} {unit}")
+            yield f"{name}: {', '.join(parts)}"
+
+
 def _finish_systems(book: Tables) -> None:
     """Keep the limits, and type a T that all of a system's liquids share once."""
     liquids: Tables = defaultdict(list)
     for sheet in MEASURED:
         limits.ROWS.check(len(book[sheet.name]), f"The sheet {sheet.name}")
-        for name, rows in rows_by_owner(sheet, book[sheet.name]).items():
+        for name, rows in _rows_by_owner(sheet, book[sheet.name]).items():
             limits.ROWS_PER_SYSTEM.check(len(rows), f"The system {quoted(name)}")
             liquids[name] += [] if sheet["T"].required else rows
     for system in book["Systems"]:

@@ -8,6 +8,7 @@ from xlthermo.domain.systems import Fractions
 from xlthermo.importing.words import WATER
 
 MOST_COMPONENTS = len(COMPONENT_NUMBERS)
+ROUNDING = 0.02  # by how much the sum of a liquid's fractions may miss 1
 Liquids = Sequence[Fractions]  # those of one tie line or triangle, or one cloud point
 
 

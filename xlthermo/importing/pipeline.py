@@ -3,6 +3,8 @@
 from dataclasses import dataclass, field
 from pathlib import Path
 
+from more_itertools import map_reduce
+
 from xlthermo.domain import XlthermoError
 from xlthermo.importing.book import Tables, tables_of
 from xlthermo.importing.hints import Hints
@@ -30,6 +32,11 @@ class Imported:
     doubts: list[str] = field(default_factory=list)
     entries: tuple[Entry, ...] = ()
     source: Source | None = None
+
+    def account(self) -> list[str]:
+        """A line for each block of the map."""
+        blocks = map_reduce((e for e in self.entries if e.column), lambda e: (e.sheet, e.table), str)
+        return [f"{sheet}: {'; '.join(own)}" for (sheet, _), own in blocks.items()]
 
 
 def import_file(path: Path, hints: Hints, given: MapFile | None = None) -> Imported:

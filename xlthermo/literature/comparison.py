@@ -1,10 +1,10 @@
 """Other papers' measurements, and the user's own, beside what a fit gives for them."""
 
-from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
+from more_itertools import map_reduce
 
 from xlthermo.datasets.literature import PublishedPoint, lacks_vapor_pressure, pair_data_set
 from xlthermo.datasets.measured_tie_lines import MeasuredTieLines
@@ -13,14 +13,13 @@ from xlthermo.datasets.tie_lines import TieLines
 from xlthermo.domain import Fit, Pair, System, TieLine
 from xlthermo.domain.composition import Array, basis_masses, to_mass
 from xlthermo.domain.literature import Measured, Published, Row
-from xlthermo.equilibrium.pair_liquids import equilibrium_liquids
+from xlthermo.equilibrium.incipient import coexisting_liquids
+from xlthermo.equilibrium.lattice import pair_points
 from xlthermo.fitting.liquid.results import LiquidFit
-from xlthermo.literature.rows import OF_SOLIDS, Topic, by_topic
+from xlthermo.literature.rows import OF_SOLIDS, by_topic
 from xlthermo.models.activity import ParameterSet
 
-_FEEDS = np.array(
-    [0.04, 0.2, 0.5, 0.8, 0.96]
-)  # mole fractions, of which a miscibility gap holds at least one
+_FEEDS = (0.04, 0.2, 0.5, 0.8, 0.96)  # mole fractions, of which a miscibility gap holds at least one
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,21 +47,16 @@ class Compared:
 
 def compare(system: System, papers: Sequence[Published], fits: Sequence[Fit]) -> Iterator[Compared]:
     """With the first of the fits. Each kind and mixture in turn, and the user's own rows last."""
-    topics: dict[Topic, list[Published]] = defaultdict(list)
-    for one in papers:
-        topics[one.kind, one.components].append(one)
-    taken = {
-        (point.paper, point.kind, point.pair) for fit in fits for point in fit.job.system.rows(PublishedPoint)
-    }
+    taken = {(p.paper, p.kind, p.pair) for fit in fits for p in fit.job.system.rows(PublishedPoint)}
     own, fit = by_topic(system), fits[0] if fits else None
-    for (kind, components), series in topics.items():
-        if rows := own.get((kind, components)):
-            series.append(Published(system.name, "", "", kind, components, tuple(rows)))
+    for topic, series in map_reduce(papers, lambda one: (one.kind, one.components)).items():
+        if topic in own:
+            series.append(Published(system.name, "", "", *topic, tuple(one.row for one in own[topic])))
         with np.errstate(all="ignore"):
             measured, calculated = _values(fit.job.system if fit else system, series, fit)
         ends = np.cumsum([len(one.rows) for one in series])[:-1]
         for one, *values in zip(series, np.split(measured, ends), np.split(calculated, ends), strict=True):
-            yield Compared(one, values[0], values[1], (one.paper, kind, components) in taken)
+            yield Compared(one, values[0], values[1], (one.paper, *topic) in taken)
 
 
 def _values(system: System, series: Sequence[Published], fit: Fit | None) -> tuple[Array, Array]:
@@ -99,7 +93,8 @@ def _calculable(system: System, kind: Measured, pair: Pair, series: Sequence[Pub
 def _solubility(parameters: ParameterSet, pair: Pair, T: Array) -> Array:
     """The mole fraction of the first in the second; NaN where they mix in all proportions."""
     liquid = parameters.at(np.repeat(T, len(_FEEDS)))
-    poor, rich = equilibrium_liquids(liquid, pair, np.tile(_FEEDS, len(T)))[pair[0]]
+    feeds = pair_points(liquid.n, pair, np.tile(_FEEDS, len(T)))
+    poor, rich = np.sort(coexisting_liquids(liquid, feeds)[pair[0]], 0)
     return np.fmin.reduce(np.where(poor < rich, poor, np.nan).reshape(len(T), -1), 1)
 
 
@@ -111,10 +106,8 @@ def _tie_lines(
     measured = to_mass(x, basis_masses(system)).transpose(1, 2, 0)
     calculated = np.full(measured.shape, np.nan)
     if parameters:
-        lines = tuple(
-            TieLine(T, (tuple(one), tuple(other)))
-            for T, (one, other) in zip(rows[:, 0], measured, strict=True)
-        )
-        table = TieLines(MeasuredTieLines.of(replace(system, tie_lines=lines), lines)).table(parameters)
+        ends = zip(rows[:, 0], measured, strict=True)
+        lines = tuple(TieLine(T, (tuple(one), tuple(other))) for T, (one, other) in ends)
+        table = TieLines(MeasuredTieLines(replace(system, tie_lines=lines), lines)).table(parameters)
         calculated = table.calculated.T
     return measured[..., list(components)], calculated[..., list(components)]

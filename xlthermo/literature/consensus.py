@@ -1,6 +1,5 @@
 """The user's values against those of papers that agree among themselves."""
 
-from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
@@ -10,7 +9,7 @@ from xlthermo.domain import Finding, System
 from xlthermo.domain.composition import Array, basis_masses
 from xlthermo.domain.findings import embedded
 from xlthermo.domain.literature import Measured, Published, Row
-from xlthermo.literature.rows import Reading, Topic, oriented, readings, subject
+from xlthermo.literature.rows import Reading, by_topic, subject
 
 
 class Reach(NamedTuple):
@@ -39,16 +38,12 @@ _MOST_NAMED = 4  # papers in one message
 
 def disagreements(system: System, found: Sequence[Published]) -> Iterator[Finding]:
     """One warning for each kind and pair, at the value that lies furthest off."""
-    own: dict[Topic, list[Reading]] = defaultdict(list)
-    for reading in () if system.checked else readings(system):
-        if reading.column:
-            own[oriented(reading.kind, reading.components, [])[0]].append(reading)
-    for (kind, components), typed in own.items():
-        papers = [one for one in found if (one.kind, one.components) == (kind, components)]
-        if kind not in REACHES or len(papers) < 2:
+    for topic, own in () if system.checked else by_topic(system).items():
+        papers = [one for one in found if (one.kind, one.components) == topic]
+        typed = [one for one in own if one.column]
+        if topic[0] not in REACHES or not typed or len(papers) < 2:
             continue
-        rows = [oriented(kind, one.components, [one.row])[1][0] for one in typed]
-        if doubts := dissent(kind, rows, [one.rows for one in papers]):
+        if doubts := dissent(topic[0], [one.row for one in typed], [one.rows for one in papers]):
             _, k, expected, agreeing = max(doubts)
             names = [papers[position].paper for position in agreeing]
             yield _warning(system, typed[k], expected, names, len(doubts) - 1)
@@ -73,22 +68,19 @@ def dissent(
 
 def estimates(kind: Measured, rows: Sequence[Row], papers: Sequence[Sequence[Row]]) -> Array:
     """Values [row, paper], each from the paper's nearest row; NaN where none is near."""
-    return np.transpose([_from_nearest(kind, np.array(rows), np.array(own)) for own in papers])
+    reach, typed, found = REACHES[kind], np.array(rows), []
 
-
-def _from_nearest(kind: Measured, typed: Array, paper: Array) -> Array:
     def coordinates(rows: Array) -> Array:
-        T, condition = rows[:, 0], rows[:, 1]
-        if kind == "bubble points":
-            condition = condition / (1 - condition)
-        return np.array([T / reach.T, np.log(condition + 1e-30) / reach.condition])
+        condition = rows[:, 1] / (1 - rows[:, 1]) if kind == "bubble points" else rows[:, 1]
+        return np.array([rows[:, 0] / reach.T, np.log(condition + 1e-30) / reach.condition])
 
-    reach = REACHES[kind]
-    distances = np.abs(coordinates(typed)[:, :, None] - coordinates(paper)[:, None]).max(0)
-    T, _, values = paper[distances.argmin(1)].T
-    if kind == "bubble points":
-        values = values * (typed[:, 0] / T) ** _LN_P_SLOPE
-    return np.where(distances.min(1) <= 1, values, np.nan)
+    for paper in map(np.array, papers):
+        distances = np.abs(coordinates(typed)[:, :, None] - coordinates(paper)[:, None]).max(0)
+        T, _, values = paper[distances.argmin(1)].T
+        if kind == "bubble points":
+            values = values * (typed[:, 0] / T) ** _LN_P_SLOPE
+        found.append(np.where(distances.min(1) <= 1, values, np.nan))
+    return np.transpose(found)
 
 
 def _warning(system: System, typed: Reading, expected: float, papers: Sequence[str], others: int) -> Finding:

@@ -1,33 +1,23 @@
 """What the library has on named substances, and a workbook that starts from it."""
 
 import re
-from collections import defaultdict
 from collections.abc import Sequence
 from pathlib import Path
 
 from xlthermo.datasets.literature import SPREADS
 from xlthermo.domain import Component, XlthermoError
-from xlthermo.domain.literature import Measured, Row
 from xlthermo.importing.book import one_book, tables_of
-from xlthermo.literature.library import Entry, Keys, Library
-from xlthermo.literature.rows import OF_SOLIDS, as_system, oriented
+from xlthermo.literature.library import Entry, Library
+from xlthermo.literature.rows import OF_SOLIDS
 from xlthermo.properties import identify
 from xlthermo.workbook.templates import write_with_guide
 
 
 def find(library: Library, names: Sequence[str]) -> tuple[list[Entry], list[Entry]]:
     """The entries on mixtures of these substances alone, and those that hold all of them and more."""
-    substances = (
-        identify(Component(name, name if re.fullmatch(r"[\d-]+", name) else None)) for name in names
-    )
-    keys = list(dict.fromkeys(substance.inchi_key or substance.cas for substance in substances))
-    own = [_in_order(entry, keys) for entry in library.of_mixtures(keys)]
-    return own, [entry for entry in library.holding(keys) if len(entry.keys) > len(keys)]
-
-
-def _in_order(entry: Entry, keys: Sequence[str]) -> Entry:
-    (_, order), rows = oriented(entry.kind, list(map(keys.index, entry.keys)), entry.rows)
-    return entry._replace(keys=tuple(keys[k] for k in order), rows=rows)
+    named = (Component(name, name if re.fullmatch(r"[\d-]+", name) else None) for name in names)
+    keys = list(dict.fromkeys(known.inchi_key or known.cas for known in map(identify, named)))
+    return library.of_mixtures(keys), [e for e in library.holding(keys) if len(e.keys) > len(keys)]
 
 
 def write_workbook(library: Library, entries: Sequence[Entry], path: Path) -> None:
@@ -39,17 +29,13 @@ def write_workbook(library: Library, entries: Sequence[Entry], path: Path) -> No
         raise XlthermoError("No workbook was written, as no paper is on these substances alone.")
     fullest = max(entries, key=lambda entry: len(entry.rows)).citation
     chosen = [e for e in entries if e.kind not in SPREADS] or [e for e in entries if e.citation == fullest]
-    sets: dict[tuple[Measured, Keys, str], list[Row]] = defaultdict(list)
+    sets: dict[object, Entry] = {}
     for entry in chosen:
-        if entry.kind == "mutual solubilities" and (other := (entry.kind, entry.keys[::-1], fullest)) in sets:
-            sets[other] += [(T, 0, 1 - x) for T, _, x in entry.rows]  # the other side of the same gap
-        else:
-            sets[entry.kind, entry.keys, entry.citation] += entry.rows
-    systems = (
-        as_system(kind, tuple(map(library.component, keys)), rows, citation)
-        for (kind, keys, citation), rows in sets.items()
-    )
-    book, _ = one_book([("", tables_of(systems))])
+        _, citation, kind, keys, rows = entry
+        if kind == "mutual solubilities" and (kind, keys[::-1], fullest) in sets:  # the gap's other side
+            keys, rows = keys[::-1], [(T, 0, 1 - x) for T, _, x in rows]
+        sets.setdefault((kind, keys, citation), entry._replace(rows=[])).rows.extend(rows)
+    book, _ = one_book([("", tables_of(map(library.system, sets.values())))])
     if not any(entry.kind in OF_SOLIDS for entry in chosen):
         book["Fits"] = [{"Model": "NRTL", "Options": "literature=yes"}]
     write_with_guide(path, book)

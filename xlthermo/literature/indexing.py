@@ -12,14 +12,15 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import partial
 from pathlib import Path
-from typing import IO
+
+from more_itertools import map_reduce
 
 from xlthermo.domain import Component, XlthermoError
-from xlthermo.domain.literature import Measured, Row
+from xlthermo.domain.literature import Row
 from xlthermo.files import write_atomically
-from xlthermo.importing.thermoml import Paper, read_paper
-from xlthermo.literature.library import Keys, Library, database, folder, key_of, opened
-from xlthermo.literature.rows import by_topic, oriented
+from xlthermo.importing.thermoml import read_paper
+from xlthermo.literature.library import Library, database, folder, key_of, opened
+from xlthermo.literature.rows import Topic, oriented, readings
 from xlthermo.workbook import limits
 
 PAPER_SIZE = limits.Limit("a paper's size", 20 * limits.MB, "Published ones are under 10 MB.", in_bytes=True)
@@ -31,7 +32,7 @@ _TWO_LIQUIDS = b"<ePhase>Liquid mixture"
 _OF_A_PAIR = re.compile(rb"<ePhase>(?:Liquid mixture|Gas|Crystal)|Activity coefficient|Excess molar enthalpy")
 _INCHI_KEY = re.compile(r"[A-Z]{14}-[A-Z]{10}-[A-Z]")
 
-File = tuple[str, int, IO[bytes]]  # its name, its size and its content
+_UNREADABLE = (OSError, EOFError, tarfile.TarError, lzma.LZMAError, zlib.error)
 
 
 @dataclass
@@ -46,10 +47,24 @@ class Tally:
 
 def add(paths: Sequence[Path], progress: Callable[[], object] = lambda: None) -> Tally:
     """Index each paper that the library lacks, so that a second call takes up where the first was stopped."""
-    tally = Tally()
+    tally, committed = Tally(), time.monotonic()
+    read: set[str] = set()  # NIST's archive holds each paper twice, as .xml and as .json
     with opened(create=True) as library:
-        for path in paths:
-            _add_path(library, path, tally, progress)
+        sources = dict.fromkeys([*_sources(), *(os.path.abspath(path) for path in paths if path.exists())])
+        write_atomically(folder() / _SOURCES, os.fsencode("\n".join(sources)))
+        for name, content in (file for path in paths for file in _files(path, tally.faults)):
+            if (stem := os.path.splitext(name)[0]) in read:
+                continue
+            try:
+                _add_paper(library, content, tally)
+                read.add(stem)
+            except XlthermoError as error:
+                tally.faults.append(f"{name}: {error}")
+            if time.monotonic() > committed + _SECONDS_BETWEEN_COMMITS:
+                library.commit()
+                committed = time.monotonic()
+            progress()
+        library.commit()
     return tally
 
 
@@ -67,38 +82,8 @@ def _sources() -> list[str]:
     return os.fsdecode(path.read_bytes()).splitlines() if path.exists() else []
 
 
-def _add_path(library: Library, path: Path, tally: Tally, progress: Callable[[], object]) -> None:
-    if path.exists() and (source := os.path.abspath(path)) not in (sources := _sources()):
-        write_atomically(folder() / _SOURCES, os.fsencode("\n".join([*sources, source])))
-    read: set[str] = set()  # NIST's archive holds each paper twice, as .xml and as .json
-    committed = time.monotonic()
-    for name, size, file in _files(path, tally.faults):
-        if (stem := os.path.splitext(name)[0]) in read:
-            continue
-        try:
-            PAPER_SIZE.check(size)
-            _add_paper(library, _content(file), tally)
-            read.add(stem)
-        except XlthermoError as error:
-            tally.faults.append(f"{name}: {error}")
-        if time.monotonic() > committed + _SECONDS_BETWEEN_COMMITS:
-            library.connection.commit()
-            committed = time.monotonic()
-        progress()
-    library.connection.commit()
-
-
-_UNREADABLE = (OSError, EOFError, tarfile.TarError, lzma.LZMAError, zlib.error)
-
-
-def _content(file: IO[bytes]) -> bytes:
-    try:
-        return file.read(int(PAPER_SIZE.most))
-    except _UNREADABLE as error:
-        raise XlthermoError(f"It is damaged ({error}). Download it again.") from error
-
-
-def _files(path: Path, faults: list[str]) -> Iterator[File]:
+def _files(path: Path, faults: list[str]) -> Iterator[tuple[str, bytes]]:
+    """The name of each paper, and its content up to just past the limit."""
     found = [path]
     if path.is_dir():
         found = sorted(p for p in path.rglob("*") if p.suffix.lower() in _PAPERS + _ARCHIVES and p.is_file())
@@ -110,21 +95,17 @@ def _files(path: Path, faults: list[str]) -> Iterator[File]:
                 yield from _members(one)
             else:
                 with one.open("rb") as file:
-                    yield str(one), one.stat().st_size, file
+                    yield str(one), file.read(PAPER_SIZE.most + 1)
         except _UNREADABLE as error:
             cause = str(error).splitlines()[0].rstrip(":")
             faults.append(f"{one}: It cannot be read to its end ({cause}). Copy or download it again.")
 
 
-def _members(path: Path) -> Iterator[File]:
+def _members(path: Path) -> Iterator[tuple[str, bytes]]:
     with tarfile.open(path) as archive:
-        for member in archive:
-            if (
-                member.isfile()
-                and member.name.lower().endswith(_PAPERS)
-                and (file := archive.extractfile(member))
-            ):
-                yield f"{path}: {member.name}", member.size, file
+        for member in (own for own in archive if own.isfile() and own.name.lower().endswith(_PAPERS)):
+            if file := archive.extractfile(member):
+                yield f"{path}: {member.name}", file.read(min(member.size, PAPER_SIZE.most + 1))
         # tarfile takes a damaged header for the end, and a checksum is only checked at the true end.
         rests = iter(partial(archive.fileobj.read, limits.MB), b"")
         if {bool(rest.strip(b"\0")) for rest in rests} != {False}:
@@ -132,16 +113,32 @@ def _members(path: Path) -> Iterator[File]:
 
 
 def _add_paper(library: Library, content: bytes, tally: Tally) -> None:
+    """A substance that the file gives by its name alone is passed over, with its mixtures."""
+    PAPER_SIZE.check(len(content))
     if library.has(digest := hashlib.sha256(content).digest()):
         tally.known += 1
         return
     content = _mixtures_only(content)
     limits.XML_MARKS.check(content.count(b"," if content.lstrip()[:1] == b"{" else b"<"))
-    paper = read_paper(content)
-    substances, series = _series(paper)
-    library.put((paper.doi, paper.citation or f"Paper {digest.hex()[:8]}", digest), substances, series)
+    paper, series = read_paper(content), defaultdict[Topic, set[Row]](set)
+    stated = {c.name: paper.listed[k].get("sStandardInChIKey", "") for k, c in paper.components.items()}
+    for system in paper.systems:
+        keys = [_key(stated[component.name], component.cas) for component in system.components]
+        for (kind, numbers), rows in map_reduce(readings(system), lambda r: r[:2], lambda r: r.row).items():
+            own = {keys[i]: system.components[i] for i in numbers}
+            if "" not in own and len(own) == len(numbers) and (rows := [row for row in rows if row[0] > 0]):
+                topic, rows = oriented(kind, list(own), rows)
+                series[topic].update(rows)
+                for key, component in own.items():
+                    library.put_substance(key, component)
+    citation = paper.citation or f"Paper {digest.hex()[:8]}"
+    library.put(paper.doi, citation, digest, {topic: sorted(rows) for topic, rows in series.items()})
     tally.added += bool(series)
     tally.without_use += not series
+
+
+def _key(inchi_key: str, cas: str | None) -> str:
+    return inchi_key if _INCHI_KEY.fullmatch(inchi_key) else key_of(Component("", cas))
 
 
 def _mixtures_only(content: bytes) -> bytes:
@@ -154,22 +151,3 @@ def _mixtures_only(content: bytes) -> bytes:
         wanted = _OF_A_PAIR.search(declarations) if count == 2 else count > 2 and _TWO_LIQUIDS in declarations
         kept += (_BLOCK, block) if wanted or not ended else (rest,)
     return b"".join(kept)
-
-
-def _series(paper: Paper) -> tuple[dict[str, Component], dict[tuple[Measured, Keys], list[Row]]]:
-    """A substance that the file gives by its name alone is passed over, with its mixtures."""
-    keys = {
-        one.name: one.inchi_key if _INCHI_KEY.fullmatch(one.inchi_key) else key_of(Component("", one.cas))
-        for one in paper.substances
-    }
-    substances: dict[str, Component] = {}
-    series: dict[tuple[Measured, Keys], set[Row]] = defaultdict(set)
-    for system in paper.systems:
-        for (kind, components), rows in by_topic(system).items():
-            own = {keys[system.components[i].name] or "": system.components[i] for i in components}
-            if "" not in own and len(own) == len(components):
-                substances |= own
-                rising = sorted(own)
-                (_, order), rows = oriented(kind, [rising.index(key) for key in own], rows)
-                series[kind, tuple(rising[k] for k in order)].update(row for row in rows if row[0] > 0)
-    return substances, {topic: sorted(rows) for topic, rows in series.items() if rows}

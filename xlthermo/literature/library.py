@@ -3,14 +3,19 @@
 import os
 import sqlite3
 import struct
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import closing, contextmanager
+from dataclasses import replace
 from itertools import chain, combinations
 from pathlib import Path
 from typing import NamedTuple
 
-from xlthermo.domain import Component, XlthermoError
+from platformdirs import user_data_path
+
+from xlthermo.domain import Component, System, XlthermoError
 from xlthermo.domain.literature import Measured, Row
+from xlthermo.literature.rows import Topic, as_system, oriented
+from xlthermo.properties.identity import cas_of, identify
 
 FORMAT = 1  # rises when the tables change, or what is read into them
 _MOST_COMPONENTS = 5  # of a mixture that is sought
@@ -26,7 +31,7 @@ CREATE INDEX by_paper ON series (paper);
 PRAGMA user_version = {FORMAT};
 COMMIT;
 """
-_SELECT = "SELECT doi, citation, kind, keys, rows FROM series JOIN papers ON paper = id WHERE"
+_SELECT = "SELECT doi, citation, kind, keys, rows FROM series JOIN papers ON paper = id"
 
 Keys = tuple[str, ...]
 
@@ -42,8 +47,6 @@ class Entry(NamedTuple):
 
 
 def folder() -> Path:
-    from platformdirs import user_data_path
-
     named = os.environ.get("XLTHERMO_LITERATURE")
     return Path(named).expanduser() if named else user_data_path("xlthermo", False) / "literature"
 
@@ -52,76 +55,65 @@ def database() -> Path:
     return folder() / "library.sqlite"
 
 
-def key_of(component: Component) -> str | None:
-    """Its InChIKey, or else its CAS number. None where its name could mean several substances."""
-    from xlthermo.properties import identify
-
+def key_of(component: Component) -> str:
+    """Its InChIKey, or else its CAS number. It is "" where its name could mean several substances."""
     try:
         substance = identify(component)
     except XlthermoError:
-        return None
-    return substance.inchi_key or substance.cas or None
+        return ""
+    return substance.inchi_key or substance.cas
 
 
-class Library:
-    def __init__(self, connection: sqlite3.Connection) -> None:
-        self.connection = connection
+class Library(sqlite3.Connection):
+    """Entries come with their substances in the order in which they were asked for."""
 
-    def __len__(self) -> int:
+    def count(self) -> int:
         """The papers that hold anything of use."""
-        return int(self.connection.execute("SELECT count(DISTINCT paper) FROM series").fetchone()[0])
+        return self.execute("SELECT count(DISTINCT paper) FROM series").fetchone()[0]
 
     def has(self, digest: bytes) -> bool:
-        return bool(self.connection.execute("SELECT 1 FROM papers WHERE digest = ?", (digest,)).fetchone())
+        return bool(self.execute("SELECT 1 FROM papers WHERE digest = ?", (digest,)).fetchone())
 
-    def put(
-        self,
-        paper: tuple[str, str, bytes],
-        substances: Mapping[str, Component],
-        series: Mapping[tuple[Measured, Keys], Sequence[Row]],
-    ) -> None:
-        """The `paper` is its DOI, its citation and its file's digest. It replaces an earlier version."""
-        run, name = self.connection.execute, paper[0].casefold() or paper[2].hex()
+    def put(self, doi: str, citation: str, digest: bytes, series: dict[Topic, list[Row]]) -> None:
+        """A paper, with the digest of its file. It replaces an earlier version."""
+        run, name = self.execute, doi.casefold() or digest.hex()
         run("DELETE FROM papers WHERE name = ?", (name,))
-        number = run("INSERT INTO papers VALUES (NULL, ?, ?, ?, ?)", (name, *paper)).lastrowid
-        for key, component in substances.items():
-            run("INSERT OR IGNORE INTO substances VALUES (?, ?, ?)", (key, component.name, component.M))
+        paper = run("INSERT INTO papers VALUES (NULL, ?, ?, ?, ?)", (name, doi, citation, digest)).lastrowid
         for (kind, keys), rows in series.items():
             packed = struct.pack(f"<{len(rows) * len(rows[0])}d", *chain.from_iterable(rows))
-            run(
-                "INSERT INTO series VALUES (?, ?, ?, ?, ?)",
-                (number, _mixture(keys), " ".join(keys), kind, packed),
-            )
+            values = paper, _mixture(keys), " ".join(keys), kind, packed
+            run("INSERT INTO series VALUES (?, ?, ?, ?, ?)", values)
+
+    def put_substance(self, key: str, component: Component) -> None:
+        """The first paper that gives a substance names it."""
+        self.execute("INSERT OR IGNORE INTO substances VALUES (?, ?, ?)", (key, component.name, component.M))
+
+    def substance(self, key: str) -> Component:
+        name, M = self.execute("SELECT name, M FROM substances WHERE key = ?", (key,)).fetchone()
+        return Component(name, M=M)
+
+    def system(self, entry: Entry) -> System:
+        components = tuple(replace(self.substance(key), cas=cas_of(key)) for key in entry.keys)
+        return as_system(entry.kind, components, entry.rows, entry.citation)
 
     def of_mixtures(self, keys: Sequence[str]) -> list[Entry]:
         """On any mixture of these substances alone."""
         names = [_mixture(own) for n in range(2, _MOST_COMPONENTS + 1) for own in combinations(keys, n)]
-        return self._entries(f"mixture IN ({', '.join('?' * len(names))})", names)
+        return self._entries(keys, f"mixture IN ({', '.join('?' * len(names))})", names)
 
     def holding(self, keys: Sequence[str]) -> list[Entry]:
         """On any mixture that holds all of these substances."""
-        return self._entries(
-            " AND ".join(["1", *["instr(mixture, ?)"] * len(keys)]), [f" {key} " for key in keys]
-        )
+        tests = ["instr(mixture, ?)"] * len(keys)
+        return self._entries(keys, " AND ".join(["1", *tests]), [f" {key} " for key in keys])
 
-    def substance(self, key: str) -> tuple[str, float | None]:
-        """Its name in the first paper that gave it, and M [g/mol]."""
-        return self.connection.execute("SELECT name, M FROM substances WHERE key = ?", (key,)).fetchone()
-
-    def component(self, key: str) -> Component:
-        from xlthermo.properties.identity import cas_of
-
-        name, M = self.substance(key)
-        return Component(name, cas_of(key), M)
-
-    def _entries(self, condition: str, values: Sequence[str]) -> list[Entry]:
-        found = []
-        for doi, citation, kind, text, packed in self.connection.execute(
-            f"{_SELECT} {condition} ORDER BY name, kind, keys", values
-        ):
-            keys = tuple(text.split())
-            width = 1 + 2 * len(keys) if kind == "tie lines" else 3
-            found.append(Entry(doi, citation, kind, keys, list(struct.iter_unpack(f"<{width}d", packed))))
+    def _entries(self, asked: Sequence[str], condition: str, values: Sequence[str]) -> list[Entry]:
+        query, found = f"{_SELECT} WHERE {condition} ORDER BY name, kind, keys", []
+        for doi, citation, kind, text, packed in self.execute(query, values):
+            keys = text.split()
+            order, width = [*asked, *keys], 1 + 2 * len(keys) if kind == "tie lines" else 3
+            rows = list(struct.iter_unpack(f"<{width}d", packed))
+            (_, places), rows = oriented(kind, list(map(order.index, keys)), rows)
+            found.append(Entry(doi, citation, kind, tuple(order[k] for k in places), rows))
         return found
 
 
@@ -138,13 +130,13 @@ def opened(create: bool = False) -> Iterator[Library]:
             path.parent.mkdir(parents=True, exist_ok=True)
         elif not path.exists():
             raise XlthermoError("There is no library yet. Run `xlthermo literature download` first.")
-        with closing(sqlite3.connect(path, timeout=_WAIT)) as connection:
-            connection.execute("PRAGMA foreign_keys = ON")
-            if create and not connection.execute("SELECT 1 FROM sqlite_master").fetchone():
-                connection.executescript(_SCHEMA)
-            if (found := connection.execute("PRAGMA user_version").fetchone()[0]) != FORMAT:
+        with closing(sqlite3.connect(path, timeout=_WAIT, factory=Library)) as library:
+            library.execute("PRAGMA foreign_keys = ON")
+            if create and not library.execute("SELECT 1 FROM sqlite_master").fetchone():
+                library.executescript(_SCHEMA)
+            if (found := library.execute("PRAGMA user_version").fetchone()[0]) != FORMAT:
                 raise sqlite3.DatabaseError(f"it has format {found}, and this xlthermo reads format {FORMAT}")
-            yield Library(connection)
+            yield library
     except (OSError, sqlite3.OperationalError) as error:
         raise XlthermoError(
             f'The library in "{path.parent}" cannot be used ({error}). Check that the folder can be written '

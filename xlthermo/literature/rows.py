@@ -1,22 +1,30 @@
 """A system's measurements in the one form in which papers are stored and compared."""
 
-from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
+
+from more_itertools import map_reduce
 
 from xlthermo.datasets.heats_of_mixing import HeatOfMixing
 from xlthermo.datasets.infinite_dilution import InfiniteDilution
 from xlthermo.datasets.liquid_solubilities import LiquidSolubility
-from xlthermo.datasets.literature import pair_record
 from xlthermo.domain import BubblePoint, CloudPoint, Component, Placed, Solubility, System, TieLine
 from xlthermo.domain.literature import Measured, Row
 from xlthermo.properties import fill_in
 
-Topic = tuple[Measured, tuple[int, ...]]
+Topic = tuple[Measured, tuple[Any, ...]]  # a kind, and the numbers or the keys of its components
 OF_SOLIDS = ("solubilities", "liquid solubilities")
 ACROSS_X = ("bubble points", "heats of mixing")
 _PLAINLY_SOLUTE = 0.25  # a mass ratio above which a cloud point may lie on either side of its gap
+# The record of a kind, and its fields that hold a row's condition and value.
+_RECORDS: dict[Measured, tuple[Any, str, str]] = {
+    "bubble points": (BubblePoint, "x", "P"),
+    "heats of mixing": (HeatOfMixing, "x", "hE"),
+    "infinite dilution": (InfiniteDilution, "", "gamma"),
+    "solubilities": (Solubility, "P", "y"),
+    "liquid solubilities": (LiquidSolubility, "", "x"),
+}
 _SUBJECTS: dict[Measured, str] = {
     "tie lines": "tie lines of {all}",
     "mutual solubilities": "solubility of {0} in {1}",
@@ -53,20 +61,12 @@ def has_masses(system: System) -> bool:
 def readings(system: System) -> Iterator[Reading]:
     if (system.tie_lines or system.cloud_points) and has_masses(system):
         yield from _of_two_liquids(system)
-    for point in system.rows(BubblePoint):
-        if point.pair and 0 < point.x < 1:
-            yield Reading("bubble points", point.pair, (point.T, point.x, point.P), point, "P")
-    for heat in system.rows(HeatOfMixing):
-        if 0 < heat.x < 1:
-            yield Reading("heats of mixing", heat.pair, (heat.T, heat.x, heat.hE), heat, "hE")
-    for trace in system.rows(InfiniteDilution):
-        yield Reading("infinite dilution", trace.pair, (trace.T, 0, trace.gamma), trace, "gamma")
-    for solid in system.solubilities:
-        if solid.y > 0 and not solid.cosolvent:
-            yield Reading("solubilities", (0, 1), (solid.T, solid.P, solid.y), solid, "y")
-    for melt in system.rows(LiquidSolubility):
-        if melt.x > 0 and not melt.cosolvent:
-            yield Reading("liquid solubilities", (0, 1), (melt.T, 0, melt.x), melt, "x")
+    for kind, (record, condition, column) in _RECORDS.items():
+        for one in system.rows(record):
+            pair, given = getattr(one, "pair", (0, 1)), getattr(one, condition, 0)
+            row, of_two = (one.T, given, getattr(one, column)), pair and not getattr(one, "cosolvent", 0)
+            if of_two and (0 < given < 1 if kind in ACROSS_X else row[2] > 0):
+                yield Reading(kind, pair, row, one, column)
 
 
 def _of_two_liquids(system: System) -> Iterator[Reading]:
@@ -99,7 +99,7 @@ def _of_two_liquids(system: System) -> Iterator[Reading]:
             yield Reading("mutual solubilities", by_mass, (cloud.T, 0, x[i]), cloud, column)
 
 
-def oriented(kind: Measured, components: Sequence[int], rows: Sequence[Row]) -> tuple[Topic, list[Row]]:
+def oriented(kind: Measured, components: Sequence[Any], rows: Sequence[Row]) -> tuple[Topic, list[Row]]:
     """With the components rising, where their order has no meaning, and a tie line's carrier first."""
     n, rising = len(components), tuple(sorted(components))
     if kind == "tie lines":
@@ -111,26 +111,19 @@ def oriented(kind: Measured, components: Sequence[int], rows: Sequence[Row]) -> 
     return (kind, tuple(components)), list(rows)
 
 
-def by_topic(system: System) -> dict[Topic, list[Row]]:
-    typed: dict[Topic, list[Row]] = defaultdict(list)
-    for reading in readings(system):
-        typed[reading.kind, reading.components].append(reading.row)
-    found: dict[Topic, list[Row]] = defaultdict(list)
-    for topic, rows in (oriented(*topic, rows) for topic, rows in typed.items()):
-        found[topic] += rows
-    return found
+def by_topic(system: System) -> dict[Topic, list[Reading]]:
+    """Its readings, each with its row `oriented`."""
+    turned = ((one, *oriented(one.kind, one.components, [one.row])) for one in readings(system))
+    return map_reduce(turned, lambda own: own[1], lambda own: own[0]._replace(row=own[2][0]))
 
 
 def as_system(kind: Measured, components: tuple[Component, ...], rows: Sequence[Row], source: str) -> System:
     """The rows as a user would have typed them, in mole fractions."""
     system, n = System(" + ".join(c.name for c in components), components, source=source), len(components)
     if kind == "tie lines":
-        lines = (TieLine(row[0], (row[1 : n + 1], row[n + 1 :])) for row in rows)
-        return replace(system, tie_lines=tuple(lines))
+        return replace(system, tie_lines=tuple(TieLine(r[0], (r[1 : n + 1], r[n + 1 :])) for r in rows))
     if kind == "mutual solubilities":
         return replace(system, cloud_points=tuple(CloudPoint(T, (x, 1 - x)) for T, _, x in rows))
-    if kind == "solubilities":
-        return replace(system, solubilities=tuple(Solubility(T, P, y) for T, P, y in rows))
-    if kind == "liquid solubilities":
-        return replace(system, measurements=tuple(LiquidSolubility(T, x) for T, _, x in rows))
-    return replace(system, measurements=tuple(pair_record(kind, (0, 1), row) for row in rows))
+    (record, condition, column), pair = _RECORDS[kind], {} if kind in OF_SOLIDS else {"pair": (0, 1)}
+    fields = ({"T": T, column: value} | ({condition: given} if condition else {}) for T, given, value in rows)
+    return replace(system, measurements=tuple(record(**pair, **own) for own in fields))

@@ -1,10 +1,10 @@
 """Each system beside other papers: a table to cite from, charts, and the rows that a fit took in."""
 
-from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
+from more_itertools import map_reduce
 
 from xlthermo.datasets.literature import SHEET, PublishedPoint
 from xlthermo.domain import Finding, System
@@ -12,32 +12,20 @@ from xlthermo.domain.findings import embedded
 from xlthermo.domain.literature import Measured
 from xlthermo.domain.names import counted
 from xlthermo.literature.comparison import Compared, compare
-from xlthermo.literature.rows import ACROSS_X, Topic, readings, subject
+from xlthermo.literature.rows import readings, subject
 from xlthermo.report import formats
-from xlthermo.report.chart import Axis, Chart, Series, is_wide, nth_marker
+from xlthermo.report.chart import Axis, Chart, Series
 from xlthermo.report.choice import ranked
-from xlthermo.report.document import (
-    Cell,
-    Charts,
-    Column,
-    Entry,
-    Exhibit,
-    Heading,
-    Headline,
-    Paragraph,
-    Sheet,
-    Table,
-    unprinted,
-)
+from xlthermo.report.document import Cell, Charts, Column, Exhibit, Headline, Sheet, Table, section, unprinted
 from xlthermo.report.outcome import Outcome
 from xlthermo.report.problems import fault
-from xlthermo.report.scales import floats
 from xlthermo.report.ternary import ternary_chart, ternary_series
 from xlthermo.report.text import shorten
 from xlthermo.report.wording import listing, mixture, temperature_range
 
 MOST_CHARTS = 8  # the kinds come in the order of their weight for the user, so the last are left out
 MOST_DRAWN = 6  # papers on one chart: those nearest in temperature
+_TIE = {"line": "solid", "width": 0.75}
 _DEVIATIONS = (
     "Deviations are those of {fit}, at up to 12 points from the whole range of each paper: the RMSD of "
     "tie lines, and otherwise the mean in per cent (of the largest value, for heats of mixing). "
@@ -63,17 +51,15 @@ def sheets(outcome: Outcome) -> list[Sheet]:
     for system in outcome.study.systems:
         fits = ranked(outcome.fits_of(system))
         if own := [one for one in outcome.literature if one.published.system == system.name]:
-            sheet = _comparison(system, own, next(iter(fits), "no fit"))
-            made.append(replace(sheet, headlines=[_headline(system, own, outcome.problems)]))
+            made.append(_comparison(system, own, next(iter(fits), "no fit"), outcome.problems))
         taken = max((fit.job.system.rows(PublishedPoint) for fit in fits.values()), key=len, default=())
         if added := [point for point in taken if point.place is None]:
             made.append(_rows(system, added))
     return made
 
 
-def _headline(system: System, compared: Sequence[Compared], problems: Sequence[Finding]) -> Headline:
-    papers = {one.published.citation for one in compared} - {""}
-    text = f"{counted(len(papers), 'other paper')} measured this system or a part of it."
+def _headline(system: System, papers: str, problems: Sequence[Finding]) -> Headline:
+    text = f"{papers} measured this system or a part of it."
     places = (one.record.place for one in readings(system))
     cells = {(place.sheet, cell) for place in places if place for cell in place.cells.values()}
     if doubted := [one for one in problems if one.code == "literature" and (one.sheet, one.cell) in cells]:
@@ -82,52 +68,37 @@ def _headline(system: System, compared: Sequence[Compared], problems: Sequence[F
     return Headline(text, "data")
 
 
-def _comparison(system: System, compared: Sequence[Compared], fit: str) -> Sheet:
+def _comparison(system: System, compared: Sequence[Compared], fit: str, problems: Sequence[Finding]) -> Sheet:
     citations = dict.fromkeys(one.published.citation for one in compared if one.published.citation)
     numbers = {citation: f"[L{k}]" for k, citation in enumerate(citations, 1)}
-    topics: dict[Topic, list[Compared]] = defaultdict(list)
-    for one in compared:
-        topics[one.published.kind, one.published.components].append(one)
-    rows: list[list[Entry]] = []
-    charts = []
+    labels = {"": "This work"} | {c: f"{n} {shorten(c.split(',')[0], 20)}" for c, n in numbers.items()}
+    rows, charts = [], []
+    topics = map_reduce(compared, lambda one: (one.published.kind, one.published.components))
     for (kind, components), series in topics.items():
-        names = [embedded(system.components[i].name) for i in components]
-        title = _heading(kind, names)
-        for one in series:
+        names, drawn = [embedded(system.components[i].name) for i in components], []
+        for k, one in enumerate(series):
+            title, label = None if k else _heading(kind, names), labels[one.published.citation]
             span = temperature_range(round(row[0], 2) for row in one.published.rows)
             deviation = Cell(one.deviation, formats.RMSD if kind == "tie lines" else "0.0%")
-            row: list[Entry] = [title if one is series[0] else None, _label(one, numbers), span]
-            rows.append([*row, len(one.measured), deviation, "yes" if one.fitted else None])
-        drawn = [one for k, one in enumerate(series) if k < MOST_DRAWN or not one.published.citation]
-        if kind == "tie lines" and len(names) == 3:
-            charts.append(_triangle(system, names, drawn, numbers, fit))
-        elif kind != "tie lines":
-            charts.append(
-                _chart(system, _heading(kind, [shorten(n, 22) for n in names]), drawn, numbers, fit)
-            )
+            rows.append([title, label, span, len(one.measured), deviation, "yes" if one.fitted else None])
+            if not one.published.citation:
+                drawn.append((one, {"name": label, "colour": "ink"}))
+            elif k < MOST_DRAWN:
+                drawn.append((one, {"name": label, "colour": k, "marker": (k + 1) % 4, "size": 5}))
+        charts.append(_chart(system, names, drawn, {"name": fit, "marker": "plus", "colour": "grey"}))
     columns = [Column("Measured", span=4), Column("By", span=3), Column("T", span=2), Column("Points", "0")]
-    table = Table([*columns, Column("Deviation"), Column("Fitted")], rows, _DEVIATIONS.format(fit=fit))
-    table = table.without_empty_columns()
-    references = [[number, citation] for citation, number in numbers.items()]
-    cited = Table([Column("No."), Column("Paper", span=11)], references)
-    figure = Charts(
-        [one for one in charts if any(np.isfinite(floats(s.y)).any() for s in one.series)][:MOST_CHARTS]
-    )
+    table = Table([*columns, "Deviation", "Fitted"], rows, _DEVIATIONS.format(fit=fit))
+    cited = Table.down({"No.": numbers.values(), Column("Paper", span=11): numbers})
+    figure, papers = Charts(Charts(charts).charts[:MOST_CHARTS]), counted(len(numbers), "other paper")
     exhibits = [
         Exhibit(f"Earlier measurements on {mixture(system)}, and their deviations from {fit}.", table),
         Exhibit("The papers that the table before this one cites.", cited),
+        Exhibit(f"Earlier measurements on {mixture(system)}, beside this work.", figure),
     ]
-    if figure.charts:
-        exhibits.append(Exhibit(f"Earlier measurements on {mixture(system)}, beside this work.", figure))
-    return Sheet(
-        system.name,
-        f"{system.name}: other papers",
-        [figure, table, Heading("References"), cited],
-        mixture(system),
-        "literature",
-        f"Your data and fit beside {counted(len(numbers), 'other paper')}, with their citations",
-        exhibits=exhibits,
-    )
+    title, about = f"{system.name}: other papers", f"Your data and fit beside {papers}, with their citations"
+    sheet = Sheet(system.name, title, [figure, table, section("References", cited)], mixture(system))
+    headlines = [_headline(system, papers, problems)]
+    return replace(sheet, suffix="literature", about=about, headlines=headlines, exhibits=exhibits)
 
 
 def _heading(kind: Measured, names: Sequence[str]) -> str:
@@ -135,52 +106,32 @@ def _heading(kind: Measured, names: Sequence[str]) -> str:
     return words[0].upper() + words[1:] if words[0].isascii() else words
 
 
-def _label(one: Compared, numbers: dict[str, str]) -> str:
-    citation = one.published.citation
-    return f"{numbers[citation]} {shorten(citation.split(',')[0], 20)}" if citation else "This work"
-
-
-def _look(one: Compared, k: int) -> dict:
-    return (
-        {"colour": k, "marker": nth_marker(k + 1), "size": 5} if one.published.citation else {"colour": "ink"}
-    )
-
-
-def _triangle(
-    system: System, names: Sequence[str], drawn: Sequence[Compared], numbers: dict[str, str], fit: str
-) -> Chart:
-    series = [
-        ternary_series(
-            _label(one, numbers), one.measured.swapaxes(1, 2), line="solid", width=0.75, **_look(one, k)
-        )
-        for k, one in enumerate(drawn)
-    ]
-    ends = np.concatenate([one.calculated for one in drawn]).swapaxes(1, 2)
-    series.append(ternary_series(fit, ends, marker="plus", colour="grey"))
-    return ternary_chart(f"Tie lines, in {system.basis} fractions", names, series)
-
-
-def _chart(system: System, title: str, drawn: Sequence[Compared], numbers: dict[str, str], fit: str) -> Chart:
-    """Bubble points differ in both T and P, so they are drawn as deviations, as journals ask."""
-    kind, first = drawn[0].published.kind, system.components[drawn[0].published.components[0]].name
+def _chart(system: System, names: list[str], drawn: list[tuple[Compared, dict]], fit: dict) -> Chart | None:
+    """Each paper comes with the look of its series, and `fit` is that of the calculated values."""
+    kind, calculated = drawn[0][0].published.kind, np.concatenate([one.calculated for one, _ in drawn])
+    if kind == "tie lines":
+        if len(names) != 3:
+            return None
+        series = [ternary_series(paths=one.measured.swapaxes(1, 2), **look, **_TIE) for one, look in drawn]
+        series.append(ternary_series(paths=calculated.swapaxes(1, 2), **fit))
+        return ternary_chart(f"Tie lines, in {system.basis} fractions", names, series)
+    composition, T = Axis(shorten(f"x of {names[0]}", 40), 0, 1), Axis("T [K]")
     across, up = {
-        "bubble points": (f"x of {first}", f"Measured P above {fit} [%]"),
-        "heats of mixing": (f"x of {first}", "hE [J/mol]"),
-        "infinite dilution": ("T [K]", "γ∞"),
-        "mutual solubilities": ("T [K]", f"{system.basis} fraction"),
-        "solubilities": ("P [bar]", "mole fraction"),
-        "liquid solubilities": ("T [K]", "mole fraction"),
+        "bubble points": (composition, Axis(f"Measured P above {fit['name']} [%]")),
+        "heats of mixing": (composition, Axis("hE [J/mol]")),
+        "infinite dilution": (T, Axis("γ∞", log=None)),
+        "mutual solubilities": (T, Axis(f"{system.basis} fraction", log=None)),
+        "solubilities": (Axis("P [bar]"), Axis("mole fraction", log=None)),
+        "liquid solubilities": (T, Axis("mole fraction", log=None)),
     }[kind]
-    x = [np.array(one.published.rows)[:, 0 if across == "T [K]" else 1] for one in drawn]
-    as_deviations = kind == "bubble points"
-    y = [100 * (one.measured / one.calculated - 1) if as_deviations else one.measured for one in drawn]
-    series = [Series(_label(one, numbers), x[k], y[k], **_look(one, k)) for k, one in enumerate(drawn)]
-    if not as_deviations:
-        calculated = np.concatenate([one.calculated for one in drawn])
-        series.append(Series(fit, np.concatenate(x), calculated, marker="plus", colour="grey"))
-    wide = kind not in ACROSS_X and is_wide(np.concatenate([one.y for one in series]))
-    axis = Axis(shorten(across, 40), 0, 1) if kind in ACROSS_X else Axis(across)
-    return Chart(title, axis, Axis(up, log=wide), series)
+    series = []
+    for one, look in drawn:
+        # Bubble points differ in both T and P, so they are drawn as deviations, as journals ask.
+        y = 100 * (one.measured / one.calculated - 1) if kind == "bubble points" else one.measured
+        series.append(Series(x=np.array(one.published.rows)[:, 0 if across is T else 1], y=y, **look))
+    if kind != "bubble points":
+        series.append(Series(x=np.concatenate([own.x for own in series]), y=calculated, **fit))
+    return Chart(_heading(kind, [shorten(name, 22) for name in names]), across, up, series)
 
 
 def _rows(system: System, points: Sequence[PublishedPoint]) -> Sheet:
@@ -194,7 +145,7 @@ def _rows(system: System, points: Sequence[PublishedPoint]) -> Sheet:
     )
     columns = [Column(one.header, span=1 if one.numeric else 3) for one in SHEET.columns]
     about = "The published rows that literature=yes added to the fit"
-    blocks = [Paragraph(words), *unprinted([Table(columns, rows)])]
+    blocks = [words, unprinted(Table(columns, rows))]
     return Sheet(system.name, f"{system.name}: published rows in the fit", blocks, "", "rows used", about)
 
 

@@ -37,6 +37,11 @@ class Entry(NamedTuple):
     expects: str = ""
     row: int = 0
 
+    def __str__(self) -> str:
+        cells = self.cells if len(self.cells) < 60 else f"{self.cells[:59]}…"
+        step = f" in steps of {self.step}" if self.step > 1 else ""
+        return f"{self.column} from {cells}{step}" if cells else f"{self.column} = {self.value.text or '?'}"
+
     @property
     def is_single(self) -> bool:
         """Whether it repeats one cell or a value."""

@@ -47,10 +47,13 @@ class MapFile(NamedTuple):
 
 
 def read_map(path: Path) -> MapFile:
-    content = content_of(path)
-    if (found := map_in(spreadsheet_grids(path, content) if content.startswith(SIGNATURES) else ())) is None:
-        raise XlthermoError("It has no sheet Map with the headers Sheet and Column. See --propose.")
-    return found
+    try:
+        content = content_of(path)
+        if found := map_in(spreadsheet_grids(path, content) if content.startswith(SIGNATURES) else ()):
+            return found
+    except XlthermoError as error:
+        raise XlthermoError(f"{path}: {error}") from error
+    raise XlthermoError(f"{path}: It has no sheet Map with the headers Sheet and Column. See --propose.")
 
 
 def map_in(grids: Sequence[Grid]) -> MapFile | None:

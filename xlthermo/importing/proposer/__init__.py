@@ -22,7 +22,7 @@ _BLANK_MAP = {
 
 def propose(source: Source, hints: Hints) -> Draft:
     draft = Draft(source, hints)
-    pages = [Page(grid, source.mark, hints) for grid in list(map(source.grid, hints.sheets)) or source.grids]
+    pages = [Page(grid, source.mark, hints) for grid in list(map(source.grid, hints.sheet)) or source.grids]
     for page in pages:
         for block in (block for table in page.tables for block in blocks_of(draft, page, *table)):
             if _is_aside(block):
@@ -37,7 +37,7 @@ def propose(source: Source, hints: Hints) -> Draft:
         draft.doubts["No measurements were found. Fill in the ranges, for these or any other columns."] = None
         for sheet, columns in _BLANK_MAP.items():
             draft.block(sheet, "", dict.fromkeys(columns, Fill()))
-    for column, given in (("M", hints.molar_masses), ("Density", hints.densities)):
+    for column, given in (("M", hints.M), ("Density", hints.density)):
         for name, value in given:
             draft.block("Components", "", {"Name": Fill(value=name), column: Fill(value=value)})
     for title, cell, M in {own[0].text: (p.title, *own) for p in pages for own in p.masses}.values():
@@ -65,7 +65,7 @@ def _read(block: Block) -> list[Head]:
     soluble = [h for h in shares if h.symbol == "y" or words.SOLUBILITY.find(h.text) or h in bare]
     liquid = any(head.phase or (head.symbol in ("x", "w") and head not in soluble) for head in shares)
     gammas = [h for h in block.heads if h.role == "gamma" or re.fullmatch(r"(?i)(ln ?)?(gamma|γ)", h.text)]
-    if told := [head for head in shares if head.place in hints.solubility_columns]:
+    if told := [head for head in shares if head.place in hints.y_columns]:
         return [head for own in told for head in read_solubilities(block, [own])]
     if not liquid and (gammas := gammas or (bare if block.says(words.GAMMA) else [])):
         return read_limits(block, gammas)

@@ -163,13 +163,13 @@ def _head(draft: Draft, place: int, headers: Headers, rows: Sequence[Row]) -> He
     texts = [row.cells[place].text for row in rows if place in row.cells]
     numbers = [row.numbers[place].value for row in rows if place in row.numbers]
     stated = [stated_in(text) for text in texts[:20]]
-    if place in hints.T_columns or (hints.T_columns and head.role == "T"):
-        head.role = "T" if place in hints.T_columns else "another quantity"
-    elif place in hints.solubility_columns or any(place in phase for phase in hints.columns):
+    if place in hints.T_column or (hints.T_column and head.role == "T"):
+        head.role = "T" if place in hints.T_column else "another quantity"
+    elif place in hints.y_columns or any(place in phase for phase in hints.columns):
         head.role = "share"
     elif head.role == "share" and all(len(found) == 1 and len(rest.strip()) < 4 for found, rest in stated):
         head.role = stated[0][0][0].name
-    elif place in hints.system_columns or (len(numbers) < len(texts) / 2 and head.role not in CONDITIONS):
+    elif place in hints.system_column or (len(numbers) < len(texts) / 2 and head.role not in CONDITIONS):
         head.role = "label" if not head.symbol else head.role
     elif not head.symbol and len(numbers) > 2 and numbers == [numbers[0] + k for k in range(len(numbers))]:
         head.role = "label" if numbers[0] < 2 and head.role == "share" and not head.key else head.role
@@ -212,7 +212,7 @@ def _labelled(draft: Draft, heads: list[Head], rows: list[Row]) -> Iterator[tupl
     said: list[dict[str, Text]] = [{} for _ in rows]
     for head in (head for head in heads if head.role in ("label", "names") and rows):
         cells, header = carried_down([row.at(head.place) for row in rows], True), words.fold(head.text)
-        told = head.place in draft.hints.system_columns
+        told = head.place in draft.hints.system_column
         if told or words.SYSTEM.find(header) or names_in(cells[0].text, True):
             part = f"system {head.place}"
         elif isinstance(cells[0].value, float) or _is_kind(cells[0].text) or words.REMARK.find(header):

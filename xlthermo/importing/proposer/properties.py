@@ -38,7 +38,7 @@ def read_solubilities(block: Block, heads: Sequence[Head]) -> list[Head]:
     measure = notation.measure or hints.basis or ("mass" if head.symbol == "w" else "")
     notation = notation._replace(measure=measure)
     scale = hints.scale or notation.scale
-    lettered = (head.symbol and "%" not in head.text) or any(head.context[:2]) or hints.solubility_columns
+    lettered = (head.symbol and "%" not in head.text) or any(head.context[:2]) or hints.y_columns
     large = median(block.values(head) or [0]) > _MOST_SOLUBLE or _FACTOR.search(block.page.topics)
     if not (hints.scale or notation.measure or lettered) or (large and not scale and not notation.amount):
         check = "What is the unit of y? Write it as y [1e-6] or y [mass %], or give --scale or --basis."

@@ -1,10 +1,11 @@
-"""A ThermoML file, XML or JSON, as compounds and blocks of values."""
+"""A ThermoML file, XML or JSON, as components and blocks of values."""
 
 import json
 import math
 import re
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
+from functools import lru_cache
 from statistics import NormalDist
 from typing import Any, NamedTuple
 
@@ -14,7 +15,7 @@ from xlthermo.domain import Component, System, XlthermoError
 from xlthermo.importing.values import named
 from xlthermo.properties.formulas import molar_mass
 
-Node = dict[str, Any]
+Texts = dict[str, str]
 
 
 class Observable(NamedTuple):
@@ -26,213 +27,189 @@ class Observable(NamedTuple):
 
 
 TEMPERATURE, PRESSURE = Observable("Temperature, K"), Observable("Pressure, kPa")
-_TEMPERATURES = re.compile(
-    "(?:Boiling|Azeotropic|.*equilibrium|.*consolute|Phase transition) temperature.*, K"
-)
-_PRESSURES = ("Vapor or sublimation pressure, kPa", "Azeotropic pressure, kPa")
+_TEMPERATURES = re.compile("(T|(Boiling|Azeotropic|.*equilibrium|.*consolute|Phase transition) t)emp.*, K")
+_PRESSURES = (PRESSURE.name, "Vapor or sublimation pressure, kPa", "Azeotropic pressure, kPa")
+CONDITIONS = (TEMPERATURE.name, PRESSURE.name)
 COMPOSITIONS = ("Mole fraction", "Mass fraction", "Molality, mol/kg")
 # Most of the archive is densities and the like, whose values are not worth parsing.
-_WANTED = re.compile(
-    "Temperature|Pressure|M(?:ole|ass) fraction|Molality|Activity co|.*(?:mixing|melting|fusion)"
-)
+_WANTED = re.compile("Temperature|Pressure|M(ole|ass) frac|Molality|Activity co|.*(mixing|melting|fusion)")
+_IDENTITIES = {"Constraint": "ConstraintID", "Variable": "VariableID", "Property": "Property-MethodID"}
 _LEADING = b"\xef\xbb\xbf\xff\xfe\0 \t\r\n"  # byte-order marks and white space, in UTF-8 or UTF-16
-_USUAL_CONFIDENCE = 95.0  # per cent: the level of the archive's expanded uncertainties
 
 
 class Point(NamedTuple):
-    """`given` holds the constraints and variables, `measured` the properties. Uncertainties are standard."""
+    """Its constraints, variables and properties. Uncertainties are standard ones, or 0."""
 
-    given: dict[Observable, float]
-    measured: dict[Observable, float]
+    values: dict[Observable, float]
     uncertainties: dict[Observable, float]
 
     @property
-    def values(self) -> dict[Observable, float]:
-        return self.given | self.measured
+    def conditions(self) -> tuple[float, float]:
+        """T [K] and P [bar], or 0 for one that is not given."""
+        return self.values.get(TEMPERATURE, 0), float(f"{self.values.get(PRESSURE, 0) / 100:.12g}")
 
 
 class Block(NamedTuple):
-    """`phases` gives each phase's compound, where it is a pure one. `properties` names what was measured."""
+    """`phases` gives each phase's compound, where it is a pure one. What is not `measured` was set."""
 
     number: int
     compounds: tuple[str, ...]
-    phases: dict[str, str]
-    properties: tuple[str, ...]
+    phases: Texts
+    measured: list[Observable]
     points: list[Point]
 
     @property
     def liquids(self) -> list[str]:
         return [phase for phase in self.phases if phase == "Liquid" or phase.startswith("Liquid mixture")]
 
-
-class Compound(NamedTuple):
-    """As the file lists it. What the file does not say is ""."""
-
-    name: str
-    cas: str
-    inchi_key: str
-    formula: str
+    def measures(self, *names: str) -> bool:
+        return any(quantity.name in names for quantity in self.measured)
 
 
-class Document:
+class Paper:
+    """`components`, whose names all differ, and what is `listed` of them go by the file's numbers."""
+
     def __init__(self, content: bytes) -> None:
+        self.systems: list[System] = []
         self._said: dict[str, set[int]] = defaultdict(set)
         try:
             root = json.loads(content) if content.lstrip(_LEADING)[:1] in (b"{", b"[") else _xml(content)
-            root = next(iter(_every(root, "DataReport")), root)
-            if not (nodes := {_compound(node): node for node in _every(root, "Compound")}):
+            root = _first(root, "DataReport", root)
+            self.listed = {_compound(node): _texts(node) for node in _parts(root, "Compound")}
+            if not self.listed:
                 raise XlthermoError("It is not ThermoML: it lists no Compound. Save a table as .xlsx.")
-            self.doi, self.citation = _text(root, "Citation", "sDOI"), _citation(root)
-            names = Counter(_listed(node, "").name for node in nodes.values())
-            twins = {key for key, node in nodes.items() if names[_listed(node, "").name] > 1}
-            self.compounds = {k: _listed(node, f" #{k}" if k in twins else "") for k, node in nodes.items()}
-            self.blocks = [_block(n, node) for n, node in enumerate(_every(root, "PureOrMixtureData"), 1)]
-            if unknown := {key for block in self.blocks for key in block.compounds} - nodes.keys():
+            self.doi, self.citation = _citation(_first(root, "Citation"))
+            self.components = _components(self.listed)
+            self.blocks = [_block(n, node) for n, node in enumerate(_parts(root, "PureOrMixtureData"), 1)]
+            if unknown := {key for block in self.blocks for key in block.compounds} - self.listed.keys():
                 raise LookupError(f"it does not list compound {min(unknown)}")
-        except (etree.LxmlError, ValueError, LookupError, TypeError, RecursionError) as error:
+        except (etree.LxmlError, ValueError, LookupError, RecursionError) as error:
             raise XlthermoError(f"It is damaged, or is not ThermoML ({error}). Download it again.") from error
 
-    def components(self, keys: Iterable[str]) -> tuple[Component, ...]:
-        compounds = (self.compounds[key] for key in keys)
-        return tuple(Component(c.name, cas=c.cas or None, M=molar_mass(c.formula)) for c in compounds)
-
-    def system(self, keys: Sequence[str], label: str = "", **fields: Any) -> System:
-        name = " + ".join(self.compounds[key].name for key in keys)
-        name += f" ({label})" if label else ""
-        return System(name, self.components(keys), source=self.citation, **fields)
+    def add(self, keys: Sequence[str], label: str = "", **fields: Any) -> None:
+        components = tuple(self.components[key] for key in keys)
+        name = " + ".join(component.name for component in components) + (label and f" ({label})")
+        self.systems.append(System(name, components, source=self.citation, **fields))
 
     def say(self, blocks: Iterable[Block], remark: str) -> None:
         self._said[remark].update(block.number for block in blocks)
 
     @property
-    def remarks(self) -> tuple[str, ...]:
-        return tuple(f"{remark} ({named('block', numbers)})" for remark, numbers in self._said.items())
+    def remarks(self) -> list[str]:
+        """What was left out, or deserves a look."""
+        return [f"{remark} ({named('block', numbers)})" for remark, numbers in self._said.items()]
 
 
 def _xml(content: bytes) -> Any:
-    parser = etree.XMLParser(resolve_entities=False, no_network=True, remove_comments=True, remove_pis=True)
-    root = etree.fromstring(content, parser)
+    unwanted = dict.fromkeys(("remove_blank_text", "remove_comments", "remove_pis"), True)
+    root = etree.fromstring(content, etree.XMLParser(resolve_entities=False, no_network=True, **unwanted))
     if root.getroottree().docinfo.doctype:
         raise ValueError("it declares a DTD or XML entities, which are never expanded")
     etree.strip_elements(root, "{*}Sample", "{*}nVarDigits", "{*}nPropDigits")  # many, and never read
-    return _as_node(root)
+    return root
 
 
-def _as_node(element: Any) -> Any:
-    """XML in the shape of the archive's JSON. Rows of values stay elements until they are wanted."""
-    if not len(element):
-        return (element.text or "").strip()
-    node: Node = {}
-    for child in element:
-        tag = child.tag.rpartition("}")[2]
-        node.setdefault(tag, []).append(child if tag == "NumValues" else _as_node(child))
-    return node
+def _parts(node: Any, name: str) -> list[Any]:
+    """The children of this name, of an XML element or of a JSON object."""
+    if etree.iselement(node):
+        return list(node.iterchildren("{*}" + name))
+    found = node.get(name) if isinstance(node, dict) else None
+    return found if isinstance(found, list) else [] if found is None else [found]
 
 
-def _every(node: Any, *path: str) -> list[Any]:
-    """All that lies at the end of `path`, in which "*" is any element."""
-    found = node if isinstance(node, list) else [node]
-    for step in path:
-        parents, found = found, []
-        for parent in parents:
-            if isinstance(parent, dict):
-                for key in [key for key in parent if key != "tml_elements"] if step == "*" else (step,):
-                    if (child := parent.get(key)) is not None:
-                        found += child if isinstance(child, list) else [child]
-        if not found:
-            break
+def _first(node: Any, name: str, default: Any = None) -> Any:
+    return next(iter(_parts(node, name)), default)
+
+
+def _text(node: Any) -> str:
+    return " ".join(((node.text or "") if etree.iselement(node) else str(node)).split())
+
+
+def _texts(node: Any) -> Texts:
+    """The first text of each name, at any depth. ThermoML's names tell by themselves what they are of."""
+    if etree.iselement(node):
+        return {own.tag.rpartition("}")[2]: (own.text or "").strip() for own in [*node.iter()][:0:-1]}
+    found: Texts = {}
+    for name in node.keys() - {"tml_elements"} if isinstance(node, dict) else ():
+        part = _first(node, name, "")
+        found |= {name: ""} | _texts(part) if isinstance(part, dict) else {name: _text(part)}
     return found
 
 
-def _text(node: Any, *path: str) -> str:
-    found = _every(node, *path)
-    return " ".join(str(found[0]).split()) if found else ""
-
-
 def _compound(node: Any) -> str:
-    paths = (("RegNum", "nOrgNum"), ("RegNum", "nCASRNum"), ("nCompIndex",))
-    return next(filter(None, (_text(node, *path) for path in paths)), "")
+    numbers = _texts(_first(node, "RegNum"))
+    return numbers.get("nOrgNum") or numbers.get("nCASRNum") or _text(_first(node, "nCompIndex", ""))
 
 
-def _listed(node: Node, suffix: str) -> Compound:
-    names = (_text(node, key) for key in ("sCommonName", "sIUPACName", "sCASName", "sFormulaMolec"))
-    name, cas = next(filter(None, names), f"compound {_compound(node)}"), _text(node, "RegNum", "nCASRNum")
-    cas = f"{cas[:-3]}-{cas[-3:-1]}-{cas[-1]}" if cas.isdigit() and len(cas) > 4 else ""
-    return Compound(name + suffix, cas, _text(node, "sStandardInChIKey"), _text(node, "sFormulaMolec"))
+def _components(listed: dict[str, Texts]) -> dict[str, Component]:
+    names, components = {}, {}
+    for key, texts in listed.items():
+        spellings = map(texts.get, ("sCommonName", "sIUPACName", "sCASName", "sFormulaMolec"))
+        names[key] = _text(next(filter(None, spellings), f"compound {key}"))
+    counts = Counter(names.values())
+    for key, name in names.items():
+        digits = re.fullmatch(r"(\d{2,})(\d\d)(\d)", listed[key].get("nCASRNum", ""))
+        cas, M = digits and "-".join(digits.groups()), molar_mass(listed[key].get("sFormulaMolec", ""))
+        components[key] = Component(f"{name} #{key}" if counts[name] > 1 else name, cas, M)
+    return components
 
 
-def _citation(root: Node) -> str:
-    authors = "; ".join(str(name).split("[")[0].strip() for name in _every(root, "Citation", "sAuthor"))
+def _citation(node: Any) -> tuple[str, str]:
+    """The DOI, and the whole citation."""
+    authors = "; ".join(_text(name).split("[")[0].strip() for name in _parts(node, "sAuthor"))
     keys = ("sTitle", "sPubName", "sVol", "sPage", "yrPubYr", "sDOI")
-    *parts, doi = (_text(root, "Citation", key) for key in keys)
-    return ", ".join(filter(None, (authors, *parts, doi and f"doi:{doi}")))
+    *parts, doi = (_text(_first(node, key, "")) for key in keys)
+    return doi, ", ".join(filter(None, (authors, *parts, doi and f"doi:{doi}")))
 
 
-def _quantity(name: str, phase: str, compound: str) -> Observable:
-    if name == TEMPERATURE.name or _TEMPERATURES.fullmatch(name):
-        return TEMPERATURE
-    return PRESSURE if name in (PRESSURE.name, *_PRESSURES) else Observable(name, phase, compound)
+def _declared(block: Any, kind: str, short: str) -> Iterable[tuple[Observable, Texts]]:
+    """Each Constraint, Variable or Property of a block, and all that its declaration says."""
+    for node in _parts(block, kind):
+        texts, identity = _texts(node), _parts(node, _IDENTITIES[kind])[0]
+        name = texts.get("ePropName") or "".join(_texts(_first(identity, f"{kind}Type")).values())
+        if not (presentation := texts.get("ePresentation") or "Direct").startswith("Direct"):
+            name += f" ({presentation})"
+        if "Prediction" in texts:
+            name += " (predicted)"
+        condition = TEMPERATURE if _TEMPERATURES.fullmatch(name) else PRESSURE if name in _PRESSURES else None
+        yield condition or Observable(name, texts.get(f"e{short}Phase", ""), _compound(identity)), texts
 
 
-def _condition(node: Node, kind: str, short: str) -> Observable:
-    name = _text(node, f"{kind}ID", f"{kind}Type", "*")
-    phase = _text(node, f"{short}PhaseID", f"e{short}Phase")
-    return _quantity(name, phase, _compound(node[f"{kind}ID"]))
+def _block(number: int, node: Any) -> Block:
+    properties = {own[1].get("nPropNumber"): own for own in _declared(node, "Property", "Prop")}
+    measured, points = [quantity for quantity, _ in properties.values()], []
+    if any(_WANTED.match(quantity.name) for quantity in measured):
+        variables = {own[1].get("nVarNumber"): own for own in _declared(node, "Variable", "Var")}
+        kinds, fixed = (("Variable", "nVar", variables), ("Property", "nProp", properties)), Point({}, {})
+        for quantity, texts in _declared(node, "Constraint", "Constraint"):
+            _enter(fixed, texts["nConstraintValue"], texts, quantity, texts)
+        for row in _parts(node, "NumValues"):
+            points.append(Point(dict(fixed.values), dict(fixed.uncertainties)))
+            for kind, short, declared in kinds:
+                for texts in map(_texts, _parts(row, f"{kind}Value")):
+                    if typed := texts.get(f"{short}Value"):  # a value that is only a limit is absent
+                        _enter(points[-1], typed, texts, *declared[texts.get(f"{short}Number")])
+    phases = {_text(_first(phase, "ePhase", "")): _compound(phase) for phase in _parts(node, "PhaseID")}
+    return Block(number, tuple(map(_compound, _parts(node, "Component"))), phases, measured, points)
 
 
-def _property(node: Node) -> Observable:
-    name = _text(node, "Property-MethodID", "PropertyGroup", "*", "ePropName")
-    if not (presentation := _text(node, "ePresentation") or "Direct").startswith("Direct"):
-        name = f"{name} ({presentation})"
-    if any(_every(node, "Property-MethodID", "PropertyGroup", "*", "Prediction")):
-        name = f"{name} (predicted)"
-    return _quantity(name, _text(node, "PropPhaseID", "ePropPhase"), _compound(node["Property-MethodID"]))
+def _enter(point: Point, typed: str, texts: Texts, quantity: Observable, declared: Texts) -> None:
+    """With the combined uncertainty, or else the quantity's own."""
+    if not math.isfinite(value := float(typed)):
+        raise ValueError(f"{quantity.name} is {value}")
+    u = 0.0
+    for prefix in ("nComb", "n"):
+        if not u and (standard := texts.get(f"{prefix}StdUncertValue")):
+            u = float(standard)
+        elif not u and (expanded := texts.get(f"{prefix}ExpandUncertValue")):
+            stated = declared.get(f"{prefix}CoverageFactor"), declared.get(f"{prefix}UncertLevOfConfid")
+            u = float(expanded) / _coverage(*stated)
+    point.values[quantity], point.uncertainties[quantity] = value, u if 0 < u < math.inf else 0.0
 
 
-def _uncertainty(value: Node, declaration: Node, short: str) -> float | None:
-    """The combined one, or else the quantity's own. An expanded one is divided by its coverage factor."""
-    for element, prefix in (("CombinedUncertainty", "nComb"), (f"{short}Uncertainty", "n")):
-        if element not in value:
-            continue
-        if standard := _text(value, element, f"{prefix}StdUncertValue"):
-            return _positive(standard)
-        if expanded := _positive(_text(value, element, f"{prefix}ExpandUncertValue")):
-            level = _positive(_text(declaration, element, f"{prefix}UncertLevOfConfid"))
-            level = level if level and 50 <= level < 100 else _USUAL_CONFIDENCE
-            usual = 2.0 if level == _USUAL_CONFIDENCE else NormalDist().inv_cdf(0.5 + level / 200)
-            return expanded / (_positive(_text(declaration, element, f"{prefix}CoverageFactor")) or usual)
-    return None
-
-
-def _number(node: Node, key: str) -> float:
-    if not math.isfinite(number := float(_text(node, key))):
-        raise ValueError(f"{key} is {number}")
-    return number
-
-
-def _positive(text: str) -> float | None:
-    return number if 0 < (number := float(text or 0)) < math.inf else None
-
-
-def _block(number: int, node: Node) -> Block:
-    constraints = {_condition(c, "Constraint", "Constraint"): c for c in _every(node, "Constraint")}
-    fixed = {quantity: _number(c, "nConstraintValue") for quantity, c in constraints.items()}
-    stated = {quantity: u for quantity, c in constraints.items() if (u := _uncertainty(c, c, "Constr"))}
-    listed = _every(node, "Variable")
-    variables = {_text(v, "nVarNumber"): (_condition(v, "Variable", "Var"), v) for v in listed}
-    properties = {_text(p, "nPropNumber"): (_property(p), p) for p in _every(node, "Property")}
-    measured = tuple(dict.fromkeys(quantity.name for quantity, _ in properties.values()))
-    points = []
-    for typed in _every(node, "NumValues") if any(map(_WANTED.match, measured)) else ():
-        row = _as_node(typed) if etree.iselement(typed) else typed
-        points.append(point := Point(dict(fixed), {}, dict(stated)))
-        kinds = ("Variable", "Var", variables, point.given), ("Property", "Prop", properties, point.measured)
-        for kind, short, declared, values in kinds:
-            # A value that is only a limit is absent.
-            for value in (own for own in _every(row, f"{kind}Value") if _text(own, f"n{short}Value")):
-                quantity, declaration = declared[_text(value, f"n{short}Number")]
-                values[quantity] = _number(value, f"n{short}Value")
-                if uncertainty := _uncertainty(value, declaration, short):
-                    point.uncertainties[quantity] = uncertainty
-    phases = {_text(phase, "ePhase"): _compound(phase) for phase in _every(node, "PhaseID")}
-    return Block(number, tuple(map(_compound, _every(node, "Component"))), phases, measured, points)
+@lru_cache(maxsize=256)
+def _coverage(factor: str | None, confidence: str | None) -> float:
+    """By which an uncertainty was expanded. The archive's confidence of 95 % is taken as a factor of 2."""
+    k, level = float(factor or 0), float(confidence or 95)
+    usual = NormalDist().inv_cdf(0.5 + level / 200) if 50 <= level < 100 and level != 95 else 2.0
+    return k if 0 < k < math.inf else usual

@@ -5,82 +5,75 @@ from collections.abc import Sequence
 
 from xlthermo.datasets.heats_of_mixing import HeatOfMixing
 from xlthermo.datasets.infinite_dilution import InfiniteDilution
-from xlthermo.domain import BubblePoint, System
-from xlthermo.importing.ordering import MOST_COMPONENTS
-from xlthermo.importing.thermoml.document import COMPOSITIONS, PRESSURE, TEMPERATURE, Block, Document, Point
+from xlthermo.domain import BubblePoint, Placed
+from xlthermo.importing.thermoml.document import COMPOSITIONS, CONDITIONS, Block, Paper, Point
 from xlthermo.importing.thermoml.liquids import joined, phase_of
 from xlthermo.models.vapor import HIGHEST_PRESSURE
 
-_HEAT, _GAMMA = "Excess molar enthalpy (molar enthalpy of mixing), kJ/mol", "Activity coefficient"
+HEAT, GAMMA = "Excess molar enthalpy (molar enthalpy of mixing), kJ/mol", "Activity coefficient"
 _SAME_PRESSURE = 0.005  # relative: one block says 101 kPa where another says 101.325
+_NO_BUBBLES = f"Left out points with no T, P or x, or above {HIGHEST_PRESSURE:g} bar."
 # By T [K], P [bar], and x and y, which are the first compound's mole fractions: each with its uncertainty.
 State = dict[str, tuple[float, float | None]]
 
 
-def has_one_liquid(block: Block) -> bool:
-    caloric = len(block.compounds) == 2 and {_HEAT, _GAMMA}.intersection(block.properties)
-    counted = 2 <= len(block.compounds) <= MOST_COMPONENTS and len(block.liquids) == 1
-    return counted and bool(caloric or boils(block))
-
-
 def boils(block: Block) -> bool:
-    measured = {TEMPERATURE.name, PRESSURE.name, *COMPOSITIONS}.intersection(block.properties)
-    return block.phases.keys() == {*block.liquids[:1], "Gas"} and bool(measured)
+    return block.phases.keys() == {*block.liquids[:1], "Gas"} and block.measures(*CONDITIONS, *COMPOSITIONS)
 
 
-def read_pair(document: Document, blocks: Sequence[Block]) -> System:
-    keys = blocks[0].compounds
-    masses, boiling = [component.M for component in document.components(keys)], []
-    gammas, heats = list[InfiniteDilution](), list[HeatOfMixing]()
-    for block, point in ((own, p) for own in blocks for p in own.points):
-        state, before = _state(point, keys, masses), len(gammas) + len(heats)
-        (T, _), (x, _) = state.get("T", (0, 0)), state.get("x", (None, 0))
-        for quantity, value in point.measured.items() if T and x is not None else ():
-            u = point.uncertainties.get(quantity)
-            if quantity.name == _HEAT:
-                heats.append(HeatOfMixing((0, 1), T, x or 0, *_rounded(1e3 * value, u and 1e3 * u)))
-            elif quantity.name == _GAMMA and value > 0 and x == (quantity.compound != keys[0]):
-                gammas.append(InfiniteDilution((1, 0) if x else (0, 1), T, value, u))
+def read_pair(paper: Paper, blocks: Sequence[Block]) -> list[Placed]:
+    keys, boiling, found = blocks[0].compounds, [], list[Placed]()
+    masses = [paper.components[key].M for key in keys]
+    for block in blocks:
+        states, before = [_state(point, keys, masses) for point in block.points], len(found)
+        for quantity in (own for own in block.measured if own.name in (HEAT, GAMMA)):
+            for point, state in zip(block.points, states, strict=True):
+                if quantity not in point.values or not state.keys() >= set("Tx"):
+                    continue
+                (T, _), (x, _) = state["T"], state["x"]
+                value, u = point.values[quantity], point.uncertainties[quantity]
+                if quantity.name == HEAT:
+                    found.append(HeatOfMixing((0, 1), T, x, *_rounded(1e3 * value, 1e3 * u)))
+                elif value > 0 and x == (quantity.compound != keys[0]):
+                    found.append(InfiniteDilution((1, 0) if x else (0, 1), T, value, u or None))
         if boils(block):
-            boiling.append(state)
-        elif before == len(gammas) + len(heats):
-            document.say(blocks, "Left out points that lack T or x, or are not at infinite dilution.")
-    bubbles = []
+            boiling += states
+        elif len(found) - before < len(states):
+            paper.say(blocks, "Left out points that lack T or x, or are not at infinite dilution.")
     for state in _completed(boiling):
-        if not state.keys() >= set("TPx") or not 0 < state["P"][0] <= HIGHEST_PRESSURE:
-            document.say(blocks, f"Left out points with no T, P or x, or above {HIGHEST_PRESSURE:g} bar.")
-            continue
-        values, spreads = zip(*(state.get(key, (None, None)) for key in "TPxy"), strict=True)
-        bubbles.append(BubblePoint((0, 1), *values, *spreads))
-    return document.system(keys, measurements=(*bubbles, *gammas, *heats))
+        if state.keys() >= set("TPx") and 0 < state["P"][0] <= HIGHEST_PRESSURE:
+            values, spreads = zip(*(state.get(key, (None, None)) for key in "TPxy"), strict=True)
+            found.append(BubblePoint((0, 1), *values, *spreads))
+        else:
+            paper.say(blocks, _NO_BUBBLES)
+    return found
 
 
-def read_bubbles(document: Document, blocks: Sequence[Block]) -> System:
+def read_bubbles(paper: Paper, blocks: Sequence[Block]) -> list[Placed]:
     """Those of three or more components."""
-    keys, points = blocks[0].compounds, []
-    for record in joined(document, blocks):
-        T, P = record.values.get(TEMPERATURE), round(record.values.get(PRESSURE, 0) / 100, 9)
-        phases = (phase_of(record, "mole", phase, keys) for phase in ("Liquid", "Gas"))
+    found = list[Placed]()
+    for record in joined(paper, blocks):
+        T, P = record.conditions
+        phases = (phase_of(record, "mole", phase, blocks[0].compounds) for phase in ("Liquid", "Gas"))
         x, y = (own and tuple(fraction for fraction, _ in own.values()) for own in phases)
         if T and x and 0 < P <= HIGHEST_PRESSURE and sum(map(bool, x)) > 2:
-            points.append(BubblePoint((), T, P, x, y))
+            found.append(BubblePoint((), T, P, x, y))
         else:
-            document.say(blocks, f"Left out points with no T, P or x, or above {HIGHEST_PRESSURE:g} bar.")
-    return document.system(keys, measurements=tuple(points))
+            paper.say(blocks, _NO_BUBBLES)
+    return found
 
 
-def _rounded(value: float, uncertainty: float | None) -> tuple[float, float | None]:
+def _rounded(value: float, uncertainty: float) -> tuple[float, float | None]:
     return float(f"{value:.10g}"), float(f"{uncertainty:.3g}") if uncertainty else None
 
 
 def _state(point: Point, keys: Sequence[str], masses: Sequence[float | None]) -> State:
     state = {}
     for quantity, value in point.values.items():
-        u = point.uncertainties.get(quantity, 0)
-        if quantity == TEMPERATURE:
-            state["T"] = _rounded(value, u)
-        elif quantity == PRESSURE:
-            state["P"] = _rounded(value / 100, u / 100)
+        u = point.uncertainties[quantity]
+        if quantity.name in CONDITIONS:
+            key, unit = ("T", 1) if quantity.name == CONDITIONS[0] else ("P", 100)
+            state[key] = _rounded(value / unit, u / unit)
         elif quantity.name in COMPOSITIONS and quantity.compound in keys:
             own = keys.index(quantity.compound)
             M = masses[own], masses[1 - own]
