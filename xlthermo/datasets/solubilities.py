@@ -34,6 +34,10 @@ def points_of(system: System) -> tuple[Point, ...]:
     return system.solubilities or system.rows(LiquidSolubility)
 
 
+def span(values: Array, unit: str) -> str:
+    return f"{' to '.join(f'{end:g}' for end in sorted({values.min(), values.max()}))} {unit}"
+
+
 class Solubilities:
     """The points of a system, or of several that are pooled: T, P, cosolvent and y in the sheet's order.
 

@@ -30,10 +30,10 @@ _LATTICE_DIVISIONS = {2: 60, 3: 16}  # by the number of components
 
 
 class Solution(ABC):
-    """`nodes` are the ln y between which roots are sought, and `trials` the number of trial liquids."""
+    """`nodes` are the ln y between which roots are sought, and `trials`[..., number] the trial liquids."""
 
     nodes: Array = np.log(np.r_[_TRACES, np.linspace(0.02, 1 - 1e-9, 50)])
-    trials: int
+    trials: Array
 
     @abstractmethod
     def excess(self, ln_y: Array) -> Array:
@@ -49,7 +49,7 @@ class Solution(ABC):
 
     def least_margin(self, y: Array) -> tuple[np.ndarray, Array]:
         """The trial liquid that comes nearest to forming, and its margin."""
-        margins = self.margin(_column(np.arange(self.trials), y), y)
+        margins = self.margin(_column(np.arange(self.trials.shape[-1]), y), y)
         return margins.argmin(0), margins.min(0)
 
     @np.errstate(all="ignore")
@@ -114,8 +114,7 @@ class Saturation(Solution):
 
     nodes = np.log(np.r_[_TRACES, np.linspace(0.02, DILUTE_LIMIT, 91)])
     # The trial liquids' y. One of large molecules is rich in them even at a few mole per cent.
-    melts = np.r_[np.arange(0.01, 0.995, 0.01), 0.999, 1 - 1e-6]
-    trials = len(melts)
+    trials = np.r_[np.arange(0.01, 0.995, 0.01), 0.999, 1 - 1e-6]
 
     @classmethod
     def of(cls, mixture: Mixture, ln_psub: Array, Vs: float) -> "Saturation":
@@ -132,7 +131,7 @@ class Saturation(Solution):
 
     def margin(self, trial: np.ndarray, y: Array) -> Array:
         """The tangent-plane distance, in RT. A dilute trial near y is the solution itself, and has 1."""
-        melt = self.melts[trial]
+        melt = self.trials[trial]
         distance = (1 - melt) * (self.potential(melt) - self.potential(y))
         return np.where(melt < np.minimum(_OTHER_LIQUID * y, DILUTE_LIMIT - 1e-9), 1, distance)
 
@@ -159,11 +158,7 @@ class LiquidSaturation(Solution):
     least_gamma: float = 1e-300
 
     @property
-    def trials(self) -> int:  # type: ignore[override]
-        return self._lattice.shape[1]
-
-    @property
-    def _lattice(self) -> Array:
+    def trials(self) -> Array:  # type: ignore[override]
         return lattice(self.liquid.n, _LATTICE_DIVISIONS[self.liquid.n], 2).x
 
     def _spread(self, values: np.ndarray) -> np.ndarray:
@@ -181,7 +176,7 @@ class LiquidSaturation(Solution):
 
     def margin(self, trial: np.ndarray, y: Array) -> Array:
         """The tangent-plane distance over an ideal liquid's, which does not vanish beside the solution."""
-        w, x = self._lattice[:, self._spread(trial)], self._fractions(y)
+        w, x = self.trials[:, self._spread(trial)], self._fractions(y)
         x = x.reshape(len(x), *[1] * (w.ndim - x.ndim), *x.shape[1:])
         ideal, ln_gamma = (w * np.log(w / np.maximum(x, 1e-300))).sum(0), self.liquid.ln_gamma(w)
         distance = 1 + (w * (ln_gamma - self.liquid.ln_gamma(x))).sum(0) / (ideal + 1e-9)

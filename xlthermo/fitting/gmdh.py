@@ -57,36 +57,26 @@ class GmdhMethod(Method):
         """The inputs are the midpoint's fractions and T [K]. The outputs are phase I's, then phase II's."""
         [job] = jobs
         settings, lines = read_options(job.options, OPTIONS), job.system.tie_lines
-        measured, used = (
-            np.array([line.phases for line in lines]),
-            np.array([not one.left_out for one in lines]),
-        )
+        used = np.flatnonzero([not line.left_out for line in lines])
+        measured = np.array([line.phases for line in lines])
         measured /= measured.sum(-1, keepdims=True)
         inputs = np.vstack([measured.mean(1).T, [line.T for line in lines]])
 
         def train(chosen: np.ndarray) -> list[Neuron]:
-            targets = measured[chosen].reshape(chosen.sum(), -1).T
+            targets = measured[chosen].reshape(len(chosen), -1).T
             return [grow(inputs[:, chosen], y, settings["layers"], settings["survivors"]) for y in targets]
 
         calculated = _predict(networks := train(used), inputs)
-        unseen = [
-            _predict(train(used & (np.arange(len(lines)) != k)), inputs)[k] for k in np.flatnonzero(used)
-        ]
-        rmsd, leave_one_out = (
-            float(np.sqrt(np.mean((measured[used] - x) ** 2))) for x in (calculated[used], unseen)
-        )
+        unseen = [_predict(train(used[used != k]), inputs)[k] for k in used]
+        leave_one_out = float(np.sqrt(np.mean((measured[used] - unseen) ** 2)))
         nrtl, comparison = _nrtl_error(job) if settings["compare"] else (None, "not asked for")
         notes = [f"Leave-one-out RMSD: GMDH {leave_one_out:.3g}, NRTL {comparison}."]
         if any(line.weight != 1 for line in job.system.used_tie_lines):
             notes.append("GMDH gives every tie line the same weight.")
-        fitted = [
-            FittedLine(
-                k + 1,
-                line,
-                *((tuple(a), tuple(b)) for a, b in (measured[k].tolist(), calculated[k].tolist())),
-            )
-            for k, line in enumerate(lines)
-        ]
+        fitted = []
+        for k, line in enumerate(lines):
+            a, b, c, d = map(tuple, measured[k].tolist() + calculated[k].tolist())
+            fitted.append(FittedLine(k + 1, line, (a, b), (c, d)))
         fit = GmdhFit(
             job=job,
             kind="lle",
@@ -95,7 +85,7 @@ class GmdhMethod(Method):
             findings=(*findings("error", "empirical", [EMPIRICAL]), *findings("note", "assumed", notes)),
             equation="\n".join(_equations(networks, job)),
             settings=settings,
-            rmsd=rmsd,
+            rmsd=float(np.sqrt(np.mean((measured - calculated)[used] ** 2))),
             lines=tuple(line for line in fitted if not line.line.left_out),
             left_out=tuple(line for line in fitted if line.line.left_out),
             free_parameters=sum(network.size for network in networks),

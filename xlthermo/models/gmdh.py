@@ -94,7 +94,7 @@ def _layer(
     signals: _Signals, target: Array, training: Array, fold: np.ndarray
 ) -> Iterator[tuple[float, Neuron, Array]]:
     """The best neuron on each newest signal, and on each pair that holds one, with its score and values."""
-    newest = [source for source in signals if isinstance(source, Neuron)] or [*signals]
+    newest: list[Neuron | int] = [one for one in signals if isinstance(one, Neuron)] or [*signals]
     pairs = [*combinations(newest, 2), *((a, b) for a in newest for b in signals if b not in newest)]
     for sources, all_forms in (([(a, a) for a in newest], _FORMS_OF_ONE), (pairs, _FORMS_OF_TWO)):
         forms = [form for form in all_forms if len(form) + 1 <= training.sum(1).min() - (len(form) > 1)]

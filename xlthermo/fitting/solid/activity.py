@@ -14,8 +14,7 @@ from xlthermo.domain.findings import Refusal
 from xlthermo.equilibrium.solid import LiquidSaturation, ln_ideal_solubility
 from xlthermo.fitting.liquid.parameters.coefficients import Coefficients
 from xlthermo.fitting.solid.method import SolidMethod
-from xlthermo.fitting.solid.model import SolubilityModel
-from xlthermo.fitting.solid.remarks import estimates, note
+from xlthermo.fitting.solid.model import SolubilityModel, estimates, note
 from xlthermo.models.activity import MODELS
 from xlthermo.models.activity.parameter_set import temperature_functions
 from xlthermo.regression.linear_map import LinearMap

@@ -16,8 +16,7 @@ from xlthermo.equilibrium.solid import Solution
 from xlthermo.fitting.solid.bounds import bound_objections, limits_of, split_name
 from xlthermo.fitting.solid.constants import COMPLEX_STEP, UNLIMITED, Constants, Known, solution_of
 from xlthermo.fitting.solid.method import SolidMethod, wrong_medium
-from xlthermo.fitting.solid.model import SolubilityModel
-from xlthermo.fitting.solid.remarks import enthalpy, note, unusual
+from xlthermo.fitting.solid.model import SolubilityModel, enthalpy, note, unusual
 from xlthermo.models.correlations import CORRELATIONS, Correlation
 from xlthermo.models.correlations.expression import Equation, parse
 from xlthermo.models.reference_fluid import reference_fluid
@@ -112,9 +111,8 @@ _model = lru_cache(32)(CorrelationModel)  # a job is vetted more than once, and 
 
 
 class CorrelationMethod(SolidMethod):
-    def __init__(self, model: str) -> None:
-        super().__init__(model)
-        self.own_options = _POLYNOMIAL_OPTIONS if model == "Polynomial" else ()
+    def options(self, job: Job) -> tuple[Option, ...]:
+        return (_POLYNOMIAL_OPTIONS if self.model == "Polynomial" else ()) + super().options(job)
 
     def group(self, job: Job) -> Hashable | None:
         settings, fluid = self.settings(job), job.system.components[0].name

@@ -15,17 +15,16 @@ from xlthermo.equilibrium.solid import DILUTE_LIMIT, NO_DILUTE_SOLUTION, Saturat
 from xlthermo.fitting.solid.bounds import bound_objections, limits_of, split_name
 from xlthermo.fitting.solid.kappa1 import kappas
 from xlthermo.fitting.solid.method import SolidMethod, wrong_medium
-from xlthermo.fitting.solid.model import SolubilityModel
-from xlthermo.fitting.solid.remarks import enthalpy, estimates, not_physical, note, unusual
+from xlthermo.fitting.solid.model import SolubilityModel, enthalpy, estimates, not_physical, note, unusual
 from xlthermo.models.antoine import AntoineCurve
 from xlthermo.models.eos import EQUATIONS, Mixture
 from xlthermo.models.sublimation import Curve, given_sublimation, sort_by_phase
 from xlthermo.regression.limits import Limits
 from xlthermo.regression.linear_map import LinearMap
+from xlthermo.regression.optimizers.search import Settings
 from xlthermo.regression.parameters import NamedParameter, Parameters
 
 Names = Collection[str]
-Settings = dict[str, Any]
 _INTERACTIONS, _WITH_COSOLVENT = ("kij", "lij"), ("k13", "k23")
 # Each parameter's start, default range, and the size of a plain change.
 _DEFAULTS = dict.fromkeys(("lij", *_WITH_COSOLVENT), (0.0, (-1.0, 1.0), 0.1)) | {
@@ -79,19 +78,17 @@ class CubicModel(SolubilityModel):
             knots = self.knots[name] = forms.get(settings["temperature"] if varies else "constant", isotherms)
             for knot in knots:
                 limits = limits_of(name, bounds, typed[data.nominal(typed) == knot])
-                self.named.append(self._parameter(name, limits, held, f"@{knot:g}" if len(knots) > 1 else ""))
+                self.named.append(self._named(name, limits, held, f"@{knot:g}" if len(knots) > 1 else ""))
         of_A, of_B = limits_of("A", bounds), limits_of("B", bounds)
         if self.given is None or "psub" in fitted or of_A.source or of_B.source:
             lone = len(isotherms) == 1 and of_A.held is None
-            A = self._parameter("A" if of_A.source else "ln Psub", of_A)
-            B = self._parameter("B", of_B, _DEFAULTS["B"][0] if lone else None)
+            A = self._named("A" if of_A.source else "ln Psub", of_A)
+            B = self._named("B", of_B, _DEFAULTS["B"][0] if lone else None)
             # At the hottest point, ln Psub is nearly independent of B, and its bound keeps Psub below 1 bar.
             A = A if of_A.source else NamedParameter("A", A.value + B.value * (1 / data.T.max()))
             self.named, self.given = [*self.named, A, B], None
 
-    def _parameter(
-        self, name: str, limits: Limits, held: float | None = None, at: str = ""
-    ) -> NamedParameter:
+    def _named(self, name: str, limits: Limits, held: float | None = None, at: str = "") -> NamedParameter:
         start, default, scale = _DEFAULTS[name]
         start = next(value for value in (limits.start, held, start) if value is not None)
         low, high = limits.range((min(default[0], start), max(default[1], start)))
@@ -167,9 +164,8 @@ class CubicModel(SolubilityModel):
 class CubicMethod(SolidMethod):
     good_enough = 10.0  # twice the usual uncertainty, and what published fits of cubics mostly reach
 
-    def __init__(self, model: str) -> None:
-        super().__init__(model)
-        self.own_options = _OPTIONS if EQUATIONS[model].has_kappa1 else _OPTIONS[:2]
+    def options(self, job: Job) -> tuple[Option, ...]:
+        return (_OPTIONS if EQUATIONS[self.model].has_kappa1 else _OPTIONS[:2]) + super().options(job)
 
     def vet_data(self, job: Job, data: Solubilities) -> list[Objection]:
         if data.liquid:

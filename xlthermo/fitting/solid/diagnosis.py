@@ -64,7 +64,7 @@ def self_consistency(system: System) -> SelfConsistency | None:
     return SelfConsistency(T * (response - C), T * (response - C - misses), np.exp(misses), odd, scatter)
 
 
-def _least_absolute(terms: Array, response: Array) -> Array:
+def _least_absolute(terms: Array, response: Array) -> np.ndarray:
     weights = np.ones(len(response))
     for _ in range(_REWEIGHTINGS):
         constants = np.linalg.lstsq(terms * weights[:, None], response * weights)[0]

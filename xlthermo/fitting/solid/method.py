@@ -14,8 +14,7 @@ from xlthermo.domain.options import read_options
 from xlthermo.fitting.method import Method
 from xlthermo.fitting.solid.aapd import AapdSearch
 from xlthermo.fitting.solid.assemble import assemble, can_predict
-from xlthermo.fitting.solid.model import SolubilityModel
-from xlthermo.fitting.solid.remarks import note
+from xlthermo.fitting.solid.model import SolubilityModel, note
 from xlthermo.fitting.solid.statistics import SolubilityStatistics
 from xlthermo.regression.optimizers import check_budget, optimizer_options
 
@@ -27,7 +26,6 @@ class SolidMethod(Method):
     """Once the AAPD is `good_enough` [%], no more parameters are tried."""
 
     objectives = ("aapd",)
-    own_options: tuple[Option, ...] = ()
     good_enough = 0.0
 
     @abstractmethod
@@ -39,7 +37,7 @@ class SolidMethod(Method):
         """The forms of the model to try, with the simplest first."""
 
     def options(self, job: Job) -> tuple[Option, ...]:
-        return (*self.own_options, _PLAUSIBLE, *optimizer_options(job.optimizer, job.options))
+        return (_PLAUSIBLE, *optimizer_options(job.optimizer, job.options))
 
     def settings(self, job: Job) -> dict[str, Any]:
         return read_options(job.options, self.options(job))

@@ -1,7 +1,8 @@
-"""What every model of solubility is: values that are linear in a fit's variables, and an equation for y."""
+"""What every model of solubility is: values that are linear in a fit's variables, an equation for y, and what
+it says of its own parameters."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Iterator
 from copy import copy
 from typing import Any, NamedTuple, Self
 
@@ -9,8 +10,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from xlthermo.datasets.solubilities import Solubilities, States
-from xlthermo.domain import Job, Parameter
+from xlthermo.domain import Component, Finding, Job, Parameter
 from xlthermo.domain.composition import Array
+from xlthermo.domain.units import R
 from xlthermo.equilibrium.solid import STABLE, Solution
 from xlthermo.models.sublimation import Curve, given_sublimation
 from xlthermo.regression.linear_map import LinearMap
@@ -104,3 +106,34 @@ class Response(NamedTuple):
         here, above = self.at(theta).excess(np.array([ln_y, ln_y + 1e-6]))
         slope = np.maximum((above - here) / 1e-6, _LEAST_SLOPE)
         return self.shortfall(theta, ln_y).jacobian / slope[..., None]
+
+
+def enthalpy(name: str, slope: float, error: float | None = None) -> Parameter:
+    """The enthalpy behind a slope against 1/T [K]."""
+    return Parameter(name, -slope * R / 1000, "kJ/mol", error=error and error * R / 1000)
+
+
+def note(message: str, code: str = "assumed") -> Finding:
+    return Finding("note", message, code=code)
+
+
+def not_physical(what: str) -> Finding:
+    return Finding("warning", f"Not physical: {what}", code="unphysical")
+
+
+def unusual(parameter: Parameter, low: float, high: float) -> list[Finding]:
+    """A warning, if the value lies outside the range in which it makes physical sense."""
+    if low <= parameter.value <= high:
+        return []
+    value = f"{parameter.value:.3g} {parameter.unit}".strip()
+    return [not_physical(f"{parameter.name} is {value}; {low:g} to {high:g} is usual.")]
+
+
+def estimates(components: Iterable[Component], used: Iterable[str]) -> Iterator[Finding]:
+    for component in components:
+        if names := ", ".join(name for name in used if name in component.estimated):
+            message = (
+                f'This fit rests on {names} of "{component.name}" as estimated from its structure. '
+                "Its parameters hold only with those values."
+            )
+            yield Finding("warning", message, code="estimated")

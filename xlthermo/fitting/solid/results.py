@@ -1,6 +1,6 @@
 """What a fit of solubilities reports. T is in K, P in bar, y is a mole fraction and AAPD is in per cent."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -10,7 +10,7 @@ from xlthermo.fitting.solid.model import SolubilityModel
 
 @dataclass(frozen=True)
 class FittedPoint:
-    """P is None in a liquid, and `calculated` where the model has no solution.
+    """P is None in a liquid, and `calculated` where the model has no solution. `deviation` is in per cent.
 
     `enhancement` is the measured y P / Psub, and `cosolvent_enhancement` the measured y over the fit's y
     without co-solvent. `density` [kg/m³] is the pure fluid's. Grams are per litre or kilogram of solvent.
@@ -21,6 +21,7 @@ class FittedPoint:
     cosolvent: float
     measured: float
     calculated: float | None
+    deviation: float | None
     enhancement: float | None
     cosolvent_enhancement: float | None
     density: float | None
@@ -28,17 +29,6 @@ class FittedPoint:
     g_per_kg: float | None
     outlier: bool | None
     remark: str
-
-    @property
-    def deviation(self) -> float | None:
-        """Signed, in per cent of the measured value."""
-        return None if self.calculated is None else 100 * (self.calculated / self.measured - 1)
-
-
-def aapd_of(points: Iterable[FittedPoint]) -> float | None:
-    """Over the points that have a calculated value."""
-    deviations = [abs(point.deviation) for point in points if point.deviation is not None]
-    return sum(deviations) / len(deviations) if deviations else None
 
 
 @dataclass(frozen=True)

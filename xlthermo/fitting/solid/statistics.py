@@ -4,12 +4,26 @@ import numpy as np
 
 from xlthermo.datasets.solubilities import States
 from xlthermo.domain.composition import Array
-from xlthermo.fitting.solid import tolerances as tol
 from xlthermo.fitting.solid.aapd import AapdSearch
 from xlthermo.fitting.solid.model import SolubilityModel
+from xlthermo.regression.least_squares import Descent
 from xlthermo.regression.statistics import Covariance, describe, reduced_chi2, t_quantile
 
 _INEFFICIENCY = np.pi / 2  # the variance of least absolute deviations over that of least squares
+REFITTING = ((1.0, Descent(0, 4, 1e-2)), (0.05, Descent(0, 8, 3e-3)))  # without an isotherm, to two digits
+MOST_REFITS = 20  # beyond this many isotherms, several are left out at a time
+UNDETERMINED = 1e5  # the leverage of a left-out point that the others say nothing of
+
+# Prediction intervals, in ln y. These were set by points held out of the ThermoML archive's solids.
+UNCERTAINTY_DOF = 2  # the stated or usual uncertainty counts as so many points, which steadies a small set
+LIKE_PRESSURES = 0.2  # in ln P
+FEW_LARGE_DEVIATIONS = 0.8  # of the variance; they swell it more than they widen the central 95 %
+ISOTHERM_SPACING = 10.0  # K; the usual one, and the unit of the next three
+NEW_ISOTHERM = 0.08  # what a whole isotherm is off by, that far from the nearest measured one
+BEYOND_ISOTHERMS = 0.17  # and further, for each such step beyond the last
+BEYOND_ONE_ISOTHERM = 0.3  # where no slope in T was measured: 25 kJ/mol in the enthalpy of sublimation
+BEYOND_PRESSURES = 0.42  # of the change in ln y, and half that in ln P, since the last measured pressure
+IN_LIQUIDS = 0.15  # of those allowances in T: a liquid's solubility is a smooth curve, measured more closely
 
 
 class SolubilityStatistics:
@@ -40,23 +54,23 @@ class SolubilityStatistics:
             return np.full((2, len(y)), np.nan)
         data, known, (T, P, cosolvent) = self.data, self.model.y > 0, states
         squares = np.log(self.model.y[known] / data.y[known]) ** 2
-        usual, dof = np.mean(data.uncertainty**2), self.dof + tol.UNCERTAINTY_DOF
-        overall = max((squares.sum() + tol.UNCERTAINTY_DOF * usual) / dof, data.stated * usual)
+        usual, dof = np.mean(data.uncertainty**2), self.dof + UNCERTAINTY_DOF
+        overall = max((squares.sum() + UNCERTAINTY_DOF * usual) / dof, data.stated * usual)
         # The scatter is mostly far larger at low pressures, so points at like pressures count most.
-        near = np.exp(-((np.log(P[:, None] / data.P[known]) / tol.LIKE_PRESSURES) ** 2) / 2)
+        near = np.exp(-((np.log(P[:, None] / data.P[known]) / LIKE_PRESSURES) ** 2) / 2)
         scatter = (near @ squares * known.sum() / self.dof + overall) / (near.sum(1) + 1)
         leverage = self.covariance.errors(self._gradient(states, y)) ** 2 / self.variance
-        variance = tol.FEW_LARGE_DEVIATIONS * (np.maximum(scatter, data.stated * usual) + leverage * overall)
+        variance = FEW_LARGE_DEVIATIONS * (np.maximum(scatter, data.stated * usual) + leverage * overall)
         # The model's own error, which grows away from the measurements.
-        nominal, share = data.nominal(T), tol.IN_LIQUIDS if data.liquid else 1
-        gap = np.abs(nominal[:, None] - data.temperatures).min(1) / tol.ISOTHERM_SPACING
-        beyond = (nominal - np.clip(nominal, *data.temperatures[[0, -1]])) / tol.ISOTHERM_SPACING
-        drift = share * tol.BEYOND_ISOTHERMS if len(data.temperatures) > 1 else tol.BEYOND_ONE_ISOTHERM
-        variance += (share * tol.NEW_ISOTHERM) ** 2 * np.minimum(gap, 1) + (drift * beyond) ** 2
+        nominal, share = data.nominal(T), IN_LIQUIDS if data.liquid else 1
+        gap = np.abs(nominal[:, None] - data.temperatures).min(1) / ISOTHERM_SPACING
+        beyond = (nominal - np.clip(nominal, *data.temperatures[[0, -1]])) / ISOTHERM_SPACING
+        drift = share * BEYOND_ISOTHERMS if len(data.temperatures) > 1 else BEYOND_ONE_ISOTHERM
+        variance += (share * NEW_ISOTHERM) ** 2 * np.minimum(gap, 1) + (drift * beyond) ** 2
         edge, mixed = np.clip(P, *data.pressure_range(T)), np.clip(cosolvent, *data.cosolvents[[0, -1]])
         if (edge != P).any() or (mixed != cosolvent).any():
             change = np.nan_to_num(np.log(y / self.model.solubility(T, edge, mixed))) ** 2
-            variance += tol.BEYOND_PRESSURES**2 * (change + np.log(P / edge) ** 2 / 4)
+            variance += BEYOND_PRESSURES**2 * (change + np.log(P / edge) ** 2 / 4)
         return np.minimum(y * np.exp(np.outer([-1, 1], t_quantile(dof) * np.sqrt(variance))), 1)
 
     def _held_out(self, plausible: bool) -> Array:
@@ -64,15 +78,15 @@ class SolubilityStatistics:
         data, theta = self.data, self.model.theta[None]
         if len(data.temperatures) < 2 or not theta.size:
             return data.y * np.nan
-        refit = data.isotherm % tol.MOST_REFITS
+        refit = data.isotherm % MOST_REFITS
         counted = (refit != np.arange(refit.max() + 1)[:, None]).astype(float)
         responses = (self.model.response(data.nominal_states, own) for own in (False, True))
         seen, unseen = (np.nan_to_num(own.shortfall(theta, np.log(data.y)).jacobian[0]) for own in responses)
-        information = (seen.T * counted[:, None]) @ seen + np.eye(theta.size) / tol.UNDETERMINED**2
+        information = (seen.T * counted[:, None]) @ seen + np.eye(theta.size) / UNDETERMINED**2
         leverage = np.einsum("ni,nij,nj->n", unseen, np.linalg.pinv(information, 1e-15)[refit], unseen)
-        if leverage.max() > tol.UNDETERMINED:
+        if leverage.max() > UNDETERMINED:
             return data.y * np.nan
-        refits = self.search.refined(theta.repeat(len(counted), 0), tol.REFITTING, plausible, counted)
+        refits = self.search.refined(theta.repeat(len(counted), 0), REFITTING, plausible, counted)
         response = self.model.response(data.states, unseen=True)
         y = response.solution(response.values(refits)[:, refit, np.arange(data.count)]).solubility()
         return 100 * np.nan_to_num(np.abs(y / data.y - 1), nan=1)

@@ -2,13 +2,13 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import astuple
+from statistics import fmean
 
 from more_itertools import chunked
 
 from xlthermo.domain import Fit, System
 from xlthermo.domain.names import counted
 from xlthermo.fitting.solid.diagnosis import FEWEST_POINTS, dissolutions
-from xlthermo.fitting.solid.results import aapd_of
 from xlthermo.models.eos import EQUATIONS
 from xlthermo.report import measures
 from xlthermo.report.comparison import comparison_sheet
@@ -80,8 +80,8 @@ def comparison_sheets(systems: Sequence[tuple[System, Sequence[Fit]]]) -> list[S
     rows = []
     for label in dict.fromkeys(label for solid in solids for label in solid.solved):
         fits = [solid.solved[label] for solid in solids if label in solid.solved]
-        points = [point for fit in fits for point in fit.points if point.calculated is not None]
-        rows += [[label, len(points), aapd_of(points)]] if len(fits) > 1 else []
+        sizes = [abs(p.deviation) for fit in fits for p in fit.points if p.deviation is not None]
+        rows += [[label, len(sizes), fmean(sizes)]] if len(fits) > 1 else []
     pooled = Table([Column("Model", span=3), Column("Points", "0"), measures.AAPD.column], rows)
     blocks = flat(section("Over all points", pooled), kappa1_section(solids))
     return [comparison_sheet("Solids", systems, measures.AAPD, blocks)] if len(solids) > 1 else []

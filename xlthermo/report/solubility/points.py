@@ -33,7 +33,7 @@ _MEANINGS = {
 def points_sheets(system: System, fits: Sequence[Fit]) -> list[Sheet]:
     solid = Solid(system, fits)
     tables = (_calculated(solid, dict(own)) for own in chunked(solid.solved.items(), 5))
-    parts = [
+    parts: list[Parts] = [
         section("Measured beside calculated", tables),
         Beside([_goodness(solid), _isotherms(solid)], charts.parity_charts(solid), span=6),
         section("The models side by side", Charts(charts.side_by_side_charts(solid), None)),

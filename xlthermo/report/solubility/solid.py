@@ -2,11 +2,10 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 
-from xlthermo.datasets.solubilities import Solubilities
+from xlthermo.datasets.solubilities import Solubilities, span
 from xlthermo.domain import Fit, Parameter, System
 from xlthermo.domain.names import counted
 from xlthermo.fitting.solid.diagnosis import self_consistency
-from xlthermo.fitting.solid.remarks import span
 from xlthermo.fitting.solid.results import SolubilityFit
 from xlthermo.models.correlations import TOTAL, VAPORISATION
 from xlthermo.report import findings, wording
