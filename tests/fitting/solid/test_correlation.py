@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from scipy.optimize import minimize
 
 from tests.known import held
 from tests.solids import CO2, MEASURED, errors, fitted, solid_system, values
@@ -136,3 +137,13 @@ def test_any_limits_hold_and_the_printed_constants_give_the_points(k, width, a):
     found = {p.name: p.value for p in fit.parameters}
     assert k <= found["k"] <= k + width and found["a"] <= (a or np.inf)
     assert fitted(solid_system(), "Chrastil", held(found)).aapd == pytest.approx(fit.aapd)
+
+
+@pytest.mark.parametrize("factor", [0.05, 0.2])
+def test_a_point_that_is_far_too_low_does_not_stall_the_search(factor):
+    y = chrastil(reference_fluid(CO2).density(T, P)) * np.exp(np.random.default_rng(1).normal(0, 0.1, 24))
+    y[15] *= factor
+    terms = np.column_stack([T**0, 1e3 / T - 3, reference_fluid(CO2).density(T, P) / 1e3])
+    start = np.linalg.lstsq(terms, np.log(y * P))[0]
+    lowest = minimize(lambda c: np.abs(np.exp(terms @ c) / P / y - 1).mean(), start, method="Nelder-Mead")
+    assert fitted(made(y), "Bartle").aapd <= 100.1 * lowest.fun

@@ -40,10 +40,12 @@ EXPLORING = np.full(10, 0.05)  # the rounding in each reweighting of those start
 REWEIGHTINGS = 12  # for each stage that the linearised model stands in for
 MOMENTUM = 0.8  # plain reweighting creeps along flat valleys, so it looks ahead by this share of a step
 LINEAR = 1e-3  # it may always be wrong by this share of the mean deviation
+STEEP = 1.0  # in ln y; a point that is overrated by more would make the reweighting swing
 SPRINGS = (1e-9, 1e6)  # on a free step, to keep it finite, and on one at a bound
+ROUNDS = 4  # of linearising anew about the best, where there are several minima
 KEPT = 4  # minima that go on to the true model; the linearised one ranks them nearly alike
 SAME_MINIMUM = 2e-3  # AAPDs that agree to this share
-FINISHED = 2  # of those that keep the margins get the last steps, which hardly change their order
+FINISHED = 2  # minima that get the last steps on the true model, which hardly change their order
 FINISHING = (
     (0.03, Descent(0, 25, 1e-3, reach=0.05)),
     (3e-3, Descent(0, 15, 1e-4, reach=0.01)),
@@ -117,13 +119,22 @@ class AapdSearch:
             if not plausible or self._plausible(minima):
                 return minima[0], history
         else:
-            minima = self._descend(self.start, self._approximate, LEAST_SQUARES)
-            if self.model.several_minima:
-                starts = self._scattered(minima, SCATTERED)
-                minima = self._best(self._descend(starts, self._exact, LEAST_SQUARES))
-            minima = self._best(self._explored(minima[0]), minima)
-        minima = self._best(self.refined(minima, FINISHING), minima)
+            minima = self._minima()
+        stages = FINISHING[1:] if self.model.several_minima else FINISHING  # those have had the first
+        minima = self._best(self.refined(minima, stages), minima)
         return self._stable(minima, plausible) if self.model.unstable else minima[0], history
+
+    def _minima(self) -> Array:
+        minima = self._descend(self.start, self._approximate, LEAST_SQUARES)
+        if not self.model.several_minima:
+            return self._best(self._explored(minima[0]), minima)
+        minima = self._best(self._descend(self._scattered(minima, SCATTERED), self._exact, LEAST_SQUARES))
+        for _ in range(ROUNDS):
+            before, minima = minima[:1], self._best(self._explored(minima[0]), minima)
+            minima = self._best(self.refined(minima, FINISHING[:1]), minima)
+            if self.aapd(minima[:1]) > (1 - SAME_MINIMUM) * self.aapd(before):
+                break
+        return minima[:FINISHED]
 
     def _stable(self, minima: Array, plausible: bool) -> Array:
         """The best of these by the stable roots. One that is metastable or implausible is sought anew."""
@@ -183,7 +194,7 @@ class AapdSearch:
             inside = np.minimum(np.maximum(steps, low), high)
             last, deviations = deviations, values + inside @ jacobian.T
             ahead = deviations if last is None else deviations + MOMENTUM * (deviations - last)
-            weights = counted * np.exp(np.minimum(ahead, 1)) / np.hypot(ahead, rounding) + 1e-100
+            weights = counted * np.exp(np.minimum(ahead, STEEP)) / np.hypot(ahead, rounding) + 1e-100
         return centre + inside, deviations
 
     def refined(
@@ -199,7 +210,8 @@ class AapdSearch:
             schedule = np.geomspace(roundings[0], roundings[-1], REWEIGHTINGS * len(stages))
             weights = own * np.exp(deviations) / np.hypot(deviations, roundings[0])
             found, expected = self._reweighted(theta[0], self._exact(theta[:1]), weights, schedule, own)
-            if np.abs(self._deviations(found) - expected).max() < max(roundings[-1], LINEAR * size):
+            error = np.abs(self._deviations(found) - expected).max()
+            if error < max(roundings[-1], LINEAR * size) and (own * expected).max() < STEEP:
                 return found
         for rounding, (_, descent) in zip(roundings, stages, strict=True):
             descent = replace(descent, penalty=PENALTY if plausible else 0)
