@@ -96,7 +96,7 @@ def in_word(outcome):
 
 @pytest.fixture
 def no_figures(monkeypatch):
-    monkeypatch.setattr("xlthermo.report.word.drawable", lambda chart: None)
+    monkeypatch.setattr("xlthermo.report.document.drawable", lambda chart: None)
 
 
 def test_stated_uncertainties_reach_the_caption_and_set_the_digits(tmp_path, no_figures):

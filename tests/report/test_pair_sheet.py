@@ -17,7 +17,7 @@ from xlthermo.domain import BubblePoint, Job
 from xlthermo.fitting.liquid.pair_results import pair_results
 from xlthermo.report.document import Cell, Charts, Table, value_of
 from xlthermo.report.json_report import workbook_json
-from xlthermo.report.pairs.sheet import pair_sheets
+from xlthermo.report.pairs import pair_sheets
 from xlthermo.report.write import write_sheets
 
 X = np.linspace(0.05, 0.95, 7)

@@ -102,7 +102,7 @@ def test_formulas_find_named_cells_and_carry_their_values(tmp_path):
 def test_what_is_not_finite_is_blank_and_empty_charts_are_left_out(tmp_path):
     holes = Series("holes", [1, 2, 3, 4], [1, math.nan, -1, math.inf], y_error=[0.1, None, math.inf, 0])
     charts = [Chart("", Axis(), Axis(log=True), [holes]), Chart("", Axis(), Axis(), [Series("none", [], [])])]
-    table = Table([Column("x")] * 4, [[math.nan, np.inf, np.float32(0.5), np.int64(2)], []])
+    table = Table([Column("x")] * 4, [[math.nan, np.inf, np.float32(0.5), np.int64(2)], [1, 1]])
     path = tmp_path / "holes.xlsx"
     write_sheets([Sheet("S", "S", [table, Charts(charts), Charts([]), Table([Column("empty")], [])])], path)
     assert [cell.value for cell in openpyxl.load_workbook(path)["S"][5][:4]] == [None, None, 0.5, 2]

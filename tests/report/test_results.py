@@ -188,10 +188,8 @@ def test_means_are_over_systems_and_say_which_are_shared(tmp_path, fit):
     assert row(sheet, "NRTL")[1:] == pytest.approx([3, 2, 0.004, 9, 0.00456, 0.001])
     assert row(sheet, "a", "UNIQUAC")[2:] == [0.002, 9, 0.00456, 0, "consistent", "NRTL"]
     (chart,) = charts_of(comparison_sheets(outcome, bool))
-    assert [bars.values for bars in chart.series] == [
-        [0.001, 0.005, 0.006, pytest.approx(0.004)],
-        [0.002, None, None, 0.002],
-    ]
+    expected = [[0.001, 0.005, 0.006, 0.004], [0.002, math.nan, math.nan, 0.002]]
+    np.testing.assert_allclose([bars.values for bars in chart.series], expected)
 
 
 def test_no_two_fits_of_a_system_share_a_label(fit):

@@ -102,6 +102,14 @@ def curve(
     return Series(name, x, y, line=line, marker="none", colour=colour, width=width)
 
 
+def curves(
+    name: str, paths: Iterable[ArrayLike], colour: Colour = 0, line: Line = "solid", width: float = 1.5
+) -> Series:
+    """Several lines [x | y, m] as one series."""
+    x, y = join_paths(paths)
+    return curve(name, x, y, colour, line, width)
+
+
 def is_wide(values: Numbers) -> bool:
     """Whether the values need a logarithmic axis, and can all stand on one."""
     known = np.array(values, float)

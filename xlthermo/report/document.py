@@ -7,6 +7,7 @@ What has nothing to show drops out by itself: a column without values, a table w
 points, a paragraph without words, and a section or a sheet with none of these.
 """
 
+import math
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, Literal
@@ -124,8 +125,13 @@ class Table:
     @classmethod
     def across(cls, rows: Iterable[Mapping[Any, Any]], note: str | Iterable[str] = "") -> "Table":
         """From rows that give their entries by column, and need not have the same ones."""
-        rows = list(rows)
-        columns = dict.fromkeys(column for row in rows for column in row)
+        rows, columns = list(rows), list[Any]()
+        for own in dict.fromkeys(map(tuple, rows)):
+            place = 0
+            for column in own:  # a new one follows its neighbour
+                if column not in columns:
+                    columns.insert(place, column)
+                place = columns.index(column) + 1
         return cls(columns, ([*map(row.get, columns)] for row in rows), note)
 
     def __bool__(self) -> bool:
@@ -140,9 +146,9 @@ class Table:
 
 
 def _is_filled(entry: Entry) -> bool:
-    if isinstance(entry, Cell) and (entry.formula or entry.name):
-        return True
-    return value_of(entry) not in (None, "")
+    value = value_of(entry)
+    shown = math.isfinite(value) if isinstance(value, float) else value not in (None, "")
+    return shown or (isinstance(entry, Cell) and bool(entry.formula or entry.name))
 
 
 def stacked(tables: Mapping[str, Table], named: bool = False) -> Table:
@@ -266,7 +272,7 @@ class Sheet:
     The tab reads `name` then `suffix`, made legal and unique; only `name` is shortened to fit, so put the
     user's text there: Sheet(system.name, …, suffix="live"). `about` is its line in the Summary's contents.
     The grid has `columns` columns, or more if a table needs them. It prints one page wide, and shrinks to
-    `pages` pages tall (to one, if `one_page`) while that stays legible. A `general` sheet is about the whole
+    `pages` pages tall while that stays legible. A `general` sheet is about the whole
     workbook: it chooses its name before the sheet of a system that happens to be called the same.
     Its `headlines` stand on the Summary, and its `exhibits` in the manuscript.
     """
@@ -278,7 +284,6 @@ class Sheet:
     suffix: str = ""
     about: str = ""
     columns: int = 12
-    one_page: bool = False
     general: bool = False
     pages: int | None = None
     headlines: Sequence[Headline] = ()

@@ -5,7 +5,7 @@ from dataclasses import replace
 from typing import TypeVar
 
 from xlthermo.domain import Finding, Fit, System
-from xlthermo.report.document import Cell, Paragraph, Tone
+from xlthermo.report.document import Cell, Tone
 from xlthermo.report.wording import listing
 
 Said = TypeVar("Said", bound=Hashable)
@@ -78,10 +78,6 @@ def outliers(system: System, fits: Sequence[Fit]) -> set[int]:
 def line(finding: Finding) -> str:
     place = " ".join(filter(None, (finding.sheet, finding.cell)))
     return f"{finding.severity}{place and f' in {place}'}: {finding.message}"
-
-
-def paragraph(finding: Finding) -> Paragraph:
-    return Paragraph(finding.message, TONES[finding.severity])
 
 
 def who_says(by_label: Mapping[str, Iterable[Said]]) -> dict[Said, list[str]]:

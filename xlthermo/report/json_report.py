@@ -5,7 +5,6 @@ from functools import partial
 from pathlib import Path
 
 from xlthermo.analysis.lines import Missing
-from xlthermo.analysis.point_test import point_tests
 from xlthermo.datasets.table import DataTable
 from xlthermo.datasets.tie_lines import FittedLine
 from xlthermo.domain import Fit, Kind, Pair, System
@@ -17,8 +16,9 @@ from xlthermo.report.choice import advice, recommended
 from xlthermo.report.extraction.json_report import extractions_json
 from xlthermo.report.literature import literature_json
 from xlthermo.report.outcome import Outcome
+from xlthermo.report.pairs import consistency_tests
 from xlthermo.report.plain import Json, fields_of, identity, plain, view
-from xlthermo.report.problems import fault
+from xlthermo.report.problems import noting_faults
 from xlthermo.report.solubility.json_report import solids_json
 from xlthermo.report.wording import labelled
 
@@ -46,17 +46,10 @@ view.register(Phase, partial(fields_of, extrapolated=None))
 
 def workbook_json(outcome: Outcome, output: Path | str | None = None) -> Json:
     """One entry of "workbooks". `output` is the file that was written, if any."""
-    problems = list(outcome.problems)
-
-    def attempt(what: str, build: Callable[[], list[Json]]) -> list[Json]:
-        """If one part fails, the other results are still worth having: it becomes a problem."""
-        try:
-            return plain(build())
-        except Exception as error:
-            problems.append(fault(f'The JSON of "{what}"', error))
-            return []
-
-    lists = {key: attempt(key, partial(build, outcome)) for key, build in _LISTS.items()}
+    problems, lists = list(outcome.problems), {key: list[Json]() for key in _LISTS}
+    for key, build in _LISTS.items():
+        with noting_faults(f'The JSON of "{key}"', problems):
+            lists[key] = plain(build(outcome))
     return {
         "path": str(outcome.study.path),
         "output": None if output is None else str(output),
@@ -89,26 +82,18 @@ def _fits(outcome: Outcome) -> list[Json]:
 @view.register
 def _fit(fit: Fit) -> Json:
     job, system = fit.job, fit.job.system
-    asked = {
-        "optimizer": job.optimizer,
-        "seed": job.seed,
+    entry = identity(fit) | {"parameters": {}} | _ABSENT[fit.kind] | fields_of(fit, **_FIT_KEYS)
+    entry |= {key: getattr(job, key) for key in ("optimizer", "seed", "literature_rmsd")}
+    entry |= {key: getattr(system, key) for key in ("basis", "miscible_pairs")}
+    entry |= {key: getattr(fit, key) for key in ("usable", "reasons", "warnings")}
+    return entry | {
         "components": [component.name for component in system.components],
         "M": [component.M for component in system.components],
-        "basis": system.basis,
-        "miscible_pairs": system.miscible_pairs,
-        "literature_rmsd": job.literature_rmsd,
-    }
-    derived = {
-        "usable": fit.usable,
         "verdict": findings.verdict(fit),
         "empirical": findings.is_empirical(fit),
-        "reasons": fit.reasons,
-        "warnings": fit.warnings,
         "notes": [*system.notes, *fit.notes],
         "errors": {parameter.name: parameter.error for parameter in fit.parameters if not parameter.fixed},
     }
-    absent: Json = {"parameters": {}} | _ABSENT[fit.kind]
-    return identity(fit) | asked | absent | fields_of(fit, **_FIT_KEYS) | derived
 
 
 @view.register
@@ -149,8 +134,7 @@ def _flashes(outcome: Outcome) -> list[Json]:
 def _consistency_tests(outcome: Outcome) -> list[Json]:
     entries = []
     for system, fits in outcome.by_system():
-        boiled = [fit.job.system for fit in fits if isinstance(fit, LiquidFit) and fit.pairs.diagrams]
-        for series, test in point_tests(boiled[0]) if boiled else ():
+        for series, test in consistency_tests(fits):
             entry: Json = {"system": system.name, "components": _names(system, series.pair)}
             entry |= dict.fromkeys(("T", "P", "passed", "y_deviation", "P_deviation", "reason"))
             entry["T" if series.isothermal else "P"] = series.level

@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
 from xlthermo.domain import Finding, Fit, Kind, Study, System
 
 if TYPE_CHECKING:
-    from xlthermo.analysis import StudyAnalysis
+    from xlthermo.analysis import StudyAnalysis, SystemAnalysis
     from xlthermo.extraction import ExtractionDesign
     from xlthermo.literature.comparison import Compared
     from xlthermo.screening import ScreeningResult
@@ -30,6 +30,10 @@ class Outcome:
     screenings: tuple[ScreeningResult, ...] = ()
     literature: tuple[Compared, ...] = ()
     extractions: Mapping[str, tuple[ExtractionDesign, ...]] = field(default_factory=dict)
+
+    @property
+    def analyses(self) -> Sequence[SystemAnalysis]:
+        return self.analysis.systems if self.analysis else ()
 
     def fits_of(self, system: System) -> tuple[Fit, ...]:
         return tuple(fit for fit in self.fits if fit.job.system.name == system.name)

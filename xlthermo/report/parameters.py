@@ -1,9 +1,9 @@
 """The parameters of a system's fits, side by side where one has all the names of the other."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Iterable, Mapping
 
 from xlthermo.domain import Fit, Parameter
-from xlthermo.report.document import Cell, Column, Entry, Heading, Paragraph, Table
+from xlthermo.report.document import Cell, Column, Parts, Table, section
 from xlthermo.report.formats import figure, parameter_format, symbol_of
 from xlthermo.report.wording import listing, name_with_unit
 
@@ -11,13 +11,9 @@ AFTER_AT = "After @ stands the T in K, or the co-solvent's fraction, for which a
 _FITS_IN_A_TABLE = 2
 _PLACES = {"a": 0, "b": 1, "e": 2, "f": 3, "d": 5}
 _OTHERS = 4  # the place of α, and of all that have no pair
-_CANCELLING = (
-    "Polynomial",
-    "Adachi-Lu",
-    "del Valle-Aguilera",
-    "Apelblat",
-)  # five digits do not reproduce them
-_UNROUNDED = "0.000000000000E+00"
+# Five digits of their constants do not reproduce these models.
+_CANCELLING = ("Polynomial", "Adachi-Lu", "del Valle-Aguilera", "Apelblat")
+_FLAGS = {"at_bound": "At a bound", "undetermined": "Not determined, so use the set only as a whole"}
 
 
 def in_order(names: Iterable[str]) -> list[str]:
@@ -27,56 +23,58 @@ def in_order(names: Iterable[str]) -> list[str]:
     )
 
 
-def parameter_blocks(fits: Mapping[str, Fit]) -> list[Heading | Paragraph | Table]:
+def parameter_blocks(fits: Mapping[str, Fit]) -> Parts:
     """The tables, then the equations of the models that have no named parameters."""
-    groups: list[dict[str, Fit]] = []
+    groups: list[dict[str, Fit]] = [{}]
+    equations, known = [], set[str]()
     for label, fit in fits.items():
-        if not fit.parameters:
-            continue
-        last = groups[-1] if groups else {}
-        known = {name_with_unit(one) for other in last.values() for one in other.parameters}
-        own = set(map(name_with_unit, fit.parameters))
-        if len(last) in (0, _FITS_IN_A_TABLE) or not (own <= known or known <= own):
-            groups.append({})
-        groups[-1][label] = fit
-    blocks: list[Heading | Paragraph | Table] = [*map(_side_by_side, groups)]
-    for label, fit in fits.items():
-        if not fit.parameters and fit.equation:
-            blocks += [Heading(label, 2), *map(Paragraph, fit.equation.splitlines())]
-    return [Heading("Parameters"), *blocks] if blocks else []
+        if not (own := set(map(name_with_unit, fit.parameters))):
+            equations.append(section(label, fit.equation.splitlines(), level=2))
+        elif len(groups[-1]) < _FITS_IN_A_TABLE and (own <= known or known <= own):
+            groups[-1][label], known = fit, known | own
+        else:
+            groups, known = [*groups, {label: fit}], own
+    return section("Parameters", map(_side_by_side, groups), equations)
 
 
 def _side_by_side(fits: Mapping[str, Fit]) -> Table:
     columns = [Column("Name", span=3)]
-    for label in fits:
-        columns += [Column("Value", span=2, group=label), Column("Std. error", group=label)]
-    cells: dict[str, dict[str, list[Entry]]] = {}
+    cells: dict[str, dict[str, list[Cell]]] = {}
     for label, fit in fits.items():
+        columns += [Column("Value", span=2, group=label), Column("Std. error", group=label)]
         named = {one.name: one for one in fit.parameters}
-        for name in in_order(named):
-            cells.setdefault(name_with_unit(named[name]), {})[label] = _entries(named[name], fit)
+        for one in map(named.__getitem__, in_order(named)):
+            doubtful = not one.fixed and (one.at_bound or one.undetermined)
+            value = Cell(one.value, value_format(one, fit), "warning" if doubtful else "plain")
+            error = Cell("fixed", tone="muted") if one.fixed else figure(one.error, "muted")
+            cells.setdefault(name_with_unit(one), {})[label] = [value, error]
         for one in getattr(fit, "implied", ()):
-            entries: list[Entry] = [figure(one.value), figure(one.error, "muted")]
-            cells.setdefault(f"{name_with_unit(one)}, implied", {})[label] = entries
-    rows: list[list[Entry]] = [
-        [name, *(entry for label in fits for entry in own.get(label, (None, None)))]
+            name = f"{name_with_unit(one)}, implied"
+            cells.setdefault(name, {})[label] = [figure(one.value), figure(one.error, "muted")]
+    rows = [
+        [name, *(one for label in fits for one in own.get(label, (None, None)))]
         for name, own in cells.items()
     ]
-    lines = list(dict.fromkeys(f"{fit.job.model}:  {fit.equation}" for fit in fits.values()))
-    names = [{one.name for one in fit.parameters} for fit in fits.values()]
-    if any("b12" in own and "a12" not in own for own in names):
-        lines.append("An a that is not shown is 0.")
-    if any("@" in name for name in cells):
-        lines.append(AFTER_AT)
+    return Table(columns, rows, "\n".join(dict.fromkeys(_notes(fits))))
+
+
+def _notes(fits: Mapping[str, Fit]) -> Iterable[str]:
+    yield from (f"{fit.job.model}:  {fit.equation}" for fit in fits.values())
+    for names in ({one.name for one in fit.parameters} for fit in fits.values()):
+        if "b12" in names and "a12" not in names:
+            yield "An a that is not shown is 0."
+        if any("@" in name for name in names):
+            yield AFTER_AT
     if cancelling := [label for label, fit in fits.items() if _cancels(fit)]:
-        lines.append(
-            f"Copy the constants of {listing(cancelling)} unrounded, as the terms may nearly cancel."
-        )
-    if at_bound := _flagged(fits, lambda parameter: parameter.at_bound):
-        lines.append(f"At a bound: {at_bound}.")
-    if undetermined := _flagged(fits, lambda parameter: parameter.undetermined):
-        lines.append(f"Not determined, so use the set only as a whole: {undetermined}.")
-    return Table(columns, rows, "\n".join(lines)).without_empty_columns()
+        yield f"Copy the constants of {listing(cancelling)} unrounded, as the terms may nearly cancel."
+    for flag, words in _FLAGS.items():
+        flagged = [
+            ", ".join(own) + (f" ({label})" if len(fits) > 1 else "")
+            for label, fit in fits.items()
+            if (own := [one.name for one in fit.parameters if getattr(one, flag) and not one.fixed])
+        ]
+        if flagged:
+            yield f"{words}: {'; '.join(flagged)}."
 
 
 def _cancels(fit: Fit) -> bool:
@@ -84,23 +82,4 @@ def _cancels(fit: Fit) -> bool:
 
 
 def value_format(parameter: Parameter, fit: Fit) -> str:
-    return _UNROUNDED if _cancels(fit) else parameter_format(parameter.name, parameter.value)
-
-
-def _flagged(fits: Mapping[str, Fit], raised: Callable[[Parameter], bool]) -> str:
-    named = {
-        label: ", ".join(one.name for one in fit.parameters if raised(one) and not one.fixed)
-        for label, fit in fits.items()
-    }
-    return "; ".join(f"{own} ({label})" if len(fits) > 1 else own for label, own in named.items() if own)
-
-
-def _entries(parameter: Parameter, fit: Fit) -> list[Entry]:
-    shown = value_format(parameter, fit)
-    if parameter.fixed:
-        return [Cell(parameter.value, shown), Cell("fixed", tone="muted")]
-    doubtful = parameter.at_bound or parameter.undetermined
-    return [
-        Cell(parameter.value, shown, "warning" if doubtful else "plain"),
-        figure(parameter.error, "muted"),
-    ]
+    return "0.000000000000E+00" if _cancels(fit) else parameter_format(parameter.name, parameter.value)

@@ -13,23 +13,9 @@ from xlthermo.domain.names import counted, quoted, some_of
 from xlthermo.fitting.liquid.misfits import LARGE_CHI2
 from xlthermo.fitting.liquid.results import LiquidFit
 from xlthermo.literature import NO_LIBRARY
-from xlthermo.report import findings, measures, wording
+from xlthermo.report import document, findings, measures, wording
 from xlthermo.report.choice import advice, chosen, recommended
-from xlthermo.report.document import (
-    Answers,
-    Block,
-    Cell,
-    Column,
-    Entry,
-    Heading,
-    Headline,
-    Link,
-    Paragraph,
-    Sheet,
-    Table,
-    Tone,
-    link_to,
-)
+from xlthermo.report.document import Answers, Cell, Column, Link, Paragraph, Sheet, Table, Tone
 from xlthermo.report.manuscript.sheet import PAPER_KEY
 from xlthermo.report.outcome import Outcome
 from xlthermo.report.problems import tally
@@ -47,34 +33,35 @@ _MORE_SHEETS = (
 
 def summary_sheet(outcome: Outcome, others: Sequence[Sheet]) -> Sheet:
     said: dict[str, list[str]] = {"result": [], "data": [], "next": []}
-    contents: list[list[Entry]] = []
+    contents = []
     for sheet in others:
-        name, left = f"{shorten(sheet.name, 80)} {sheet.suffix}".strip(), []
+        prominent, left = sheet.general or len(outcome.study.systems) == 1, []
         for headline in sheet.headlines:
-            if (sheet.general or len(outcome.study.systems) == 1) and len(
-                said[headline.topic]
-            ) < _MOST_HEADLINES:
+            if prominent and len(said[headline.topic]) < _MOST_HEADLINES:
                 said[headline.topic].append(headline.text)
             elif sheet.suffix or sheet.general or headline.topic != "result":  # else the ranking has it
                 left.append(headline)
-        contents.append([Cell(name, link=Link(sheet.key)), _joined(left) or wording.sentence(sheet.about)])
+        name = Cell(f"{shorten(sheet.name, 80)} {sheet.suffix}".strip(), link=Link(sheet.key))
+        words = " ".join(one.text for one in left) or wording.sentence(sheet.about)
+        contents.append(
+            [name, Cell(words, tone="warning" if any(one.tone in _DOUBTS for one in left) else "plain")]
+        )
     verdict, tone = _data(outcome, others)
-    answers: dict[str, Entry] = {
+    answers: dict[str, str | Cell] = {
         "What was found?": "\n".join(said["result"]),
         "Is my data good?": Cell("\n".join([verdict, *said["data"]]), tone=tone),
         "Which parameters do I take?": _parameters(outcome),
         "What do I do next?": "\n".join(_next_steps(outcome, others, said["next"])),
     }
-    blocks: list[Block] = [Answers([(question if own else "", own) for question, own in answers.items()])]
-    blocks += [_fits(outcome)] if outcome.fits else []
-    if contents:
-        columns = [Column("Sheet", span=3), Column("Shows", span=9)]
-        blocks += [Heading("Contents"), Table(columns, contents, _MORE_SHEETS if outcome.fits else "")]
-    if outcome.study.lookups:
-        blocks += [Heading("Looked up"), _lookups(outcome.study.lookups)]
-    if outcome.fits and outcome.study.literature is None:
-        blocks.append(Paragraph(NO_LIBRARY, "muted"))
-    return Sheet("Summary", "Summary", blocks, f"Results of xlthermo {__version__}", columns=14, general=True)
+    columns = [Column("Sheet", span=3), Column("Shows", span=9)]
+    parts = [
+        Answers([(question if own else "", own) for question, own in answers.items()]),
+        _fits(outcome),
+        document.section("Contents", Table(columns, contents, _MORE_SHEETS if outcome.fits else "")),
+        document.section("Looked up", _lookups(outcome.study.lookups)),
+        Paragraph(NO_LIBRARY if outcome.fits and outcome.study.literature is None else "", "muted"),
+    ]
+    return Sheet("Summary", "Summary", parts, f"Results of xlthermo {__version__}", columns=14, general=True)
 
 
 def _lookups(lookups: Sequence[Lookup]) -> Table:
@@ -84,12 +71,6 @@ def _lookups(lookups: Sequence[Lookup]) -> Table:
         found.setdefault(one.component, []).extend(re.split(r"(?<=\d): |; ", one.message.removesuffix(".")))
     rows = [[name, f"{'; '.join(dict.fromkeys(parts))}."] for name, parts in found.items()]
     return Table([Column("Component", span=3), Column("What was found", span=9)], rows)
-
-
-def _joined(headlines: Sequence[Headline]) -> Cell | None:
-    doubted = any(one.tone in _DOUBTS for one in headlines)
-    text = " ".join(one.text for one in headlines)
-    return Cell(text, tone="warning" if doubted else "plain") if text else None
 
 
 def _data(outcome: Outcome, sheets: Sequence[Sheet]) -> tuple[str, Tone]:
@@ -155,26 +136,23 @@ def _for_a_better_fit(system: System, fit: LiquidFit) -> Iterator[str]:
             "proportions, type it under Miscible pairs on Systems and fit again."
         )
     elif (feed := fit.next_feed) and feed.grams:
-        amounts = (
-            f"{grams:.3g} g of {one.name}" for grams, one in zip(feed.grams, system.components, strict=True)
-        )
+        amounts = (f"{m:.3g} g of {one.name}" for m, one in zip(feed.grams, system.components, strict=True))
         yield f"To improve the fit most, measure the tie line of {wording.listing(amounts)} at {feed.T:g} K."
 
 
 def _fits(outcome: Outcome) -> Table:
     held = measures.held_by(outcome.fits, measures.DEVIATIONS)
     columns = [Column("System", span=3), Column("Model", span=2), *(measure.column for measure in held)]
-    rows: list[list[Entry]] = []
+    rows = []
     for system, fits in outcome.by_system():
         taken = recommended(named := wording.labelled(fits))
         taken_last = sorted(named, key=lambda label: label in taken)  # so it gets the findings that it shares
         found = findings.each_once({label: findings.of_fit(named[label]) for label in taken_last})
         for label, fit in named.items():
-            row: list[Entry] = [link_to(system.name), Cell(label, tone="good" if label in taken else "plain")]
-            row += [*(measure.of(fit) for measure in held), findings.verdict_cell(fit)]
             words = ["Take this one.", fit.use] if label in taken else [] if fit.usable else [fit.use]
             text = " ".join(filter(None, [*words, *(one.message for one in found[label])]))
-            tone = findings.TONES[found[label][0].severity] if found[label] else "plain"
-            rows.append([*row, Cell(text, tone=tone)])
-    note = f"{measures.meanings(held)} {findings.meanings(outcome.fits)}".strip()
+            meaning = Cell(text, tone=findings.TONES[found[label][0].severity] if found[label] else "plain")
+            names = document.link_to(system.name), Cell(label, tone="good" if label in taken else "plain")
+            rows.append([*names, *(measure.of(fit) for measure in held), findings.verdict_cell(fit), meaning])
+    note = measures.meanings(held), findings.meanings(outcome.fits)
     return Table([*columns, Column("Verdict", span=2), Column("What that means", span=5)], rows, note)

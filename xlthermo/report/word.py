@@ -17,7 +17,6 @@ from xlthermo.report import design
 from xlthermo.report.document import Cell, Charts, Column, Entry, Heading, Paragraph, Sheet, Table, value_of
 from xlthermo.report.formats import shown
 from xlthermo.report.plot import picture
-from xlthermo.report.scales import drawable
 from xlthermo.report.text import printable
 
 _TEXT_WIDTH, _FIGURE_WIDTH = Cm(17), Cm(12)
@@ -48,7 +47,7 @@ def word_file(sheet: Sheet) -> bytes:
             case Table():
                 _table(document, block)
             case Charts(charts):
-                for chart in filter(None, map(drawable, charts)):
+                for chart in charts:
                     document.add_picture(io.BytesIO(picture(chart, "png")), _FIGURE_WIDTH)
     document.save(buffer := io.BytesIO())
     with zipfile.ZipFile(buffer, "a") as package:

@@ -1,13 +1,15 @@
 """How fits, components and temperatures are named, in the same words in every output."""
 
 from collections import Counter
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import TypeVar
 
 from xlthermo.domain import Fit, Pair, Parameter, System
 from xlthermo.domain.findings import embedded
+from xlthermo.report.text import shorten
 
 AnyFit = TypeVar("AnyFit", bound=Fit)
+Item = TypeVar("Item")
 
 _DEFAULTS = ("", "auto", "likelihood", "aapd")  # a label names no objective or optimizer among these
 
@@ -17,6 +19,11 @@ def listing(words: Iterable[str]) -> str:
     return f"{', '.join(others)} and {last}" if others else last
 
 
+def batches(items: Sequence[Item], room: int) -> list[Sequence[Item]]:
+    """As many at a time as a table or a chart has room for."""
+    return [items[start : start + room] for start in range(0, len(items), room)]
+
+
 def sentence(text: str) -> str:
     text = text.strip()
     return text if text.endswith((".", "?", "!", ":")) else f"{text}."
@@ -24,6 +31,11 @@ def sentence(text: str) -> str:
 
 def pair_list(pairs: Iterable[Pair]) -> str:
     return ", ".join(f"{i + 1}-{j + 1}" for i, j in pairs) or "none"
+
+
+def pair_title(system: System, pair: Pair) -> str:
+    """Short enough for a chart's title."""
+    return " + ".join(embedded(shorten(system.components[i].name, 24)) for i in pair)
 
 
 def tie_lines(numbers: Iterable[int]) -> str:
@@ -85,14 +97,17 @@ def variants(fits: Sequence[Fit]) -> list[str]:
         ", ".join([job.model, *(word for word in (job.objective, job.optimizer) if word not in _DEFAULTS)])
         for job in (fit.job for fit in fits)
     ]
-    details: tuple[Callable[[Fit], str], ...] = (
-        lambda fit: "" if fit.objective in _DEFAULTS else fit.objective,
-        lambda fit: "; ".join(f"{name}={value}" for name, value in fit.job.options.items()),
-        lambda fit: f"seed {fit.job.seed}",
-    )
-    for detail in details:
-        names = _told_apart(names, [detail(fit) for fit in fits])
-    return names
+    names = _told_apart(names, ["" if fit.objective in _DEFAULTS else fit.objective for fit in fits])
+    options = (fit.job.options.items() for fit in fits)
+    names = _told_apart(names, ["; ".join(f"{name}={value}" for name, value in own) for own in options])
+    return _told_apart(names, [f"seed {fit.job.seed}" for fit in fits])
+
+
+def by_variant(fits: Sequence[Fit]) -> dict[str, list[Fit]]:
+    groups: dict[str, list[Fit]] = {}
+    for name, fit in zip(variants(fits), fits, strict=True):
+        groups.setdefault(name, []).append(fit)
+    return groups
 
 
 def fitted_temperatures(fit: Fit) -> set[float]:

@@ -6,15 +6,15 @@ from math import log
 
 import numpy as np
 
-from xlthermo.domain import Component, System
+from xlthermo.domain import Component
 from xlthermo.domain.composition import Array
 from xlthermo.fitting.liquid.results import LiquidFit
 from xlthermo.models.activity.parameter_set import PARTS, ZERO_CELSIUS
 from xlthermo.models.dimerization import dimerization
 from xlthermo.report.choice import ranked
 from xlthermo.report.findings import errors_and_warnings, line, verdict
+from xlthermo.report.liquid.curves import main_temperature, where_they_hold
 from xlthermo.report.outcome import Outcome
-from xlthermo.report.purpose import main_temperature, where_they_hold
 
 _VERDICTS = {
     "consistent": "Consistent.",
@@ -35,6 +35,8 @@ class Exported:
 
     fit: LiquidFit
     title: str
+    components: tuple[Component, ...]
+    names: list[str]
     model: str
     T: float
     a: Array
@@ -44,27 +46,20 @@ class Exported:
     d: Array
     alpha: Array
     sizes: Array
-    folded: str
-    acids: tuple[str, ...]
+    acids: list[str]
+    folded: str = ""
 
     @classmethod
     def of(cls, fit: LiquidFit, title: str) -> "Exported":
         model, values = fit.parameter_set.model.name, fit.parameter_set.matrices()
-        zeros = np.zeros((len(fit.parameter_set.components),) * 2)
+        zeros = np.zeros((len(components := fit.parameter_set.components),) * 2)
         matrices = {name: np.array(values.get(name, zeros)) for name in (*PARTS, "alpha")}
         if model == "Margules2":  # exactly NRTL with α = 0 and τij = τji = Aij/2
             model, matrices = "NRTL", {name: matrix / 2 for name, matrix in matrices.items()}
         sizes = np.array([values[name] for name in ("r", "q", "q_prime")] if model == "UNIQUAC" else [])
-        acids = tuple(each.name for each in fit.parameter_set.components if dimerization(each))
-        return cls(fit, title, model, main_temperature(fit), sizes=sizes, folded="", acids=acids, **matrices)
-
-    @property
-    def components(self) -> tuple[Component, ...]:
-        return self.fit.parameter_set.components
-
-    @property
-    def names(self) -> list[str]:
-        return [component.name for component in self.components]
+        names, acids = [one.name for one in components], [one.name for one in components if dimerization(one)]
+        T = main_temperature(fit)
+        return cls(fit, title, components, names, model, T, sizes=sizes, acids=acids, folded="", **matrices)
 
     @property
     def energy_sign(self) -> int:
@@ -124,8 +119,8 @@ class Exported:
         return replace(self, a=a, b=b, e=e, f=f, d=d, alpha=alpha, folded=folded)
 
 
-def exported_fits(outcome: Outcome) -> Iterator[tuple[System, list[Exported]]]:
+def exported_fits(outcome: Outcome) -> Iterator[Exported]:
     """Each system's fits of activity models, the one to take first."""
-    for system, fits in outcome.by_system():
-        if liquids := [fit for fit in fits if isinstance(fit, LiquidFit)]:
-            yield system, [Exported.of(fit, title) for title, fit in ranked(liquids).items()]
+    for _, fits in outcome.by_system():
+        for title, fit in ranked([fit for fit in fits if isinstance(fit, LiquidFit)]).items():
+            yield Exported.of(fit, title)

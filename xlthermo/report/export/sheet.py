@@ -1,7 +1,9 @@
 """The Export sheet: for each fit, a block for each program. Only the first fit is printed."""
 
+from collections.abc import Iterator
+
 from xlthermo.report.choice import advice
-from xlthermo.report.document import Block, Column, EndOfPrint, Heading, Paragraph, Sheet, Table
+from xlthermo.report.document import Column, EndOfPrint, Heading, Paragraph, Parts, Sheet, Table, section
 from xlthermo.report.export.parameters import Exported, exported_fits
 from xlthermo.report.export.programs import PROGRAMS, refusal
 from xlthermo.report.findings import TONES, errors_and_warnings, line, verdict
@@ -9,68 +11,50 @@ from xlthermo.report.outcome import Outcome
 from xlthermo.report.wording import temperature_range
 
 _ON_THE_SHEET = [program for program in PROGRAMS if program.blocks]
+_SIZES = (
+    "The parameters hold only with these: type them over the program's own "
+    "(in Aspen Plus, GMUQR, GMUQQ and GMUQQ1)."
+)
 
 
 def sheets(outcome: Outcome) -> list[Sheet]:
     """One sheet for the whole workbook, or none if no fit can be exported."""
-    fits = [
-        p for _, own in exported_fits(outcome) for p in own if any(each.takes(p) for each in _ON_THE_SHEET)
-    ]
-    if not fits:
+    if not (fits := [p for p in exported_fits(outcome) if any(each.takes(p) for each in _ON_THE_SHEET)]):
         return []
-    first, *others = fits
-    opening = [_which_to_take(fits)]
-    if others:
-        opening.append("Scroll down for the other fits; a printout shows only the first.")
+    several = len({p.fit.job.system.name for p in fits}) > 1
+    opening = "Each system's best fit comes first." if several else advice({p.title: p.fit for p in fits})
+    if fits[1:]:
+        opening += " Scroll down for the other fits; a printout shows only the first."
     given = {id(p.fit) for p in fits}
-    if left := {
-        fit.job.model: None for fit in outcome.fits if id(fit) not in given and fit.status != "failed"
-    }:
-        opening.append(f"Not exported: {', '.join(left)}. See each system's own sheet.")
-    blocks: list[Block] = [Paragraph(" ".join(opening))]
-    blocks += [*_section(first), EndOfPrint(), *(block for p in others for block in _section(p))]
+    if left := [fit.job.model for fit in outcome.fits if id(fit) not in given and fit.status != "failed"]:
+        opening += f" Not exported: {', '.join(dict.fromkeys(left))}. See each system's own sheet."
+    parts: list[Parts] = [opening, _of_fit(fits[0]), EndOfPrint(), map(_of_fit, fits[1:])]
     subtitle = "Copy the block for your program. Signs and units are already that program's own."
     about = f"Parameters for {', '.join(program.name for program in _ON_THE_SHEET)}"
-    title = "Parameters for other programs"
-    return [Sheet("Export", title, blocks, subtitle, about=about, one_page=True, general=True)]
+    return [
+        Sheet("Export", "Parameters for other programs", parts, subtitle, about=about, pages=1, general=True)
+    ]
 
 
-def _which_to_take(fits: list[Exported]) -> str:
-    if len({p.fit.job.system.name for p in fits}) > 1:
-        return "Each system's best fit comes first."
-    return advice({p.title: p.fit for p in fits})
-
-
-def _section(p: Exported) -> list[Block]:
+def _of_fit(p: Exported) -> Iterator[Parts]:
     fit = p.fit
-    span = temperature_range(fit.wider_span or fit.temperatures or [p.T])
-    blocks: list[Block] = [Heading(f"{fit.job.system.name}: {p.title}, {span}"), *_verdict(p)]
+    yield Heading(
+        f"{fit.job.system.name}: {p.title}, {temperature_range(fit.wider_span or fit.temperatures or [p.T])}"
+    )
+    rmsd = "" if fit.rmsd is None else f" RMSD {fit.rmsd:.3g}."
+    yield Paragraph(p.verdict + rmsd, "good" if fit.usable else "bad")
+    yield (Paragraph(line(each), TONES[each.severity]) for each in errors_and_warnings(fit))
     if p.model != fit.job.model:
-        blocks.append(
-            Paragraph(f"Choose {p.model} in the program: with α = 0 it is exactly {fit.job.model}.")
+        yield f"Choose {p.model} in the program: with α = 0 it is exactly {fit.job.model}."
+    if p.model == "UNIQUAC":
+        yield Table(
+            [Column("Component", span=4), "r", "q", "q′"], zip(p.names, *p.sizes, strict=True), _SIZES
         )
-    blocks += [_components(p), Paragraph(p.vapor)]
-    mark = "" if fit.usable else f" ({verdict(fit)})"
+    else:
+        yield f"Components, in order: {'; '.join(p.names)}."
+    yield p.vapor
     for program in PROGRAMS:
         if program.blocks and program.takes(p):
-            blocks += [Heading(program.name + mark, 2), *program.blocks(p)]
-    if refused := [program.name for program in _ON_THE_SHEET if not program.takes(p)]:
-        blocks.append(Paragraph(refusal(p, refused), "warning"))
-    return blocks
-
-
-def _verdict(p: Exported) -> list[Paragraph]:
-    rmsd = "" if p.fit.rmsd is None else f" RMSD {p.fit.rmsd:.3g}."
-    findings = (Paragraph(line(each), TONES[each.severity]) for each in errors_and_warnings(p.fit))
-    return [Paragraph(p.verdict + rmsd, "good" if p.fit.usable else "bad"), *findings]
-
-
-def _components(p: Exported) -> Block:
-    if p.model != "UNIQUAC":
-        return Paragraph("Components, in order: " + "; ".join(p.names) + ".")
-    return Table(
-        [Column("Component", span=4), Column("r"), Column("q"), Column("q′")],
-        [[name, *sizes] for name, sizes in zip(p.names, p.sizes.T.tolist(), strict=True)],
-        "The parameters hold only with these: type them over the program's own "
-        "(in Aspen Plus, GMUQR, GMUQQ and GMUQQ1).",
-    )
+            name = program.name if fit.usable else f"{program.name} ({verdict(fit)})"
+            yield section(name, program.blocks(p), level=2)
+    yield Paragraph(refusal(p, _ON_THE_SHEET), "warning")

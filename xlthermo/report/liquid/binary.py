@@ -1,6 +1,6 @@
 """The T-x diagram of two components: mutual solubilities, cloud points and critical solution points."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import pairwise
 from typing import Any
@@ -15,7 +15,7 @@ from xlthermo.equilibrium import lowest_curvature
 from xlthermo.equilibrium.lattice import edge_points
 from xlthermo.equilibrium.pair_liquids import FINE_SCAN, equilibrium_liquids
 from xlthermo.fitting.liquid.results import LiquidFit
-from xlthermo.report.chart import MARKERS, Axis, Chart, Series, curve, join_paths
+from xlthermo.report.chart import Axis, Chart, Series, curves
 from xlthermo.report.liquid.curves import DrawnModel
 
 _STEPS = 21  # from one end of a curve, or critical point, to the next
@@ -32,28 +32,23 @@ def binary_charts(system: System, models: Sequence[DrawnModel]) -> list[Chart]:
         _points("Cloud points", clouds, colour="ink", marker="triangle", size=5),
         _points("Left out", left_out, colour="grey", marker="cross"),
     ]
-    traces = any(0 < min(x) < _TRACE for _, liquids in (*used, *left_out, *clouds) for x in liquids)
-    across = Axis(f"{system.basis.capitalize()} fraction of {system.components[1].name}", 0, 1)
-    drawn = [_model(model) for model in models]
-    curves = [series[0] for series in drawn]
-    marks = [one for series in drawn for one in series[1:]]
-    chart = Chart("T-x diagram", across, Axis("T [K]"), [*measured, *curves, *marks])
-    return [chart, _mutual_solubilities(system, [*measured, *curves])] if traces else [chart]
+    fraction = f"{system.basis.capitalize()} fraction"
+    across = Axis(f"{fraction} of {system.components[1].name}", 0, 1)
+    drawn = [list(_model(model)) for model in models]
+    main, marks = [*measured, *(own[0] for own in drawn)], [one for own in drawn for one in own[1:]]
+    charts = [Chart("T-x diagram", across, Axis("T [K]"), [*main, *marks])]
+    if any(0 < min(x) < _TRACE for _, liquids in (*used, *left_out, *clouds) for x in liquids):
+        across, sides = Axis(fraction, log=True), [side for one in main for side in _sides(one)]
+        charts.append(Chart("Mutual solubilities", across, Axis("T [K]"), sides))
+    return charts
 
 
-def _mutual_solubilities(system: System, series: Sequence[Series]) -> Chart:
-    """The same series, each side of the diagram measured from its own edge."""
-    sides = []
-    for one in series:
-        x = np.array(one.x, float)
-        left = replace(one, name=f"{one.name}: 2 in 1", x=np.where(x <= 0.5, x, np.nan))
-        right = replace(one, name=f"{one.name}: 1 in 2", x=np.where(x > 0.5, 1 - x, np.nan))
-        sides += [
-            left,
-            replace(right, marker="square") if one.line == "none" else replace(right, line="dashed"),
-        ]
-    x_axis = Axis(f"{system.basis.capitalize()} fraction", log=True)
-    return Chart("Mutual solubilities", x_axis, Axis("T [K]"), sides)
+def _sides(series: Series) -> list[Series]:
+    """Each side of the diagram, measured from its own edge."""
+    x = np.array(series.x, float)
+    left = replace(series, name=f"{series.name}: 2 in 1", x=np.where(x <= 0.5, x, np.nan))
+    right = replace(series, name=f"{series.name}: 1 in 2", x=np.where(x > 0.5, 1 - x, np.nan))
+    return [left, replace(right, marker="square") if series.line == "none" else replace(right, line="dashed")]
 
 
 def _points(name: str, rows: Sequence[tuple[float, Sequence[Sequence[float]]]], **style: Any) -> Series:
@@ -61,34 +56,22 @@ def _points(name: str, rows: Sequence[tuple[float, Sequence[Sequence[float]]]], 
     return Series(name, x, [T for T, liquids in rows for _ in liquids], **style)
 
 
-def _model(model: DrawnModel) -> list[Series]:
+def _model(model: DrawnModel) -> Iterator[Series]:
     """Its curve, or at one temperature its liquids; then its band, critical points and next feed."""
-    colour, paths, edges = model.colour, [], []
-    for fit in model.liquids:
-        with np.errstate(all="ignore"):
-            T, ends = _binodal(fit)
-        paths += [np.array([x, T]) for x in ends[1]]
-        if model.banded and len(T):
-            edges += _band(fit, T, ends)
-    x, T = join_paths(paths)
-    if np.isfinite(x).any():
-        series = [curve(model.name, x, T, colour)]
+    colour, traced = model.colour, [(fit, *_binodal(fit)) for fit in model.liquids]
+    if any(np.isfinite(ends).any() for *_, ends in traced):
+        yield curves(model.name, [(x, T) for _, T, ends in traced for x in ends[1]], colour)
     else:
         calculated = [(line.line.T, line.calculated) for fit in model.fits for line in fit.lines]
-        series = [_points(model.name, calculated, colour=colour, marker=MARKERS[1 + colour % 3], size=5)]
-    x, T = join_paths(edges)
-    series.append(curve(f"{model.name}: 95 % band", x, T, colour, "dotted", 1))
-    for far, name in ((False, "critical point"), (True, "critical point, extrapolated")):
-        points = [
-            (p.T, (p.x,)) for fit in model.liquids for p in fit.pairs.critical_points if p.extrapolated == far
-        ]
-        look = {"marker": "cross" if far else "diamond", "colour": colour, "size": 8}
-        series.append(_points(f"{model.name}: {name}", points, **look))
+        yield _points(model.name, calculated, colour=colour, marker=1 + colour % 3, size=5)
+    edges = [edge for own in traced if model.banded for edge in _band(*own)]
+    yield curves(f"{model.name}: 95 % band", edges, colour, "dotted", 1)
+    critical = [point for fit in model.liquids for point in fit.pairs.critical_points]
+    for far, remark, marker in ((False, "", "diamond"), (True, ", extrapolated", "cross")):
+        points = [(point.T, (point.x,)) for point in critical if point.extrapolated == far]
+        yield _points(f"{model.name}: critical point{remark}", points, marker=marker, colour=colour, size=8)
     if feed := model.next_feed:
-        series.append(
-            _points("Measure next", [(feed.T, (feed.z,))], marker="square", colour="attention", size=8)
-        )
-    return series
+        yield _points("Measure next", [(feed.T, (feed.z,))], marker="square", colour="attention", size=8)
 
 
 def _binodal(fit: LiquidFit) -> tuple[Array, Array]:
@@ -114,11 +97,9 @@ def _binodal(fit: LiquidFit) -> tuple[Array, Array]:
 
 def _band(fit: LiquidFit, T: Array, ends: Array) -> list[Array]:
     """The limits of each liquid, at every other temperature of its curve."""
-    if fit.predictor is None:
-        return []
     T, ends = T[::2], ends[..., ::2]
     limits = np.full((2, 2, len(T)), np.nan)
     for k in np.flatnonzero(ends[0, 0] > ends[0, 1]):
-        if found := fit.predictor.intervals(float(T[k]), ends[..., [k]]):
+        if fit.predictor and (found := fit.predictor.intervals(float(T[k]), ends[..., [k]])):
             limits[..., k] = [side[1, :, 0] for side in found]
     return [np.array([x, T]) for x in limits.reshape(4, -1)]

@@ -1,104 +1,109 @@
-"""Tables with a row for each liquid of each tie line, and a group of columns for each fit."""
+"""Tables with a row for each liquid of each tie line, and a group of columns for each model."""
 
-import math
-from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import replace
-from typing import TypeVar
+from typing import Any
+
+import numpy as np
 
 from xlthermo.datasets.tie_lines import FittedLine
-from xlthermo.domain import System
-from xlthermo.fitting.liquid.results import TieLineFit
+from xlthermo.domain import Fit, System
+from xlthermo.domain.composition import basis_masses, to_mole
+from xlthermo.fitting.liquid.results import LiquidFit
 from xlthermo.report import findings, wording
-from xlthermo.report.document import Block, Cell, Column, Entry, Heading, Table, Tone
-from xlthermo.report.formats import fraction_columns
+from xlthermo.report.document import Cell, Column, Parts, Table, Tone, section
+from xlthermo.report.formats import figure, fraction_columns
+from xlthermo.report.liquid.curves import DrawnModel, drawn_models
 
-Solved = TypeVar("Solved", bound=TieLineFit)
+Entries = Callable[[Any, FittedLine], Sequence[Sequence[Any]]]  # [phase][component], of a fit's tie line
 
 PHASES = ("I", "II", "III")
 _FRACTIONS_ACROSS = 15
+_NUMBER, _T = Column("Tie line"), Column("T [K]", "0.00")
 
 
-def all_lines(fit: TieLineFit) -> list[FittedLine]:
-    return sorted([*fit.lines, *fit.left_out], key=lambda line: line.number)
-
-
-def fits_across(system: System) -> int:
-    """How many fits' fractions a page holds beside the measured ones."""
-    return max(_FRACTIONS_ACROSS // len(system.components) - 1, 1)
-
-
-def sharing_tables(fits: Mapping[str, Solved], room: int) -> Iterator[dict[str, Solved]]:
-    """Fits of the same tie lines, at most `room` at a time."""
-    alike: dict[tuple[object, ...], list[tuple[str, Solved]]] = {}
-    for label, fit in fits.items():
-        if lines := all_lines(fit):
-            alike.setdefault(tuple((line.number, line.line) for line in lines), []).append((label, fit))
-    for group in alike.values():
-        size = math.ceil(len(group) / math.ceil(len(group) / room))
-        yield from (dict(group[start : start + size]) for start in range(0, len(group), size))
-
-
-def phase_table(
-    fits: Mapping[str, Solved],
-    columns: Callable[[str], Sequence[Column]],
-    values: Callable[[Solved, FittedLine], Sequence[Sequence[Entry]]],
+def _tables(
+    models: Sequence[DrawnModel],
+    columns: Sequence[Column],
+    entries: Entries,
     note: str,
-    measured: bool = False,
-    outliers: Collection[int] = (),
-) -> Table:
-    """`columns` are those under a fit's label, and `values` its entries [phase][column] for a tie line."""
-    first = next(iter(fits.values()))
-    several = len({line.line.T for line in all_lines(first)}) > 1
-    heads = [Column("Tie line"), Column("T [K]", "0.00")]
-    heads += fraction_columns(first.job.system, "Measured") if measured else []
-    rows: list[list[Entry]] = []
-    for beside in zip(*map(all_lines, fits.values()), strict=True):
-        line = beside[0]
-        tone: Tone = "muted" if line.line.left_out else "bad" if line.number in outliers else "plain"
-        own = [values(fit, one) for fit, one in zip(fits.values(), beside, strict=True)]
-        for phase, fractions in enumerate(line.measured):
-            head = [
-                f"{line.number}, {PHASES[phase]}",
-                line.line.T if several else None,
-                *(fractions if measured else ()),
-            ]
-            rows.append([_toned(entry, tone) for entry in (*head, *(e for one in own for e in one[phase]))])
-    return Table(
-        [*heads, *(column for label in fits for column in columns(label))], rows, note
-    ).without_empty_columns()
+    red: Collection[int] | None = None,
+) -> Iterator[Table]:
+    """Each model has the `columns`, and so have the measurements if the `red` lines are given."""
+    models = sorted(models, key=lambda model: model.colour)  # as in the other tables
+    for beside in wording.batches(models, max(_FRACTIONS_ACROSS // len(columns) - 1, 1)):
+        groups = {
+            name: [replace(one, group=name) for one in columns]
+            for name in ("Measured", *(m.name for m in beside))
+        }
+        own = [
+            (model.name, fit, line)
+            for model in beside
+            for fit in model.fits
+            for line in fit.lines + fit.left_out
+        ]
+        several = len({line.line.T for *_, line in own}) > 1
+        rows: dict[str, dict[Column, Cell]] = {}
+        for name, fit, line in sorted(own, key=lambda entry: entry[2].number):
+            tone: Tone = "muted" if line.line.left_out else "bad" if line.number in (red or ()) else "plain"
+            for phase, measured, values in zip(PHASES, line.measured, entries(fit, line), strict=False):
+                row: dict[Column, Any] = {
+                    _NUMBER: f"{line.number}, {phase}",
+                    _T: line.line.T if several else None,
+                }
+                row.update(zip(groups["Measured"], () if red is None else measured, strict=False))
+                row.update(zip(groups[name], values, strict=True))
+                rows.setdefault(row[_NUMBER], {}).update({k: _toned(one, tone) for k, one in row.items()})
+        yield Table.across(rows.values(), note)
 
 
-def _toned(entry: Entry, tone: Tone) -> Cell:
+def _toned(entry: Any, tone: Tone) -> Cell:
     return replace(entry, tone=tone) if isinstance(entry, Cell) else Cell(entry, tone=tone)
 
 
-def tie_line_blocks(system: System, fits: Mapping[str, TieLineFit]) -> list[Block]:
-    outliers = findings.outliers(system, list(fits.values()))
-    tables = [
-        phase_table(
-            own,
-            lambda label: fraction_columns(system, label),
-            lambda _, line: line.calculated,
-            _table_note(system, own, outliers),
-            measured=True,
-            outliers=outliers,
-        )
-        for own in sharing_tables(fits, fits_across(system))
-    ]
-    return [Heading("Measured and calculated tie lines"), *tables] if tables else []
-
-
-def _table_note(system: System, fits: Mapping[str, TieLineFit], outliers: Collection[int]) -> str:
+def measured_and_calculated(system: System, fits: Sequence[Fit]) -> Parts:
+    models, outliers = drawn_models(fits), findings.outliers(system, fits)
     notes = [f"Phase I is rich in {system.components[0].name}."]
-    if any(len(line.measured) > 2 for fit in fits.values() for line in fit.lines):
+    if any(line.third for line in system.tie_lines):
         notes.append("A tie line with a phase III is a tie triangle.")
-    if any(line.number in outliers for fit in fits.values() for line in fit.lines):
+    if outliers:
         notes.append("Red: out of line with the other tie lines.")
-    for label, fit in fits.items():
-        if whole := [line.number for line in fit.lines if len(set(line.calculated)) == 1]:
+    for model in models:
+        if whole := [
+            line.number for fit in model.fits for line in fit.lines if len(set(line.calculated)) == 1
+        ]:
             notes.append(
-                f"{label} does not split {wording.tie_lines(whole)}: the midpoint stands for its phases."
+                f"{model.name} does not split {wording.tie_lines(whole)}: the midpoint stands for its phases."
             )
-    if left_out := [line.number for line in next(iter(fits.values())).left_out]:
+    if left_out := sorted({line.number for model in models for fit in model.fits for line in fit.left_out}):
         notes.append(f"Left out of the fit and of the RMSD (grey): {wording.tie_lines(left_out)}.")
-    return " ".join(notes)
+    tables = _tables(
+        models, fraction_columns(system, ""), lambda _, line: line.calculated, " ".join(notes), outliers
+    )
+    return section("Measured and calculated tie lines", tables)
+
+
+def deviations(system: System, models: Sequence[DrawnModel]) -> Parts:
+    weights = [f"{line.weight:g} for {n}" for n, line in enumerate(system.tie_lines, 1) if line.weight != 1]
+    note = f"The weights of the tie lines are 1, but {', '.join(weights)}." if weights else ""
+    columns = fraction_columns(system, "", "+0.0000;-0.0000;0")
+    tables = _tables(
+        models, columns, lambda _, line: np.subtract(line.calculated, line.measured).tolist(), note
+    )
+    return section("Calculated minus measured tie lines", tables)
+
+
+def activity_coefficients(system: System, models: Sequence[DrawnModel]) -> Parts:
+    def entries(fit: LiquidFit, line: FittedLine) -> list[list[Cell]]:
+        x = to_mole(np.transpose(line.calculated), basis_masses(system))
+        gamma = np.exp(fit.parameter_set.at(line.line.T).ln_gamma(x))
+        return [list(map(figure, liquid)) for liquid in gamma.T.tolist()]
+
+    note = (
+        "At each fit's calculated compositions, on a mole-fraction scale with the pure liquids as reference. "
+        "Tie lines alone fix only the ratios of γ between the two liquids."
+    )
+    columns = [Column(f"γ{i + 1}") for i in range(len(system.components))]
+    return section(
+        "Activity coefficients", _tables([one for one in models if one.liquids], columns, entries, note)
+    )

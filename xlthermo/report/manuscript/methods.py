@@ -13,7 +13,7 @@ from xlthermo.models.activity import MODELS, ModifiedUnifac
 from xlthermo.models.correlations import CORRELATIONS
 from xlthermo.models.eos import EQUATIONS
 from xlthermo.models.reference_fluid import SOURCE as DENSITIES
-from xlthermo.report.document import Block, Heading, Paragraph
+from xlthermo.report.document import Paragraph, Parts, section
 from xlthermo.report.formats import fraction_symbol
 from xlthermo.report.solubility.solid import Solid
 from xlthermo.report.wording import listing
@@ -39,15 +39,13 @@ class _Citations(dict[str, int]):
 
 
 def methods_blocks(
-    analyses: Sequence[SystemAnalysis], liquids: Sequence[LiquidFit], solids: Sequence[Solid]
-) -> list[Block]:
+    analyses: Sequence[SystemAnalysis], fits: Sequence[LiquidFit], solids: Sequence[Solid]
+) -> Parts:
     cite = _Citations()
-    sentences = [*_data_tests(analyses, cite), *_liquids(liquids, cite), *_solids(solids, cite)]
-    if not sentences:
-        return []
+    sentences = [*_data_tests(analyses, cite), *_liquids(fits, cite), *_solids(solids, cite)]
     text = " ".join([*sentences, f"All calculations were made with xlthermo {__version__}."])
     listed = "\n".join(f"[{number}] {source}" for source, number in cite.items())
-    return [Heading("Methods"), Paragraph(text), Paragraph(listed, "muted")]
+    return section("Methods", text, Paragraph(listed, "muted")) if sentences else None
 
 
 def _data_tests(analyses: Sequence[SystemAnalysis], cite: _Citations) -> Iterator[str]:
@@ -94,9 +92,8 @@ def _aim(fits: Sequence[LiquidFit], cite: _Citations) -> str:
         clouds = ", and the distances of the cloud points from the binodal" if also else ""
         return f"minimise the squared deviations of the calculated from the measured tie lines{clouds}"
     if objective != "likelihood":
-        return (
-            f"minimise the objective{cite(_SOURCES.get(objective))}: {fits[0].objective_meaning or objective}"
-        )
+        meaning = fits[0].objective_meaning or objective
+        return f"minimise the objective{cite(_SOURCES.get(objective))}: {meaning}"
     kinds = ["tie lines" for fit in fits if fit.lines] + [t.title.lower() for fit in fits for t in fit.tables]
     kinds += ["published data on the pairs" for fit in fits if fit.job.system.rows(PublishedPoint)]
     predicted = any("UNIFAC" in one.prior for fit in fits for one in fit.evidence)

@@ -3,28 +3,17 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
-from xlthermo.analysis import SystemAnalysis
 from xlthermo.analysis.plait import PlaitPoint
 from xlthermo.fitting.liquid.results import LiquidFit
 from xlthermo.report import findings, wording
 from xlthermo.report.analysis import distribution, plait, reliability
-from xlthermo.report.chart import AnyChart
+from xlthermo.report.chart import Chart
 from xlthermo.report.choice import reported
-from xlthermo.report.document import (
-    Block,
-    Charts,
-    Exhibit,
-    Heading,
-    Paragraph,
-    Sheet,
-    Table,
-    sheet_key,
-    stacked,
-)
+from xlthermo.report.document import Charts, Exhibit, Paragraph, Sheet, Table, section, sheet_key, stacked
 from xlthermo.report.liquid.curves import drawn_models
-from xlthermo.report.liquid.main import diagrams
-from xlthermo.report.liquid.stability import TANGENT_READING, tangent_charts
-from xlthermo.report.manuscript import data, parameters
+from xlthermo.report.liquid.stability import TANGENT_READING, tangent_chart
+from xlthermo.report.liquid.triangle import diagrams
+from xlthermo.report.manuscript import tables
 from xlthermo.report.manuscript.methods import methods_blocks
 from xlthermo.report.outcome import Outcome
 from xlthermo.report.solubility.charts import leading_charts, self_consistency_charts
@@ -42,7 +31,7 @@ _WORD_ASKED = (
     "workbook and drop it on the xlthermo shortcut."
 )
 _TO_COMPLETE = (
-    f"Before you submit, replace each {data.NOT_GIVEN} with your own figure. Or fit again after typing the "
+    f"Before you submit, replace each {tables.NOT_GIVEN} with your own figure. Or fit again after typing the "
     "uncertainties: those of T and P on Systems, and the others with the data (as in 0.152 ± 0.003)."
 )
 
@@ -51,57 +40,62 @@ def paper_sheets(outcome: Outcome, others: Sequence[Sheet], charted: bool, word:
     """`others` lend their exhibits. Only for `word` does it repeat the figures that other sheets show."""
     fits = {system.name: reported(wording.labelled(own)) for system, own in outcome.by_system()}
     liquids = {name: wording.of_type(own, LiquidFit) for name, own in fits.items()}
-    analyses = outcome.analysis.systems if outcome.analysis else ()
-    solids = [
-        Solid.of(system, list(fits[system.name].values())) for system, _ in outcome.by_system("solubility")
-    ]
+    solids = [Solid.of(one, list(fits[one.name].values())) for one, _ in outcome.by_system("solubility")]
     measured = [
-        *map(data.tie_lines, analyses),
-        *(data.cloud_points(system) for system in outcome.study.systems if system.cloud_points),
-        *data.other_measurements(liquids.values()),
-        *map(data.solubilities, solids),
+        *map(tables.tie_lines, outcome.analyses),
+        *(tables.cloud_points(system) for system in outcome.study.systems if system.cloud_points),
+        *tables.other_measurements(liquids.values()),
+        *map(tables.solubilities, solids),
     ]
     if not measured:
         return []
+    liquid_fits = [fit for own in liquids.values() for fit in own.values()]
     exhibits = [
-        data.substances(outcome.study, [fit for own in fits.values() for fit in own.values()]),
+        tables.substances(outcome.study, [fit for own in fits.values() for fit in own.values()]),
         *measured,
-        *_tests(analyses, liquids),
-        *parameters.of_liquids(fit for own in liquids.values() for fit in own.values()),
-        *parameters.of_solids(solids),
+        *_tests(outcome, liquids),
+        *tables.liquid_parameters(liquid_fits),
+        *tables.solid_parameters(solids),
         *(_diagrams(outcome, liquids, solids) if word else ()),
-        *(_plots(outcome, analyses, liquids) if charted else ()),
+        *(_plots(outcome, liquids) if charted else ()),
         *(one for sheet in others for one in sheet.exhibits if word or isinstance(one.content, Table)),
     ]
-    tables = [one for one in exhibits if isinstance(one.content, Table) and one.content.rows]
-    figures = [one for one in exhibits if isinstance(one.content, Charts) and one.content.charts]
-    incomplete = any(data.NOT_GIVEN in one.caption for one in tables)
-    blocks: list[Block] = [Paragraph(_TO_COMPLETE, "warning")] if incomplete else []
-    for number, one in enumerate(tables, 1):
-        blocks += [Paragraph(f"Table {number}. {one.caption}", "strong", leads=True), one.content]
-    blocks += methods_blocks(analyses, [fit for own in liquids.values() for fit in own.values()], solids)
-    blocks += [Heading("Figures")] if figures else []
-    for number, one in enumerate(figures, 1):
-        caption = f"Figure {number}. {one.caption}" if word else one.caption
-        blocks += [Paragraph(caption, leads=True), one.content]
+    listed, figures = list[tuple](), list[tuple]()
+    for one in (one for one in exhibits if one.content):
+        if isinstance(one.content, Table):
+            listed.append(
+                (Paragraph(f"Table {len(listed) + 1}. {one.caption}", "strong", leads=True), one.content)
+            )
+        else:
+            caption = f"Figure {len(figures) + 1}. {one.caption}" if word else one.caption
+            figures.append((Paragraph(caption, leads=True), one.content))
+    warning = Paragraph(
+        _TO_COMPLETE if any(tables.NOT_GIVEN in one.caption for one in measured) else "", "warning"
+    )
+    parts = (
+        warning,
+        listed,
+        methods_blocks(outcome.analyses, liquid_fits, solids),
+        section("Figures", figures),
+    )
     about = "Numbered tables of the data and of each model's best fit, and the methods with their references."
-    asked, pages = any(system.word_file for system in outcome.study.systems), 2 if charted else None
-    subtitle = _WORD_ASKED if asked else _FOR_WORD
-    return [Sheet("Paper", "For your paper", blocks, subtitle, about=about, general=True, pages=pages)]
+    subtitle = _WORD_ASKED if any(system.word_file for system in outcome.study.systems) else _FOR_WORD
+    pages = 2 if charted else None
+    return [Sheet("Paper", "For your paper", parts, subtitle, about=about, general=True, pages=pages)]
 
 
-def _tests(analyses: Sequence[SystemAnalysis], liquids: Liquids) -> Iterator[Exhibit]:
-    lines = {one.system.name: reliability.table(one) for one in analyses}
+def _tests(outcome: Outcome, liquids: Liquids) -> Iterator[Exhibit]:
+    lines, points = {}, {}
+    for one in outcome.analyses:
+        lines[one.system.name] = reliability.table(one)
+        # Where the data does not show the region closing, a model's plait point is a guess.
+        if any(isinstance(own.plait_point, PlaitPoint) for own in one.isotherms):
+            points[one.system.name] = plait.table(one, liquids.get(one.system.name, {}))
     yield Exhibit("Constants of the correlations that test the tie lines.", stacked(lines))
-    # Where the data does not show the region closing, a model's plait point is a guess.
-    closed = [
-        one for one in analyses if any(isinstance(own.plait_point, PlaitPoint) for own in one.isotherms)
-    ]
-    points = {one.system.name: plait.table(one, liquids.get(one.system.name, {})) for one in closed}
     yield Exhibit("Plait points.", stacked(points))
 
 
-def _figure(caption: str, charts: Sequence[AnyChart]) -> Exhibit:
+def _figure(caption: str, charts: Sequence[Chart | None]) -> Exhibit:
     return Exhibit(caption, Charts(charts, 3 if len(charts) == 3 else 2))
 
 
@@ -112,17 +106,18 @@ def _diagrams(outcome: Outcome, liquids: Liquids, solids: Sequence[Solid]) -> It
             charts, _gaps = diagrams(system, [replace(one, next_feed=None) for one in drawn_models(fits)])
             yield _figure(f"Liquid-liquid equilibrium of {wording.mixture(system)}.", charts)
     for solid in solids:
-        yield _figure(
-            f"Measured (points) and calculated solubility of {solid.mixture}.", leading_charts(solid)
-        )
+        yield _figure(f"Measured (points) and fitted solubility of {solid.mixture}.", leading_charts(solid))
         yield _figure(f"Self-consistency test for {solid.mixture}.", self_consistency_charts(solid))
 
 
-def _plots(outcome: Outcome, analyses: Sequence[SystemAnalysis], liquids: Liquids) -> Iterator[Exhibit]:
-    for analysis in analyses:
+def _plots(outcome: Outcome, liquids: Liquids) -> Iterator[Exhibit]:
+    for analysis in outcome.analyses:
         system = analysis.system
         models, mixture = drawn_models(list(liquids.get(system.name, {}).values())), wording.mixture(system)
-        ratios, tangents = distribution.charts(analysis, models), tangent_charts(system, models[:1])
+        ratios, tangents = (
+            distribution.charts(analysis, models),
+            [tangent_chart(system, one) for one in models[:1]],
+        )
         tests = reliability.charts(analysis, findings.outliers(system, outcome.fits_of(system)))
         yield _figure(f"Distribution coefficient D2 and separation factor S in {mixture}.", ratios)
         yield _figure(f"Tests of the tie lines of {mixture}.", tests)

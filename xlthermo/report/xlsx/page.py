@@ -71,10 +71,9 @@ class Page:
         self.worksheet.hide_gridlines(2)
         self.worksheet.set_tab_color(design.ACCENT)
         self.worksheet.ignore_errors({"number_stored_as_text": "A1:XFD1048576"})
-        pages = 1 if self.sheet.one_page else self.sheet.pages
         heights = self.heights[: self._printed_rows]
         starts = [row for row in self._may_break[1:] if row < len(heights)]
-        set_up_printing(self.worksheet, self.columns, heights, starts, pages)
+        set_up_printing(self.worksheet, self.columns, heights, starts, self.sheet.pages)
 
     def _stack(self, blocks: Sequence[Block], opening_gap: bool = True) -> None:
         earlier: Block | None = None

@@ -1,1 +1,0 @@
-"""The result sheet of the measurements on pairs."""
