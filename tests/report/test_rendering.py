@@ -19,7 +19,7 @@ from xlthermo.report.ternary import ternary_chart, ternary_xy
 from xlthermo.report.text import printable, shorten
 from xlthermo.report.thinning import thinned
 from xlthermo.report.write import write_sheets
-from xlthermo.report.xlsx import assign_tabs
+from xlthermo.report.xlsx.tabs import assign_tabs
 
 NAMES = [
     *("=1+1", "+SUM(A1)", "@x", "{=A1}", "a/b:c", "A/B:C", "[x]*?\\", "n" * 200, "n" * 199 + "m"),

@@ -95,6 +95,12 @@ class BarChart:
 AnyChart = Chart | BarChart
 
 
+def legend_of(chart: AnyChart) -> dict[int, str]:
+    """The names in the legend, by the places of their series. With axes, a lone name says nothing new."""
+    names = {k: name for k, name in enumerate([one.name for one in chart.series]) if name}
+    return names if len(names) > 1 or getattr(chart, "bare", False) else {}
+
+
 def curve(
     name: str, x: Numbers, y: Numbers, colour: Colour = 0, line: Line = "solid", width: float = 1.5
 ) -> Series:

@@ -34,7 +34,7 @@ class Cell:
 
     `name` lets formulas on the same sheet point here wherever the cell lands: in `=SUM({x1}:{x3})`, each
     `{name}` becomes an absolute address. A formula's `value` is what it shows until it is recalculated.
-    `limits` or `choices` restrict what can be typed.
+    `limits` restrict what can be typed.
     """
 
     value: Value = None
@@ -44,7 +44,6 @@ class Cell:
     name: str | None = None
     formula: str | None = None
     limits: tuple[float, float] | None = None
-    choices: tuple[str, ...] = ()
 
 
 Entry = Value | Cell
@@ -68,7 +67,6 @@ class Paragraph:
 
     text: str
     tone: Tone = "plain"
-    link: Link | None = None
     leads: bool = False
 
     def __bool__(self) -> bool:

@@ -6,22 +6,15 @@ from typing import Any
 
 import matplotlib
 import numpy as np
+from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 
 from xlthermo.report import design
-from xlthermo.report.chart import AnyChart, Axis, BarChart, Chart, Series
+from xlthermo.report.chart import AnyChart, Axis, BarChart, Chart, Series, legend_of
 from xlthermo.report.scales import Scale, bar_scale, floats, xy_scales
 from xlthermo.report.text import shorten
 
-_MARKERS = {
-    "none": "",
-    "circle": "o",
-    "square": "s",
-    "triangle": "^",
-    "diamond": "D",
-    "cross": "x",
-    "plus": "+",
-}
+_MARKERS = {"circle": "o", "square": "s", "triangle": "^", "diamond": "D", "cross": "x", "plus": "+"}
 # A label's offset in points, and its alignment.
 _SIDES = {
     "above": ((0, 5), "center", "bottom"),
@@ -40,7 +33,12 @@ _STYLE: dict[Any, Any] = {
     "svg.hashsalt": "xlthermo",  # the same chart gives the same file
     "pdf.fonttype": 42,  # journals refuse Type 3 fonts
 }
-_UNDATED: dict[str, dict[str, Any]] = {"svg": {"Date": None}, "pdf": {"CreationDate": None}, "png": {}}
+_SAVING: dict[str, dict[str, Any]] = {
+    "svg": {"metadata": {"Date": None}},
+    "pdf": {"metadata": {"CreationDate": None}},
+    "png": {},
+}
+_MARGIN = 0.1  # inches
 
 
 def picture(chart: AnyChart, format: str) -> bytes:
@@ -48,24 +46,21 @@ def picture(chart: AnyChart, format: str) -> bytes:
     with matplotlib.rc_context(_STYLE), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
         square = isinstance(chart, Chart) and chart.equal_aspect
-        figure = Figure(figsize=(5.6, 5.0) if square else (5.0, 3.5))
+        figure = Figure(figsize=(5.6, 5.0) if square else (5.0, 3.5), dpi=300 if format == "png" else 72)
         axes = figure.add_subplot()
         handles = _bars(axes, chart) if isinstance(chart, BarChart) else _scatter(axes, chart)
-        axes.set_title(_literal(chart.title), fontsize=10, fontweight="bold")
-        names = [one.name for one in chart.series]
-        named = [(handle, name) for handle, name in zip(handles, names, strict=True) if name]
-        if len(named) > 1 or (named and square):
+        axes.set_title(_literal(chart.title), fontsize=10, fontweight="bold", y=1)  # y spares a slow search
+        if names := legend_of(chart):
+            place: dict[str, Any] = {"loc": "center left", "bbox_to_anchor": (1, 0.5), "frameon": False}
+            legend = axes.legend(
+                [handles[k] for k in names], ["x"] * len(names), ncols=1 + len(names) // 22, **place
+            )
             # Labels are set afterwards, because matplotlib would skip one that begins with an underscore.
-            place: dict[str, Any] = {
-                "loc": "center left",
-                "bbox_to_anchor": (1.0, 0.5),
-                "ncols": 1 + len(named) // 22,
-            }
-            legend = axes.legend([handle for handle, _ in named], ["x"] * len(named), frameon=False, **place)
-            for text, (_, name) in zip(legend.get_texts(), named, strict=True):
+            for text, name in zip(legend.get_texts(), names.values(), strict=True):
                 text.set_text(_literal(name, 60))
-        buffer = io.BytesIO()
-        figure.savefig(buffer, format=format, dpi=300, bbox_inches="tight", metadata=_UNDATED[format])
+        # Asked for a "tight" box, savefig would draw everything twice.
+        box = figure.get_tightbbox(FigureCanvasAgg(figure).get_renderer()).padded(_MARGIN)
+        figure.savefig(buffer := io.BytesIO(), format=format, bbox_inches=box, **_SAVING[format])
     return buffer.getvalue()
 
 
@@ -75,8 +70,9 @@ def _literal(text: str, limit: int = 120) -> str:
 
 
 def _set_axis(axes: Any, which: str, axis: Axis, scale: Scale) -> None:
-    axes.set(**{f"{which}scale": "log" if axis.log else "linear", f"{which}label": _literal(axis.title)})
-    axes.set(**{f"{which}lim": (scale.low, scale.high)})
+    if axis.log:
+        axes.set(**{f"{which}scale": "log"})
+    axes.set(**{f"{which}lim": (scale.low, scale.high), f"{which}label": _literal(axis.title)})
 
 
 def _scatter(axes: Any, chart: Chart) -> list[Any]:
@@ -92,14 +88,9 @@ def _scatter(axes: Any, chart: Chart) -> list[Any]:
 
 def _series(axes: Any, series: Series) -> Any:
     x, y, colour = floats(series.x), floats(series.y), design.rgb(series.colour)
-    line = {
-        "linestyle": series.line,
-        "linewidth": 0.8 * series.width,
-        "fillstyle": "none" if series.hollow else "full",
-    }
-    (handle,) = axes.plot(
-        x, y, color=colour, marker=_MARKERS[series.shape], markersize=0.7 * series.size, **line
-    )
+    line = {"linestyle": series.line, "linewidth": 0.8 * series.width, "color": colour}
+    marks = {"marker": _MARKERS.get(series.shape), "fillstyle": "none" if series.hollow else "full"}
+    (handle,) = axes.plot(x, y, markersize=0.7 * series.size, **line, **marks)
     if series.y_error is not None:
         errors = np.abs(floats(series.y_error))
         axes.errorbar(x, y, errors, fmt="none", ecolor=colour, elinewidth=0.6, capsize=2)

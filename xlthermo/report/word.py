@@ -3,7 +3,7 @@
 import io
 import re
 import zipfile
-from itertools import groupby, zip_longest
+from itertools import groupby
 from typing import Any
 
 import docx
@@ -24,6 +24,7 @@ _TABLE_FONT = 9  # points; it shrinks where a table is too wide
 _LETTER, _PADDING = Pt(4.8), Pt(6)  # in a cell at that size
 _LONGEST_LINE = 40  # letters in a cell; more wrap
 _KEPT_ROWS = 30  # a longer table may break across pages
+_RULE = 'w:val="single" w:sz="6"'
 _SYMBOL = re.compile(r"(Δ?[a-zA-Zα-ωΛ])(\d+|ij|ji|c|m|s)\b")  # as in w2, τij or Tc
 
 
@@ -38,7 +39,7 @@ def word_file(sheet: Sheet) -> bytes:
         match block:
             case Heading(text, level):
                 document.add_heading(printable(text), level)
-            case Paragraph(text, _, _, True):
+            case Paragraph(text, leads=True):
                 document.add_paragraph(printable(text), "Caption").paragraph_format.keep_with_next = True
             case Paragraph(text, tone):
                 run = document.add_paragraph().add_run(printable(text))
@@ -57,45 +58,41 @@ def word_file(sheet: Sheet) -> bytes:
 
 def _table(document: Any, table: Table) -> None:
     """As journals set them: ruled only above and below the header, and at the end."""
-    texts = [
-        [_text(entry, column) for column, entry in zip_longest(table.columns, row)] for row in table.rows
-    ]
+    texts = [list(map(_text, row, table.columns)) for row in table.rows]
     widths = [
         _PADDING + _LETTER * min(max(map(len, [*column.header.split(), *own])), _LONGEST_LINE)
         for column, *own in zip(table.columns, *texts, strict=True)
     ]
     grid = document.add_table(0, len(table.columns))
     grid.autofit = False
-    margins = "".join(f'<w:{side} w:w="40" w:type="dxa"/>' for side in ("left", "right"))
+    margins = '<w:left w:w="40" w:type="dxa"/><w:right w:w="40" w:type="dxa"/>'
     grid._tbl.tblPr.insert_element_before(
-        parse_xml(f"<w:tblCellMar {nsdecls('w')}>{margins}</w:tblCellMar>"), "w:tblLook"
+        _xml("tblBorders", f"<w:top {_RULE}/><w:bottom {_RULE}/>"), "w:tblLayout"
     )
+    grid._tbl.tblPr.insert_element_before(_xml("tblCellMar", margins), "w:tblLook")
     scale = _TEXT_WIDTH / sum(widths)
     style = _table_style(document, min(int(_TABLE_FONT * scale), _TABLE_FONT) or 1)
     for own, width in zip(grid.columns, widths, strict=True):
         own.width = int(width * min(scale, 2))
-    rows = []
     if any(column.group for column in table.columns):
-        rows.append(cells := grid.add_row().cells)
-        for group, members in groupby(zip(cells, table.columns, strict=True), lambda pair: pair[1].group):
+        for group, members in groupby(
+            zip(grid.add_row().cells, table.columns, strict=True), lambda pair: pair[1].group
+        ):
             spanned = [cell for cell, _ in members]
-            _write(spanned[0].merge(spanned[-1]), group, style)
-    rows.append(cells := grid.add_row().cells)
-    for cell, column in zip(cells, table.columns, strict=True):
-        _write(cell, column.header, style, header=True)
+            _write(spanned[0].merge(spanned[-1]), group, style, keep=True)
+    for cell, column in zip(grid.add_row().cells, table.columns, strict=True):
+        _write(cell, column.header, style, keep=True, header=True)
+        cell._tc.get_or_add_tcPr().append(_xml("tcBorders", f"<w:bottom {_RULE}/>"))
     for row in grid.rows:
-        row._tr.get_or_add_trPr().append(parse_xml(f"<w:tblHeader {nsdecls('w')}/>"))
+        row._tr.get_or_add_trPr().append(_xml("tblHeader"))
     for line in texts:
         for cell, text in zip(grid.add_row().cells, line, strict=True):
-            _write(cell, text, style)
-    for cell in (cell for row in grid.rows for cell in row.cells if len(texts) <= _KEPT_ROWS):
-        cell.paragraphs[0].paragraph_format.keep_with_next = True
-    for side, row in (("top", 0), ("bottom", len(rows) - 1), ("bottom", -1)):
-        for cell in grid.rows[row]._tr.tc_lst:
-            borders = cell.xpath("w:tcPr/w:tcBorders") or [parse_xml(f"<w:tcBorders {nsdecls('w')}/>")]
-            borders[0].append(parse_xml(f'<w:{side} {nsdecls("w")} w:val="single" w:sz="6"/>'))
-            cell.get_or_add_tcPr().append(borders[0])
+            _write(cell, text, style, keep=len(texts) <= _KEPT_ROWS)
     document.add_paragraph(printable(table.note), style).paragraph_format.space_after = Pt(14)
+
+
+def _xml(tag: str, content: str = "") -> Any:
+    return parse_xml(f"<w:{tag} {nsdecls('w')}>{content}</w:{tag}>")
 
 
 def _table_style(document: Any, size: int) -> Any:
@@ -111,10 +108,11 @@ def _text(entry: Entry, column: Column) -> str:
     return value or "" if value is None or isinstance(value, str) else shown(value, code)
 
 
-def _write(cell: Any, text: str, style: Any, header: bool = False) -> None:
+def _write(cell: Any, text: str, style: Any, keep: bool, header: bool = False) -> None:
     paragraph, text = cell.paragraphs[0], printable(text)
     paragraph._p.style = style.style_id  # setting paragraph.style would search all styles for each cell
     paragraph.alignment = WD_ALIGN_PARAGRAPH.LEFT if text[_LONGEST_LINE:] else WD_ALIGN_PARAGRAPH.CENTER
+    paragraph.paragraph_format.keep_with_next = keep
     if header and (symbol := _SYMBOL.match(text)):
         paragraph.add_run(symbol[1]).italic = True
         paragraph.add_run(symbol[2]).font.subscript = True

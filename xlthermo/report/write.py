@@ -12,7 +12,8 @@ from xlthermo.report.document import Sheet
 from xlthermo.report.outcome import Outcome
 from xlthermo.report.problems import fault
 from xlthermo.report.sheets import body_sheets, front_sheets
-from xlthermo.report.xlsx import SheetFault, assign_tabs, render
+from xlthermo.report.xlsx.book import SheetFault, render
+from xlthermo.report.xlsx.tabs import assign_tabs
 from xlthermo.workbook.graft import Book, digest, graft, read_content, readable, typed_on
 from xlthermo.workbook.sheets import SHEETS
 

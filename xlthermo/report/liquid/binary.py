@@ -11,9 +11,8 @@ from xlthermo.analysis.gibbs import crowded
 from xlthermo.domain import System
 from xlthermo.domain.composition import Array, basis_masses, to_mass
 from xlthermo.domain.temperature import isotherms
-from xlthermo.equilibrium import lowest_curvature
-from xlthermo.equilibrium.lattice import edge_points
-from xlthermo.equilibrium.pair_liquids import FINE_SCAN, equilibrium_liquids
+from xlthermo.equilibrium.incipient import coexisting_liquids
+from xlthermo.equilibrium.pairs import least_stable
 from xlthermo.fitting.liquid.results import LiquidFit
 from xlthermo.report.chart import Axis, Chart, Series, curves
 from xlthermo.report.liquid.curves import DrawnModel
@@ -86,9 +85,7 @@ def _binodal(fit: LiquidFit) -> tuple[Array, Array]:
     stops = sorted({*(point.T for point in critical), *([min(measured), max(measured)] if measured else [])})
     T = np.unique([low + (high - low) * crowded(_STEPS) for low, high in pairwise(stops)])
     liquid = fit.parameter_set.at(T)
-    scan = edge_points(2, (0, 1), FINE_SCAN[:, None] + np.zeros(len(T)))
-    least_stable = scan[0, np.nan_to_num(lowest_curvature(liquid, scan), nan=1).argmin(0), 0]
-    ends = to_mass(equilibrium_liquids(liquid, (0, 1), least_stable), basis_masses(system))[:, ::-1]
+    ends = to_mass(coexisting_liquids(liquid, least_stable(liquid)[1]), basis_masses(system))
     ends[..., ends[0, 0] == ends[0, 1]] = np.nan
     for point in critical:
         ends[..., np.abs(T - point.T).argmin()] = np.array(point.x)[:, None]

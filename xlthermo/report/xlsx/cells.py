@@ -5,43 +5,40 @@ import numbers
 import re
 from collections.abc import Sequence
 from dataclasses import replace
-from functools import lru_cache
+from functools import cache, lru_cache
 from typing import Any
 
 from xlsxwriter.utility import xl_pixel_width
 
 from xlthermo.report import design
-from xlthermo.report.document import Cell, Column, Entry, Table, Tone, Value, value_of
+from xlthermo.report.document import Cell, Column, Entry, Tone, Value
 from xlthermo.report.text import printable
 
+BOLD = ("strong", "good", "bad")
 _DIGITS_IN_A_COLUMN = 9
 _LONGEST_TEXT = 32_000
 _FIXED_POINT = re.compile(r"0(\.0+)?")
-INDENT = 10  # pixels for each step
+_INDENT = 10  # pixels for each step
+_width = lru_cache(maxsize=4096)(xl_pixel_width)  # pixels in 11-point Calibri
 
 
 class Formats:
     """The workbook's cell formats, each made once."""
 
     def __init__(self, workbook: Any) -> None:
-        self._workbook = workbook
-        self._made: dict[tuple[Any, ...], Any] = {}
+        self.workbook, self.get = workbook, cache(self._make)
 
-    def get(self, tone: Tone = "plain", **properties: Any) -> Any:
-        key = (tone, *properties.items())
-        if key not in self._made:
-            colour, background = design.TONES[tone]
-            base = {
-                "font_name": design.FONT,
-                "font_scheme": "none",  # or the user's theme would choose the font
-                "font_size": design.FONT_SIZE,
-                "font_color": colour,
-                "bold": tone in ("strong", "good", "bad"),
-                "valign": "vcenter",
-            }
-            fill = {"bg_color": background} if background else {}
-            self._made[key] = self._workbook.add_format(base | fill | properties)
-        return self._made[key]
+    def _make(self, tone: Tone, **look: Any) -> Any:
+        # With a font scheme, the user's theme would choose the font.
+        font = {"font_name": design.FONT, "font_size": design.FONT_SIZE, "font_scheme": "none"}
+        colour, background = design.TONES[tone]
+        own = {"font_color": colour, "bold": tone in BOLD, "locked": tone != "input"}
+        fill = {"bg_color": background} if background else {}
+        return self.workbook.add_format(font | own | fill | {"align": "left", "valign": "vcenter"} | look)
+
+
+def as_cell(entry: Entry) -> Cell:
+    return entry if isinstance(entry, Cell) else Cell(entry)
 
 
 def plain(value: Value) -> Value:
@@ -65,16 +62,10 @@ def write_value(worksheet: Any, row: int, column: int, value: Value, cell_format
         worksheet.write_number(row, column, value, cell_format)
 
 
-@lru_cache(maxsize=4096)
-def _width(word: str) -> int:
-    """Pixels in 11-point Calibri."""
-    return xl_pixel_width(word)
-
-
 @lru_cache(maxsize=1024)
 def line_count(text: str, span: int, font_size: float, bold: bool, indent: int) -> int:
     """How many lines the text takes in a cell of `span` columns."""
-    room = (span * design.COLUMN_WIDTH - 4 - indent * INDENT) * 11 / font_size / (1.06 if bold else 1.03)
+    room = (span * design.COLUMN_WIDTH - 4 - indent * _INDENT) * 11 / font_size / (1.06 if bold else 1.03)
     lines = 0
     for paragraph in text.split("\n"):
         used = math.inf
@@ -86,18 +77,9 @@ def line_count(text: str, span: int, font_size: float, bold: bool, indent: int) 
     return lines
 
 
-def is_text(table: Table, index: int) -> bool:
-    """Text stands at the left of its column; numbers stand in the middle."""
-    values = [value_of(row[index]) for row in table.rows if index < len(row)]
-    if any(isinstance(plain(value), float) for value in values):
-        return False
-    column = table.columns[index]
-    return any(values) or (column.span > 1 and column.format == "General")
-
-
 def lined_up(entries: Sequence[Entry], column: Column) -> list[Cell]:
     """A column's cells, with formats padded so that centred numbers end in line."""
-    cells = [entry if isinstance(entry, Cell) else Cell(entry) for entry in entries]
+    cells = list(map(as_cell, entries))
     lengths, signed = {}, False
     for k, cell in enumerate(cells):
         number, code = plain(cell.value), cell.format or column.format

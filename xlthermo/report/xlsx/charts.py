@@ -8,13 +8,14 @@ from typing import Any
 from xlsxwriter.utility import xl_range_formula
 
 from xlthermo.report import design
-from xlthermo.report.chart import AnyChart, Axis, BarChart, Chart, Numbers, Series
+from xlthermo.report.chart import AnyChart, Axis, BarChart, Chart, Numbers, Series, legend_of
 from xlthermo.report.scales import Scale, bar_scale, floats, xy_scales
 from xlthermo.report.text import shorten
 from xlthermo.report.thinning import thinned
 from xlthermo.report.xlsx.cells import Formats, write_value
 
 _DASHES = {"solid": "solid", "dashed": "dash", "dotted": "round_dot"}
+_FRAME = {"color": design.GREY, "width": 0.75}
 _PALE = "#A9B0BA"
 _FIRST_DATA_ROW = 3
 _WIDE = 600  # a chart this wide has room for its legend at the right
@@ -22,14 +23,9 @@ _TITLE_HEIGHT = 30
 _LEGEND_ROW = 19
 
 
-def _legend_names(chart: AnyChart) -> list[str]:
-    names = [shorten(one.name, 60) for one in chart.series if one.name]
-    return names if len(names) > 1 or (isinstance(chart, Chart) and chart.bare) else []
-
-
 def _legend_room(chart: AnyChart, width: int) -> tuple[int, int]:
     """The pixels that the legend takes at the right, and below."""
-    if not (names := _legend_names(chart)):
+    if not (names := [shorten(name, 60) for name in legend_of(chart).values()]):
         return 0, 0
     entry = 52 + round(5.6 * max(map(len, names)))
     if width >= _WIDE and len(names) <= 18:
@@ -55,19 +51,23 @@ def _literal(text: str, limit: int = 120) -> str:
 class ChartWriter:
     """Adds charts to one sheet. `sizes` holds the width and height of each, in order."""
 
-    def __init__(self, workbook: Any, worksheet: Any, formats: Formats, first_column: int) -> None:
-        self.workbook, self.worksheet, self.formats = workbook, worksheet, formats
+    def __init__(self, worksheet: Any, formats: Formats, first_column: int) -> None:
+        self.workbook, self.worksheet, self.formats = formats.workbook, worksheet, formats
         self.sizes: list[tuple[int, int]] = []
         self._column = first_column
 
-    def insert(self, chart: AnyChart, row: int, column: int, offset: int, width: int, height: int) -> None:
-        title = shorten(chart.title, 120)
+    def insert(self, chart: AnyChart, row: int, left: int, width: int, height: int) -> None:
+        title, (column, offset) = shorten(chart.title, 120), divmod(left, design.COLUMN_WIDTH)
         write_value(self.worksheet, 0, self._column, f"Chart data: {title}", self.formats.get("muted"))
         native = self._bars(chart) if isinstance(chart, BarChart) else self._scatter(chart, width, height)
         native.set_size({"width": width, "height": height})
         native.set_chartarea({"border": {"none": True}, "fill": {"color": "#FFFFFF"}})
         native.set_title({"name": _literal(title), "name_font": _font(11, True)} if title else {"none": True})
-        native.set_legend(self._legend(chart, width, height))
+        right, below = _legend_room(chart, width)
+        legend = {"position": "right" if right else "bottom" if below else "none", "font": _font(9)}
+        native.set_legend(
+            legend | {"delete_series": sorted(set(range(len(chart.series))) - {*legend_of(chart)})}
+        )
         native.show_hidden_data()
         self.worksheet.insert_chart(row, column, native, {"x_offset": offset, "description": title})
         self.sizes.append((width, height))
@@ -78,10 +78,7 @@ class ChartWriter:
         column = self._column
         write_value(self.worksheet, _FIRST_DATA_ROW - 1, column, header, self.formats.get("muted"))
         for row, value in enumerate(values, _FIRST_DATA_ROW):
-            if isinstance(value, str):
-                write_value(self.worksheet, row, column, value)
-            elif not math.isnan(value):
-                self.worksheet.write_number(row, column, value)
+            write_value(self.worksheet, row, column, value)
         self._column += 1
         return [self.worksheet.name, _FIRST_DATA_ROW, column, _FIRST_DATA_ROW + len(values) - 1, column]
 
@@ -93,26 +90,25 @@ class ChartWriter:
         native = self.workbook.add_chart({"type": "scatter", "subtype": "straight_with_markers"})
         x, y = xy_scales(chart)
         for series in (thinned(series, x, y) for series in chart.series):
-            options = {"categories": self._store("x", floats(series.x).tolist())}
+            options: dict[str, Any] = {"categories": self._store("x", floats(series.x).tolist())}
             options |= self._named(series.name, series.y) | _look(series)
-            native.add_series(options | self._error_bars(series))
+            if series.y_error is not None:
+                options["y_error_bars"] = self._error_bars(series.y_error, design.rgb(series.colour))
+            native.add_series(options)
         native.set_x_axis(_axis(chart.x, x, chart.bare))
         native.set_y_axis(_axis(chart.y, y, chart.bare))
         area: dict[str, Any] = {"fill": {"none": True}}
-        area["border"] = {"none": True} if chart.bare else {"color": design.GREY, "width": 0.75}
+        area["border"] = {"none": True} if chart.bare else _FRAME
         if chart.equal_aspect:
             area["layout"] = _true_proportion(chart, x, y, width, height)
         native.set_plotarea(area)
         return native
 
-    def _error_bars(self, series: Series) -> dict[str, Any]:
-        if series.y_error is None:
-            return {}
-        errors = [0.0 if math.isnan(error) else error for error in floats(series.y_error).tolist()]
+    def _error_bars(self, values: Numbers, colour: str) -> dict[str, Any]:
+        errors = [0.0 if math.isnan(error) else error for error in floats(values).tolist()]
         cells = "=" + xl_range_formula(*self._store("±", errors))
-        bars = {"type": "custom", "line": {"color": design.rgb(series.colour), "width": 0.75}}
         data = {"plus_values": cells, "minus_values": cells, "plus_data": errors, "minus_data": errors}
-        return {"y_error_bars": bars | data}
+        return data | {"type": "custom", "line": {"color": colour, "width": 0.75}}
 
     def _bars(self, chart: BarChart) -> Any:
         native = self.workbook.add_chart({"type": "column"})
@@ -120,21 +116,13 @@ class ChartWriter:
         for bars in chart.series:
             look = {"fill": {"color": design.rgb(bars.colour)}, "gap": 80, "categories": categories}
             native.add_series(self._named(bars.name, bars.values) | look)
-        line = {"color": design.GREY, "width": 0.75}
-        native.set_x_axis({"num_font": _font(9), "line": line, "label_position": "low", "text_axis": True})
+        native.set_x_axis({"num_font": _font(9), "line": _FRAME, "label_position": "low", "text_axis": True})
         y = _axis(chart.y, bar_scale(chart), bare=False)
         y["major_gridlines"] = {"visible": True, "line": {"color": design.FAINT, "width": 0.5}}
         if not chart.y.log:
             del y["crossing"]
         native.set_y_axis(y)
         return native
-
-    def _legend(self, chart: AnyChart, width: int, height: int) -> dict[str, Any]:
-        if not _legend_names(chart):
-            return {"none": True}
-        unnamed = [index for index, name in enumerate([one.name for one in chart.series]) if not name]
-        position = "right" if _legend_room(chart, width)[0] else "bottom"
-        return {"position": position, "font": _font(9), "delete_series": unnamed}
 
 
 def _look(series: Series) -> dict[str, Any]:
@@ -154,9 +142,7 @@ def _look(series: Series) -> dict[str, Any]:
     if any(series.labels):
         font = _font(series.label_size) | {"rotation": -series.label_angle}
         texts = [*series.labels, *[""] * (len(series.x) - len(series.labels))]
-        custom = [
-            {"value": _literal(text), "font": font} if text.strip() else {"delete": True} for text in texts
-        ]
+        custom = [{"value": _literal(t), "font": font} if t.strip() else {"delete": True} for t in texts]
         look["data_labels"] = {"value": True, "position": series.label_side, "font": font, "custom": custom}
     return look
 
@@ -168,14 +154,9 @@ def _axis(axis: Axis, scale: Scale, bare: bool) -> dict[str, Any]:
     options |= {"log_base": 10} if axis.log else {"major_unit": scale.step}
     if axis.title:
         options |= {"name": _literal(axis.title), "name_font": _font(10)}
-    return options | {
-        "num_font": _font(9),
-        "num_format": _tick_format(scale) if axis.format == "General" else axis.format,
-        "line": {"color": design.GREY, "width": 0.75},
-        "major_tick_mark": "inside",
-        "crossing": "min",
-        "label_position": "low",
-    }
+    shown = _tick_format(scale) if axis.format == "General" else axis.format
+    options |= {"num_font": _font(9), "num_format": shown, "label_position": "low"}
+    return options | {"line": _FRAME, "major_tick_mark": "inside", "crossing": "min"}
 
 
 def _tick_format(scale: Scale) -> str:
@@ -197,14 +178,12 @@ def _true_proportion(chart: Chart, x: Scale, y: Scale, width: int, height: int) 
     left, top = (2 if chart.bare else 64), 4 + _TITLE_HEIGHT * bool(chart.title)
     room_across = width - left - right - (2 if chart.bare else 16)
     room_up = height - top - below - (2 if chart.bare else 48)
-    across, up = (
-        math.log10(scale.high / scale.low) if axis.log else scale.high - scale.low
-        for axis, scale in ((chart.x, x), (chart.y, y))
-    )
+    across, up = x.high - x.low, y.high - y.low
     unit = min(room_across / across, room_up / up)
     spare = room_across - unit * across
+    start = left + min((spare + right) / 2, spare)  # under the title, if the legend allows
     return {
-        "x": (left + min((spare + right) / 2, spare)) / width,  # under the title, if the legend allows
+        "x": start / width,
         "y": top / height,
         "width": unit * across / width,
         "height": unit * up / height,

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Collection, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from itertools import count
 
 from xlthermo.report.document import Sheet
@@ -24,7 +24,7 @@ class Tabs:
 
     names: Sequence[str]
     marks: Sequence[str]
-    vacated: Vacated = field(default_factory=dict)
+    vacated: Vacated
 
 
 def assign_tabs(sheets: Sequence[Sheet], users: Book | None, reserved: Collection[str] = ()) -> Tabs:
@@ -48,14 +48,9 @@ def assign_tabs(sheets: Sequence[Sheet], users: Book | None, reserved: Collectio
             taken.add(_folded(names[mark]))
     in_use = {names[mark].lower() for mark in marks}
     pointed_at = users.references_to(list(earlier.values())) if users and stale else {}
+    kept = [name for name in stale if name in pointed_at and name.lower() not in in_use]
     return Tabs(
-        [names[mark] for mark in marks],
-        marks,
-        vacated={
-            name: (mark, pointed_at[name])
-            for name, mark in stale.items()
-            if name in pointed_at and name.lower() not in in_use
-        },
+        [names[mark] for mark in marks], marks, {name: (stale[name], pointed_at[name]) for name in kept}
     )
 
 
