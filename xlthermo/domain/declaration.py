@@ -2,11 +2,12 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
 from typing import Literal
 
 from xlthermo.domain.jobs import Kind
+from xlthermo.domain.names import word_key
 from xlthermo.domain.units import Quantity
 
 LLE: tuple[Kind, ...] = ("lle",)
@@ -17,11 +18,12 @@ SOLID: tuple[Kind, ...] = ("solubility",)
 class InputColumn:
     """A column. Numbers lie in [low, high], in the project's unit, or above `low` if `positive`.
 
-    `usual` is the largest value that one expects. `field` is the attribute that it fills, and `used_by`
-    the models that read it without listing it in their `needs`. `names` is the sheet that lists what it may
-    hold. A `shares` column holds the fraction of one component, as (group, number). Templates for the kinds
-    in `shown` have the column. `spellings` are other names of its `choices`. `uncertainty_of` names the
-    column whose unit it shares.
+    `usual` is the largest value that one expects. `field` is the attribute that it fills, if its name does
+    not spell that. `used_by` are the models that read it without listing it in their `needs`. `names` is the
+    sheet that lists what it may hold. A `shares` column holds the fraction of one component, as (group,
+    number). Bare numbers `in_basis` are per cent where the system's Basis is. Templates for the kinds in
+    `shown` have the column. `spellings` are other names of its `choices`. `uncertainty_of` names the column
+    whose unit it shares.
 
     An older workbook may hold a column of the user's own under the name of one that is `maybe_own`.
     """
@@ -42,6 +44,7 @@ class InputColumn:
     used_by: tuple[str, ...] = ()
     names: str = ""
     shares: tuple[str, int] | None = None
+    in_basis: bool = False
     shown: tuple[Kind, ...] = (*LLE, *SOLID)
     spellings: Mapping[str, str] | None = None
     uncertainty_of: str = ""
@@ -65,7 +68,7 @@ class InputColumn:
         if self.choices or self.type == "switch":
             return "one of: " + ", ".join(self.choices) if self.choices else "yes or no"
         if not self.numeric:
-            return "text"
+            return f"a name from the {self.names} sheet" if self.names else "a name"
         words = "a whole number" if self.type == "integer" else "a number"
         if self.positive:
             words += " above 0" + (f", at most {self.high:,.10g}" if self.high < math.inf else "")
@@ -103,6 +106,13 @@ class InputSheet:
     rising: tuple[str, ...] = ()
     by_mole: bool = False
 
+    def __post_init__(self) -> None:
+        spelled = {word_key(one.name): one.name for one in fields(self.record)} if self.record else {}
+        vars(self)["columns"] = tuple(
+            c if c.field or c.in_basis else replace(c, field=spelled.get(word_key(c.name), ""))
+            for c in self.columns
+        )
+
     def __getitem__(self, name: str) -> InputColumn:
         return self.by_name[name]
 
@@ -128,4 +138,4 @@ class InputSheet:
 
     def column_of(self, attribute: str) -> str | None:
         """The name of the first column that fills an attribute."""
-        return next((column.name for column in self.columns if column.field == attribute), None)
+        return next((c.name for c in self.columns if attribute and c.field == attribute), None)

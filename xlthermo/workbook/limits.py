@@ -46,17 +46,5 @@ ROWS_PER_SYSTEM = Limit(
 JOBS = Limit("fits in a workbook", 20_000, _SPLIT)
 DUTIES = Limit("extractions in a workbook, counting each system of a row", 20_000, _SPLIT)
 STAGES = Limit("stages of an extraction", 100, "Type fewer.")
-
-LIMITS = (
-    FILE_SIZE,
-    UNPACKED_SIZE,
-    PARTS,
-    XML_SIZE,
-    XML_MARKS,
-    ROWS,
-    CELLS,
-    ROWS_PER_SYSTEM,
-    JOBS,
-    DUTIES,
-    STAGES,
-)
+SCREENINGS = Limit("rows of Screening", 100, "Split them over several workbooks.")
+SOLVENTS = Limit("solvents in one cell", 300, "Split them over several rows.")

@@ -13,8 +13,8 @@ import xlthermo
 from tests import books, office
 from tests.known import DODECANE
 from tests.workbook.sheets import places, said
+from xlthermo import fit, write
 from xlthermo.domain import BubblePoint
-from xlthermo.run.pipeline import fit, write
 from xlthermo.workbook.loader import load_study
 from xlthermo.workbook.sheets import FORMAT_PROPERTY, FORMAT_VERSION, SHEETS
 from xlthermo.workbook.templates import TEMPLATES, samples, write_template, write_with_guide

@@ -8,7 +8,7 @@ import re
 from collections.abc import Sequence
 
 from xlthermo.workbook.graft.book import Book, digest
-from xlthermo.workbook.graft.package import Element, Package, local_name
+from xlthermo.workbook.graft.package import Element, Package, local_name, stream
 
 # A number counts to seven digits. With more, a save's rounding would now and then carry into the last one,
 # and an untouched sheet would pass for an edited one.
@@ -49,14 +49,14 @@ def _digests(book: Book) -> dict[str, list[str]]:
     if not parts:
         return {}
     shared, styles = (package.related(book.part, kind) for kind in ("sharedStrings", "styles"))
-    strings = [_text(entry) for entry in package.elements(shared, "si")] if shared else []
+    strings = [_text(entry) for entry in stream(package.chunks(shared), "si")] if shared else []
     formats = package.tree(styles).iterfind("{*}cellXfs/{*}xf") if styles else ()
     unlocked = {str(number) for number, entry in enumerate(formats) if _is_unlocked(entry)}
     digests = {}
     for name, part in parts.items():
         fixed = [_additions(package, part)]
         inputs: list[str] = []
-        for row in package.elements(part, "row"):
+        for row in stream(package.chunks(part), "row"):
             for cell in filter(len, row):
                 if held := _held(cell, strings):
                     (inputs if cell.get("s") in unlocked else fixed).append(f"{cell.get('r')} {held}")

@@ -38,13 +38,29 @@ class Relationship:
 def parse(xml: bytes) -> Element:
     """XML in any encoding that it declares. Entities are never expanded, and nothing is fetched."""
     limits.XML_MARKS.check(xml.count(b"<") + xml.count(b"="))
-    root = etree.fromstring(xml, etree.XMLParser(resolve_entities=False, no_network=True))
-    if root.getroottree().docinfo.doctype:
+    return _without_entities(etree.fromstring(xml, etree.XMLParser(resolve_entities=False, no_network=True)))
+
+
+def stream(chunks: Iterable[bytes], *tags: str) -> Iterator[Element]:
+    """Each element of these names in XML of any size. One that the caller does not keep is soon freed."""
+    names = [f"{{*}}{tag}" for tag in tags]
+    parser = etree.XMLPullParser(tag=names, resolve_entities=False, no_network=True, remove_comments=True)
+    for chunk in chunks:
+        parser.feed(chunk)
+        for _, element in parser.read_events():
+            yield _without_entities(element)
+            while element.getprevious() is not None:
+                del element.getparent()[0]
+    parser.close()
+
+
+def _without_entities(element: Element) -> Element:
+    if element.getroottree().docinfo.doctype:
         raise XlthermoError(
             "This file declares XML entities (a DOCTYPE), which no spreadsheet program writes and xlthermo "
             "never expands. Copy the tables into a new workbook."
         )
-    return root
+    return element
 
 
 def add_child(parent: Element, tag: str, **attributes: str) -> Element:
@@ -99,17 +115,6 @@ class Package:
         with self._zip.open(self._members[key]) as file:
             while chunk := file.read(_CHUNK):
                 yield chunk
-
-    def elements(self, part: str, tag: str) -> Iterator[Element]:
-        """Each element of this name in a part of any size. One is freed when the next is asked for."""
-        parser = etree.XMLPullParser(tag=f"{{*}}{tag}", resolve_entities=False, no_network=True)
-        for chunk in self.chunks(part):
-            parser.feed(chunk)
-            for _, element in parser.read_events():
-                yield element
-                element.clear()
-                while element.getprevious() is not None:
-                    del element.getparent()[0]
 
     def amend_start(self, part: str, change: Callable[[bytes], bytes]) -> None:
         """Change the first chunk of a part when the package is saved."""

@@ -8,30 +8,30 @@ import math
 import re
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import date, time, timedelta
 from functools import cached_property
-from itertools import chain, islice
+from itertools import islice
 from pathlib import Path
 from typing import Literal, NamedTuple
 
 from lxml import etree
-from openpyxl.styles.numbers import BUILTIN_FORMATS, is_date_format
-from openpyxl.utils import coordinate_to_tuple, get_column_letter, range_boundaries
-from openpyxl.utils.datetime import CALENDAR_MAC_1904, CALENDAR_WINDOWS_1900, from_excel, from_ISO8601
-from openpyxl.utils.escape import unescape
+from xlsxwriter.utility import xl_cell_to_rowcol, xl_rowcol_to_cell
 
-from xlthermo.domain import XlthermoError
 from xlthermo.domain.names import tidy
 from xlthermo.workbook import limits
 from xlthermo.workbook.graft import Book, readable
-from xlthermo.workbook.graft.package import Element
+from xlthermo.workbook.graft.package import Element, stream
 
-_LITERALS = re.compile(r'"[^"]*"|\\.|[_*].')
-_EAST_ASIAN_DATES = (*range(27, 37), *range(50, 59))
+# Built-in number formats (ECMA-376, 18.8.30), with the East Asian dates.
+_FORMATS = dict.fromkeys((*range(14, 23), *range(27, 37), *range(45, 48), *range(50, 59)), "d")
+_FORMATS |= {9: "0%", 10: "0.00%"}
+_LITERALS = re.compile(r'"[^"]*"|\\.|[_*].|\[(?![hms]+\])[^\]]*\]')
 _LAST_DAY = 2_900_000  # near the year 9999, past which a number is no date, whatever its format
 _COUNT_FILLED = etree.XPath("count(*[*])")
-_CONTENTS = ("{*}v", "{*}is", "{*}f")
+_NUMBERED_ROW = re.compile(rb"(<(?:\w+:)?row )[^<>]*?\br=")
+_CONTENTS = (b"v>", b"is>", b"<f", b":f")  # every value, inline text and formula has one of these
+_AREA = re.compile(r"([A-Z]+\d+):([A-Z]+\d+)")
 
 
 class InputCell(NamedTuple):
@@ -76,14 +76,20 @@ class InputBook:
     `unread` says, by title, which limit a dispensable sheet was past.
     """
 
-    grids: tuple[Grid, ...]
     titles: tuple[str, ...]
     properties: Mapping[str, str]
-    unread: Mapping[str, str]
+    grids: list[Grid] = field(default_factory=list)
+    unread: dict[str, str] = field(default_factory=dict)
 
 
 def address(row: int, column: int) -> str:
-    return f"{get_column_letter(column)}{row}"
+    return xl_rowcol_to_cell(row - 1, column - 1)
+
+
+def position(address: str) -> tuple[int, int]:
+    """The row and column, from 1."""
+    row, column = xl_cell_to_rowcol(address.upper())
+    return row + 1, column + 1
 
 
 def read_book(
@@ -99,16 +105,16 @@ def read_book(
     """
     with readable(path, content) as package:
         reader = _Reader(Book(package))
-        parts = {unescape(tab.name): tab.part for tab in reader.book.tabs if tab.mark is None}
-        grids, unread = [], {}
+        parts = {_unescaped(tab.name): tab.part for tab in reader.book.tabs if tab.mark is None}
+        book = InputBook(tuple(parts), reader.properties)
         for title in sorted(filter(wanted, parts), key=dispensable):
             try:
-                grids.append(reader.grid(title, parts[title] or ""))
+                book.grids.append(reader.grid(title, parts[title]))
             except limits.LimitError as error:
                 if not dispensable(title):
                     raise
-                unread[title] = str(error)
-        return InputBook(tuple(grids), tuple(parts), reader.properties, unread)
+                book.unread[title] = str(error)
+        return book
 
 
 class _Reader:
@@ -117,10 +123,8 @@ class _Reader:
     def __init__(self, book: Book) -> None:
         self.book, self.package = book, book.package
         self.cells = self.size = self.marks = 0
-        from_1904 = any(e.get("date1904") in ("1", "true") for e in book.root.iterfind("{*}workbookPr"))
-        self.epoch = CALENDAR_MAC_1904 if from_1904 else CALENDAR_WINDOWS_1900
         self.strings: list[str] = []
-        self.further_strings = self._children(self.package.related(book.part, "sharedStrings") or "", "{*}si")
+        self.further_strings = stream(self._chunks(self.package.related(book.part, "sharedStrings")), "si")
 
     @property
     def properties(self) -> dict[str, str]:
@@ -129,79 +133,47 @@ class _Reader:
         return {entry.get("name", ""): "".join(entry.itertext()).strip() for entry in entries}
 
     @cached_property
-    def shown_as(self) -> dict[int, str]:
-        """The styles that show a number as a "date" or as "percent"."""
+    def formats(self) -> dict[int, str]:
+        """The number format of each style, without its literal text."""
         part = self.package.related(self.book.part, "styles")
         if not part or part not in self.package:
             return {}
-        styles = self.package.tree(part)
-        codes = BUILTIN_FORMATS | dict.fromkeys(_EAST_ASIAN_DATES, "yyyy-mm-dd")
+        styles, codes = self.package.tree(part), dict(_FORMATS)
         for entry in styles.iterfind("{*}numFmts/{*}numFmt"):
-            codes[int(entry.get("numFmtId", 0))] = entry.get("formatCode", "")[:255]
-        kinds = {
-            number: "date" if is_date_format(code) else "percent" if "%" in _LITERALS.sub("", code) else ""
-            for number, code in codes.items()
-        }
-        formats = (int(style.get("numFmtId", 0)) for style in styles.iterfind("{*}cellXfs/{*}xf"))
-        return {style: kinds[number] for style, number in enumerate(formats) if kinds.get(number)}
+            codes[int(entry.get("numFmtId", 0))] = _LITERALS.sub(
+                "", entry.get("formatCode", "")[:255].lower()
+            )
+        numbers = (int(style.get("numFmtId", 0)) for style in styles.iterfind("{*}cellXfs/{*}xf"))
+        return {style: codes[number] for style, number in enumerate(numbers) if number in codes}
 
-    def _children(self, part: str, *contents: str) -> Iterator[tuple[int, Element]]:
-        """The rows, merged areas or strings that hold such contents, each with its position from 1.
+    def _chunks(self, part: str | None) -> Iterator[bytes]:
+        for chunk in map(_without_empty_rows, self.package.chunks(part or "")):
+            self.size += len(chunk)
+            self.marks += chunk.count(b"<") + chunk.count(b"=")
+            limits.XML_SIZE.check(self.size)
+            limits.XML_MARKS.check(self.marks)
+            yield chunk
 
-        The others are dropped a chunk at a time, so rows that hold only formatting cost little.
-        """
-        lists = ("{*}sheetData", "{*}mergeCells", "{*}sst")
-        parser = etree.XMLPullParser(("start",), tag=lists, resolve_entities=False, remove_comments=True)
-        dropped: dict[Element, int] = {}
-        for chunk in chain(self.package.chunks(part), [b""]):
-            parser.feed(chunk) if chunk else parser.close()
-            dropped |= {parent: 0 for _, parent in parser.read_events()}
-            only_formatting = False
-            for parent in dropped:
-                if parent.getroottree().docinfo.doctype:
-                    raise XlthermoError(
-                        "This file declares XML entities (a DOCTYPE). Copy its tables into a new workbook."
-                    )
-                is_open = chunk and parent.getnext() is None  # its last child may go on in the next chunk
-                whole = max(len(parent) - 1, 0) if is_open else len(parent)
-                if next(parent.iter(*contents), None) is None:
-                    only_formatting |= whole > 0
-                else:
-                    children = enumerate(parent[:whole], dropped[parent] + 1)
-                    yield from (pair for pair in children if next(pair[1].iter(*contents), None) is not None)
-                dropped[parent] += whole
-                del parent[:whole]
-            if not only_formatting:
-                self.size += len(chunk)
-                self.marks += chunk.count(b"<") + chunk.count(b"=")
-                limits.XML_SIZE.check(self.size)
-                limits.XML_MARKS.check(self.marks)
-
-    def _filled(self, title: str, part: str) -> Iterator[tuple[int, Element]]:
-        """A sheet's filled rows and its merged areas, while they are within the limits."""
-        rows = cells = 0
-        for position, element in self._children(part, *_CONTENTS, "{*}mergeCell"):
-            rows += "ref" not in element.attrib
-            cells += int(_COUNT_FILLED(element))
-            limits.ROWS.check(rows, f'The sheet "{title}"')
-            limits.CELLS.check(self.cells + cells)
-            yield position, element
-        self.cells += cells
-
-    def grid(self, title: str, part: str) -> Grid:
+    def grid(self, title: str, part: str | None) -> Grid:
+        filled, areas, number, cells = [], [], 0, self.cells
+        for element in stream(self._chunks(part), "row", "mergeCell"):  # counted first, so a refusal is quick
+            number = int(element.get("r", number + 1))
+            if area := _AREA.fullmatch(element.get("ref", "")):
+                areas.append((*position(area[1]), *position(area[2])))
+            elif count := int(_COUNT_FILLED(element)):
+                filled.append((number, element))
+                limits.ROWS.check(len(filled), f'The sheet "{title}"')
+                limits.CELLS.check(cells := cells + count)
+        self.cells = cells
         rows: dict[int, dict[int, InputCell]] = {}
-        offset = 0  # of a row's number from its position, for rows that do not state their number
-        for position, element in list(self._filled(title, part)):  # counted first, so a refusal is quick
-            if area := element.get("ref"):
-                self._spread(rows, area)
-                continue
-            number, column = int(element.get("r", position + offset)), 0
-            offset = number - position
+        for number, element in filled:
+            column = 0
             for child in element.iterchildren("{*}c"):
-                place = child.get("r")
-                number, column = coordinate_to_tuple(place) if place else (number, column + 1)
+                number, column = position(child.get("r")) if child.get("r") else (number, column + 1)
                 if len(child) and (cell := self._cell(child, number, column)):
                     rows.setdefault(number, {})[column] = cell
+        for corners in areas:
+            self._spread(rows, *corners)
         return Grid(title, {number: dict(sorted(rows[number].items())) for number in sorted(rows)})
 
     def _cell(self, element: Element, row: int, column: int) -> InputCell | None:
@@ -216,42 +188,54 @@ class _Reader:
         elif kind == "s":
             text = self._shared_string(int(stored))
         elif kind in ("b", "d"):
-            value = from_ISO8601(stored) if kind == "d" else stored in ("1", "true")
+            value = self._date(stored) if kind == "d" else stored in ("1", "true")
             return InputCell(row, column, value, formula=formula)
         elif kind == "n" and (number := _number(stored)) is not None:
-            shown = self.shown_as.get(int(element.get("s") or 0))
-            if shown == "date" and 0 <= number < _LAST_DAY:
-                return InputCell(row, column, from_excel(number, self.epoch), formula=formula)
-            return InputCell(row, column, number, shown == "percent", formula=formula)
+            code = self.formats.get(int(element.get("s") or 0), "")
+            if re.match("[^;]*[dmhys]", code) and 0 <= number < _LAST_DAY:
+                return InputCell(row, column, self._date(number), formula=formula)
+            return InputCell(row, column, number, "%" in code, formula=formula)
         else:
             text = _tidy_lines(stored)
         if "\n" in text:
             return InputCell(row, column, tidy(text), formula=formula, lines=tuple(text.split("\n")))
-        return (
-            InputCell(row, column, text, False, "error" if kind == "e" else None, formula) if text else None
-        )
+        fault: Literal["error"] | None = "error" if kind == "e" else None
+        return InputCell(row, column, text, False, fault, formula) if text else None
+
+    def _date(self, stored: str | float) -> date | time | timedelta:
+        from openpyxl.utils import datetime as dates  # slow to import, and seldom needed
+
+        if isinstance(stored, str):
+            return dates.from_ISO8601(stored)
+        on_mac = any(e.get("date1904") in ("1", "true") for e in self.book.root.iterfind("{*}workbookPr"))
+        return dates.from_excel(stored, dates.MAC_EPOCH if on_mac else dates.WINDOWS_EPOCH)
 
     def _shared_string(self, index: int) -> str:
         """The strings are unpacked only as far as the last one that is asked for."""
-        further = islice(self.further_strings, max(index + 1 - len(self.strings), 0))
-        self.strings += (_text_of(element) for _, element in further)
+        self.strings += map(_text_of, islice(self.further_strings, max(index + 1 - len(self.strings), 0)))
         if not 0 <= index < len(self.strings):
             raise ValueError("a cell's text is missing")
         return self.strings[index]
 
-    def _spread(self, rows: dict[int, dict[int, InputCell]], area: str) -> None:
+    def _spread(self, rows: dict[int, dict], top: int, left: int, bottom: int, right: int) -> None:
         """Put a merged cell in the places that it covers, in rows that hold something."""
-        left, top, right, bottom = range_boundaries(area)
-        if not (left and top and right and bottom and (cell := rows.get(top, {}).get(left))):
-            return
-        # A number merged across columns stays in its first: it is one value, not several.
-        columns = range(left, right + 1 if isinstance(cell.value, str) else left + 1)
-        covered = range(top, bottom + 1) if bottom - top < len(rows) else rows
-        self.cells += len(covered) * len(columns)
-        limits.CELLS.check(self.cells)
-        for number in covered:
-            if top <= number <= bottom and number in rows:
-                rows[number].update(dict.fromkeys(columns, cell))
+        if cell := rows.get(top, {}).get(left):
+            # A number merged across columns stays in its first: it is one value, not several.
+            columns = range(left, right + 1 if isinstance(cell.value, str) else left + 1)
+            covered = range(top, bottom + 1) if bottom - top < len(rows) else rows
+            self.cells += len(covered) * len(columns)
+            limits.CELLS.check(self.cells)
+            for number in covered:
+                if top <= number <= bottom and number in rows:
+                    rows[number].update(dict.fromkeys(columns, cell))
+
+
+def _without_empty_rows(chunk: bytes) -> bytes:
+    """A sheet may be formatted to its last row, which takes seconds to parse. Such rows are cut out."""
+    if not (row := _NUMBERED_ROW.search(chunk)):
+        return chunk
+    first, last = row.start(), chunk.rfind(row[1])
+    return chunk if any(mark in chunk[first:last] for mark in _CONTENTS) else chunk[:first] + chunk[last:]
 
 
 def _number(stored: str) -> float | None:
@@ -273,4 +257,8 @@ def _text_of(string: Element) -> str:
 
 
 def _tidy_lines(stored: str) -> str:
-    return "\n".join(filter(None, map(tidy, unescape(stored).split("\n"))))
+    return "\n".join(filter(None, map(tidy, _unescaped(stored).split("\n"))))
+
+
+def _unescaped(stored: str) -> str:
+    return re.sub("_x([0-9A-Fa-f]{4})_", lambda code: chr(int(code[1], 16)), stored)

@@ -1,23 +1,27 @@
-"""Which declared column a header names, and in what unit."""
+"""A table's header: where it is, among titles and notes, and which declared column each cell of it names."""
 
 import re
 from collections import Counter
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
-from functools import cache, cached_property
+from functools import cached_property, lru_cache, partial
 
 from xlthermo.domain import Basis
 from xlthermo.domain.columns import COMPONENT_NUMBERS
+from xlthermo.domain.declaration import InputColumn, InputSheet
 from xlthermo.domain.names import with_carets, word_key
 from xlthermo.domain.units import Unit
-from xlthermo.workbook.sheets import InputColumn, InputSheet
+from xlthermo.workbook.reading.cells import Grid, InputCell
 from xlthermo.workbook.sheets.liquids import PHASES
 
 _BRACKETED = re.compile(r"(.+?) ?[\[(]([^\[\]()]*)[\])]")
 _SEPARATED = re.compile(r"(.+?)(?: ?/ ?|, ?| in )(.+)")
 _LEADING_SCALE = re.compile(r"(10\^-?\d+|1e-?\d+|100+) ?[×*·⋅]? ?(.+)")
 _SYMBOLS = ("", "x", "w", "z")
-_LONGEST = 300
+# "Weight [g]", "t (min)" and "gamma (ln)" are the user's own columns, while "r (UNIQUAC)" is ours.
+_OWN_REMARKS = ("g", "mg", "kg", "ml", "s", "min", "h", "ln", "lg", "log", "log10")
+_LONGEST = 300  # characters of a header
+_LOWEST, _DEEPEST, _WIDEST = 200, 3, 500  # the filled rows above a header, its own rows, and its columns
 
 
 @dataclass(frozen=True)
@@ -41,14 +45,32 @@ class Head:
     @cached_property
     def name(self) -> str:
         """The declared column's name, or for a fraction headed by a component, "I water"."""
-        return (
-            f"{self.group} {self.number or self.component}".strip()
-            if self.column.shares
-            else self.column.name
-        )
+        fraction = f"{self.group} {self.number or self.component}".strip()
+        return fraction if self.column.shares else self.column.name
 
 
-@cache
+@dataclass(frozen=True)
+class HeaderLayout:
+    """A header that ends in row `bottom`: our columns and the user's `own`, by column number."""
+
+    bottom: int
+    heads: Mapping[int, Head]
+    own: Mapping[int, str]
+    missing: tuple[str, ...]
+
+    @cached_property
+    def places(self) -> dict[str, int]:
+        """The column number of each of our columns, by name."""
+        return {head.name: place for place, head in reversed(list(self.heads.items()))}
+
+    @property
+    def score(self) -> tuple[bool, int, int]:
+        """Higher for the better reading of the same rows."""
+        understood = [head for head in self.heads.values() if not head.unknown_unit]
+        return not self.missing, len(understood), sum(head.unit is not None for head in understood)
+
+
+@lru_cache(maxsize=64)
 def _spellings(sheet: InputSheet) -> dict[str, tuple[InputColumn, int]]:
     own = [column for column in sheet.columns if not column.shares]
     aliases = {word_key(alias): (column, 1) for column in own for alias in column.aliases}
@@ -70,19 +92,11 @@ def read_header(text: str, sheet: InputSheet, components: frozenset[str] = froze
             return replace(head, component=word_key(unit))
         if head.column.quantity and (known := head.column.quantity.unit(unit)):
             return replace(head, unit=known, basis=known.basis or head.basis)
-        if marked and doubtful is None:
-            doubtful = _with_remark(head, unit)
+        if marked and not (doubtful or head.column.maybe_own or word_key(unit) in _OWN_REMARKS):
+            doubtful = (
+                replace(head, unknown_unit=unit, rank=3) if head.column.quantity else replace(head, rank=2)
+            )
     return doubtful
-
-
-def _with_remark(head: Head, remark: str) -> Head | None:
-    """A header with something in brackets that is no unit of its column."""
-    # "Weight [g]", "t (min)" and "gamma (ln)" are the user's own columns, while "r (UNIQUAC)" is ours.
-    if word_key(remark) in ("g", "mg", "kg", "ml", "s", "min", "h", "ln", "lg", "log", "log10"):
-        return None
-    if head.column.maybe_own:
-        return None
-    return replace(head, unknown_unit=remark, rank=3) if head.column.quantity else replace(head, rank=2)
 
 
 def _splits(text: str) -> Iterator[tuple[str, str, bool]]:
@@ -106,18 +120,12 @@ def _named(text: str, key: str, sheet: InputSheet, components: frozenset[str]) -
     for group, rest in _without_mark(key, sheet.marks) if others else [(only, key)]:
         for symbol in _SYMBOLS:
             name = rest.removeprefix(symbol)
-            rank = 0 if symbol in ("", only) else 1
-            head = Head(
-                text,
-                sheet.groups.get(group, first)[0],
-                rank=rank,
-                group=group,
-                basis="mass" if symbol == "w" else None,
-            )
+            basis: Basis | None = "mass" if symbol == "w" else None
+            head = partial(Head, text, sheet.groups.get(group, first)[0], group=group, basis=basis)
             if name in map(str, COMPONENT_NUMBERS):
-                return replace(head, number=int(name))
+                return head(rank=0 if symbol in ("", only) else 1, number=int(name))
             if name in components:
-                return replace(head, rank=2, component=name)
+                return head(rank=2, component=name)
     return None
 
 
@@ -133,30 +141,64 @@ def _without_mark(key: str, marks: Mapping[str, str]) -> Iterator[tuple[str, str
                 yield group, symbol + key.removeprefix(symbol + mark)
 
 
-def names_a_phase(text: str, sheet: InputSheet) -> bool:
-    return word_key(_BRACKETED.sub(r"\1", text[:_LONGEST])) in sheet.marks
+def could_head(cells: Mapping[int, InputCell], sheet: InputSheet) -> bool:
+    """A header row holds no numbers, but for those of components."""
+    allowed = COMPONENT_NUMBERS if sheet.groups else ()
+    return not any(isinstance(cell.value, float) and cell.value not in allowed for cell in cells.values())
 
 
-def read_headers(texts: Mapping[int, str], sheet: InputSheet, components: frozenset[str]) -> dict[int, Head]:
-    """The headers of a table that name our columns, by column number."""
-    heads = {place: head for place, text in texts.items() if (head := read_header(text, sheet, components))}
-    if len(sheet.groups) > 1:
-        heads = _with_phases(heads, sheet)
-    closest: dict[str, int] = {}
-    for head in heads.values():
-        closest[head.name] = min(head.rank, closest.get(head.name, head.rank))
-    heads = {place: head for place, head in heads.items() if head.rank == closest[head.name]}
-    # Beside "I 1" and "I 2", a column "x1 I" or "water I" is the user's own working.
-    shares = [head for head in heads.values() if head.column.shares]
-    best = min((head.rank for head in shares if not head.column.maybe_own), default=0)
-    ours = Counter(head.group for head in shares if head.rank == best)
-    if sum(ours[group] for group in sheet.needed_groups) < 2 * len(sheet.needed_groups):
-        return heads
-    return {
-        place: head
-        for place, head in heads.items()
-        if not head.column.shares or head.rank in (best, 3) or ours[head.group] < 2
-    }
+def find_header(grid: Grid, sheet: InputSheet, components: frozenset[str]) -> HeaderLayout | None:
+    """The first complete header, or else the row that comes nearest to being one."""
+    nearest = None
+    for top in list(grid.rows)[:_LOWEST]:
+        layout = header_at(grid, top, sheet, components)
+        if not layout.missing:
+            # A title just above the header can pass for its first row, or for a header by itself.
+            for lower in range(top + 1, top + _DEEPEST + 1):
+                rival = header_at(grid, lower, sheet, components) if lower in grid.rows else layout
+                if rival.score > layout.score or (rival.score == layout.score and lower <= layout.bottom):
+                    layout = rival
+            return layout
+        if layout.heads and (nearest is None or layout.score > nearest.score):
+            nearest = layout
+    return nearest
+
+
+def header_at(grid: Grid, top: int, sheet: InputSheet, components: frozenset[str]) -> HeaderLayout:
+    """The best header that starts in this row. It takes in the next row only if that says more."""
+    layouts = []
+    for bottom in range(top, top + _DEEPEST):
+        if bottom > top and not (bottom in grid.rows and could_head(grid.rows[bottom], sheet)):
+            break
+        texts = dict(_texts([grid.rows[number] for number in range(top, bottom + 1)], sheet, components))
+        heads = {
+            place: head for place, text in texts.items() if (head := read_header(text, sheet, components))
+        }
+        heads = _closest(_with_phases(heads, sheet) if len(sheet.groups) > 1 else heads, sheet)
+        named = {head.group if head.column.shares else head.name for head in heads.values()}
+        missing = [column.name for column in sheet.columns if column.required and column.name not in named]
+        missing += [sheet.groups[group][0].name for group in sheet.needed_groups if group not in named]
+        own = {place: text for place, text in texts.items() if place not in heads}
+        layouts.append(HeaderLayout(bottom, heads, own, tuple(missing)))
+    return max(layouts, key=lambda layout: layout.score)
+
+
+def _texts(
+    rows: list[Mapping[int, InputCell]], sheet: InputSheet, components: frozenset[str]
+) -> Iterator[tuple[int, str]]:
+    """Each column's number, and what these rows say above it."""
+    phase = ""
+    for place in sorted({place for row in rows for place in row})[:_WIDEST]:
+        if place in rows[-1] and rows[-1][place].column != place:
+            continue  # a header merged across columns names the first of them
+        lines = [cell.text for cell in dict.fromkeys(row[place] for row in rows if place in row)]
+        if place in rows[0]:
+            marked = len(lines) > 1 and word_key(_BRACKETED.sub(r"\1", lines[0][:_LONGEST])) in sheet.marks
+            phase = lines.pop(0) if marked else ""
+        # "Phase I [%]" stands over the columns to its right too, and over "2" it means "Phase I 2 [%]".
+        name, bracket, unit = phase.replace("(", "[").replace(")", "]").partition("[")
+        phased = f"{name.strip()} {' '.join(lines)} {bracket}{unit}".strip()
+        yield place, phased if phase and read_header(phased, sheet, components) else " ".join(lines)
 
 
 def _with_phases(heads: dict[int, Head], sheet: InputSheet) -> dict[int, Head]:
@@ -170,3 +212,16 @@ def _with_phases(heads: dict[int, Head], sheet: InputSheet) -> dict[int, Head]:
         for position, (place, head) in enumerate(bare.items()):
             kept[place] = replace(head, group=PHASES[position >= half])
     return dict(sorted(kept.items()))
+
+
+def _closest(heads: dict[int, Head], sheet: InputSheet) -> dict[int, Head]:
+    """Of headers for one thing, the closest. Beside "I 1" and "I 2", "water I" is the user's own working."""
+    ranks = {head.name: head.rank for head in sorted(heads.values(), key=lambda head: -head.rank)}
+    heads = {place: head for place, head in heads.items() if head.rank == ranks[head.name]}
+    shares = {place: head for place, head in heads.items() if head.column.shares}
+    best = min((head.rank for head in shares.values() if not head.column.maybe_own), default=0)
+    ours = Counter(head.group for head in shares.values() if head.rank == best)
+    if sum(ours[group] for group in sheet.needed_groups) < 2 * len(sheet.needed_groups):
+        return heads
+    working = {place for place, head in shares.items() if head.rank not in (best, 3) and ours[head.group] > 1}
+    return {place: head for place, head in heads.items() if place not in working}

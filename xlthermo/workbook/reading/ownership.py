@@ -1,27 +1,38 @@
-"""Whose a sheet or a column is that bears a name which the user may have taken first.
+"""Whose a sheet or a column is that looks like ours, or bears a name which the user may have taken first.
 
 It is ours if it can be read as ours: a sheet by its headers, and a column by most of its cells. Otherwise it
-is the user's, with a warning if it comes near.
+is the user's, with a warning if it comes near. The user's other columns get no word.
 """
 
+import re
 from collections import Counter
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
+from difflib import get_close_matches
+from functools import cached_property
 from itertools import islice
 
-from xlthermo.domain import XlthermoError
-from xlthermo.domain.names import name_key, quoted
+from xlthermo.domain import Finding, Severity, XlthermoError
+from xlthermo.domain.declaration import InputColumn, InputSheet
+from xlthermo.domain.names import name_key, quoted, word_key
+from xlthermo.domain.units import FRACTION
 from xlthermo.workbook.reading.cells import Grid, InputCell, address
-from xlthermo.workbook.reading.headers import Head
-from xlthermo.workbook.reading.layout import HeaderLayout, find_header
-from xlthermo.workbook.reading.log import Log
-from xlthermo.workbook.reading.lookalikes import most_like
+from xlthermo.workbook.reading.headers import Head, HeaderLayout, find_header, read_header
+from xlthermo.workbook.reading.tables import Log
 from xlthermo.workbook.reading.values import read_entry
-from xlthermo.workbook.sheets import InputColumn, InputSheet
+from xlthermo.workbook.sheets import SHEETS
 
 _ROWS_JUDGED = 1000  # bounds the work on a sheet that repeats its header
+_LONGEST = 80
+_ALIKE = 0.82  # difflib's ratio: one or two slips in a name of seven letters or more
+_NUMBER_PAST_NINE = re.compile(r"(?<![\d.^])1[0-2](?![\d.])")
+_OTHER_PHASE = re.compile(r"(?:[xw]?(?:iv|[il|]{1,3})[1-9]|u(?:iii|iv)[1-9])")
+_MEASURED = ("exp", "expt", "exptl", "experimental", "meas", "measured", "obs", "observed")
+# Columns that change a fit, and that a user may expect every sheet to take.
+_SETTINGS = ("Basis", "Miscible pairs", "Three liquids", "Weight", "Uncertainty", "Leave out", "Objective")
 
 
-@dataclass(frozen=True)
+@dataclass
 class Context:
     """What reading any one sheet needs to know of the others.
 
@@ -39,15 +50,33 @@ class Context:
     whole: float = 1
 
 
-def needed_headers(sheet: InputSheet) -> str:
-    needed = (
-        c.name for c in sheet.columns if c.required or (c.shares and c.shares[1] < 3 and not c.maybe_own)
-    )
-    return f"Its header row needs: {', '.join(needed)}."
+@dataclass(eq=False)
+class Page:
+    """A tab's cells, on the assumption that it holds this sheet."""
+
+    grid: Grid
+    sheet: InputSheet
+    context: Context
+
+    @cached_property
+    def header(self) -> HeaderLayout | None:
+        return find_header(self.grid, self.sheet, self.context.components)
+
+    @property
+    def needed_headers(self) -> str:
+        firsts = [column for group in self.sheet.needed_groups for column in self.sheet.groups[group][:2]]
+        names = (column.name for column in self.sheet.columns if column.required or column in firsts)
+        return f"Its header row needs: {', '.join(names)}."
+
+    def report(self, severity: Severity, row: int, column: int, message: str) -> None:
+        self.context.log.add(Finding(severity, message, self.grid.title, address(row, column)))
+
+    def rows_below(self, layout: HeaderLayout) -> Iterator[Mapping[int, InputCell]]:
+        return (row for number, row in self.grid.rows.items() if number > layout.bottom)
 
 
-def is_our_sheet(grid: Grid, sheet: InputSheet, context: Context) -> bool:
-    layout = find_header(grid, sheet, context.components)
+def is_our_sheet(page: Page) -> bool:
+    layout = page.header
     if layout is None or not layout.missing:
         return layout is not None
     unexplained = [name for name in layout.missing if not most_like(name, layout.own, 0.8)]
@@ -55,40 +84,37 @@ def is_our_sheet(grid: Grid, sheet: InputSheet, context: Context) -> bool:
     if len(unexplained) < 2 <= telling:
         message = (
             f"This sheet has no column {' or '.join(map(quoted, layout.missing))}, so it is taken for one of "
-            f"your own, and is not read. If it is meant for xlthermo, mend that. {needed_headers(sheet)}"
+            f"your own, and is not read. If it is meant for xlthermo, mend that. {page.needed_headers}"
         )
-        context.log.add("warning", message, grid.title, address(layout.bottom, min(layout.heads)))
+        page.report("warning", layout.bottom, min(layout.heads), message)
     return False
 
 
-def without_own_columns(
-    grid: Grid, layout: HeaderLayout, sheet: InputSheet, context: Context
-) -> HeaderLayout:
-    """In a workbook of the current format every such name is ours: a slip there is an error."""
+def without_own_columns(page: Page, layout: HeaderLayout) -> HeaderLayout:
+    """In a workbook of the current format every name that we declare is ours: a slip there is an error."""
+    remedies = {place: _lookalike(page, layout, place) for place in layout.own}
+    remedies |= {} if page.context.current else dict(_taken_first(page, layout))
+    own = {place: layout.own.get(place) or layout.heads[place].text for place in sorted(remedies)}
+    for place in filter(remedies.get, own):
+        message = f"{quoted(own[place])} is taken for a column of your own, and is not read."
+        page.report("warning", layout.bottom, place, f"{message} {remedies[place]}")
+    return replace(layout, heads={k: head for k, head in layout.heads.items() if k not in own}, own=own)
+
+
+def _taken_first(page: Page, layout: HeaderLayout) -> Iterator[tuple[int, str]]:
+    """The user's own columns under our newer names, each with a remedy if its values come near ours."""
     sizes = Counter(head.group for head in layout.heads.values() if head.column.shares)
-    own = {}
     for place, head in layout.heads.items():
-        column = sheet.by_name.get(head.name, head.column)
-        if context.current or not column.maybe_own:
+        if not (column := page.sheet.by_name.get(head.name, head.column)).maybe_own:
             continue
-        below = islice((row for number, row in grid.rows.items() if number > layout.bottom), _ROWS_JUDGED)
+        below = islice(page.rows_below(layout), _ROWS_JUDGED)
         cells = [row[place] for row in below if place in row and row[place].text != head.text]
-        verdicts = Counter(_verdict(cell, head, column, context) for cell in cells)
+        verdicts = Counter(_verdict(cell, head, column, page.context) for cell in cells)
         # One column of several makes no composition.
         alone = column.shares and sizes[head.group] == 1 and max(sizes.values()) > 2
-        if not alone and verdicts["ours"] >= verdicts["near"] + verdicts["other"]:
-            continue
-        own[place] = head.text
-        if verdicts["ours"] or verdicts["near"]:
-            takes = f"a name from the {column.names} sheet" if column.names else column.allowed
-            remedy = "add the other fractions of its liquid" if alone else f"type {takes}"
-            message = (
-                f"{quoted(head.text)} is taken for a column of your own, and is not read. "
-                f"If xlthermo's is meant, {remedy}."
-            )
-            context.log.add("warning", message, grid.title, address(layout.bottom, place))
-    heads = {place: head for place, head in layout.heads.items() if place not in own}
-    return replace(layout, heads=heads, own=dict(sorted({**layout.own, **own}.items())))
+        if alone or verdicts["ours"] < verdicts["near"] + verdicts["other"]:
+            remedy = "add the other fractions of its liquid" if alone else f"type {column.allowed}"
+            yield place, f"If xlthermo's is meant, {remedy}." if verdicts["ours"] or verdicts["near"] else ""
 
 
 def _verdict(cell: InputCell, head: Head, column: InputColumn, context: Context) -> str:
@@ -100,10 +126,87 @@ def _verdict(cell: InputCell, head: Head, column: InputColumn, context: Context)
     if entry is None:
         return "blank"
     if column.numeric:
-        scale = context.whole if column.shares or not column.field else 1  # such as follow the Basis
-        ours = column.low <= entry.value <= column.high * scale
+        ours = column.low <= entry.value <= column.high * (context.whole if column.in_basis else 1)
     elif column.names and context.listed:
         ours = name_key(entry.value) in context.listed
     else:
         ours = not column.choices or entry.value in column.choices
     return "ours" if ours else "near"
+
+
+def _lookalike(page: Page, layout: HeaderLayout, place: int) -> str | None:
+    """The remedy for a header that is not ours, if it looks as if it were meant to be."""
+    sheet, text, components = page.sheet, layout.own[place], page.context.components
+    if len(text) > _LONGEST:
+        return None
+    if remedy := _out_of_place(text, sheet):
+        return remedy
+    head = read_header(text, sheet, components)
+    meant = head.column if head and not head.column.shares else _misspelled(_stem(text), sheet)
+    meant = meant or _qualified(_stem(text), sheet, components)
+    if not meant or meant.maybe_own:
+        return None
+    ours = layout.places.get(meant.name)
+    if ours and not any(place in row and ours not in row for row in page.rows_below(layout)):
+        return None
+    remedy = f"move its values to {quoted(layout.heads[ours].text)}" if ours else "rename it"
+    if sheet.pair and meant.quantity is FRACTION:
+        remedy += f". {meant.name} is the mole fraction of {sheet.pair[0]}"
+    return f"If {meant.name} is meant, {remedy}."
+
+
+def most_like(name: str, headers: Mapping[int, str], cutoff: float) -> int | None:
+    """The number of the column whose header is nearest to a name, if any is near."""
+    places = {_stem(text[:_LONGEST]): place for place, text in headers.items()}
+    close = get_close_matches(word_key(name), places, 1, cutoff)
+    return places[close[0]] if close else None
+
+
+def _stem(text: str) -> str:
+    return word_key(re.sub(r"[\[(].*", "", text))
+
+
+def _out_of_place(text: str, sheet: InputSheet) -> str | None:
+    """The remedy for a header that is well spelled, but is not one that this sheet takes."""
+    key, as_first = word_key(text), _NUMBER_PAST_NINE.sub("1", text, 1)
+    head = read_header(as_first, sheet) if as_first != text else None
+    if head and head.rank < 2 and (not head.column.shares or head.group in sheet.groups):
+        return "A system has at most nine components."
+    if "I" in sheet.groups and (re.match(r"II?[ :_]", text) or _OTHER_PHASE.fullmatch(key)):
+        return "Fractions are headed like I 2, II 2 and III 2, with all but one of a liquid's given."
+    lettered = (c.name for c in sheet.columns if not c.shares and re.fullmatch(r"\w+ \w", c.name))
+    family = [name for name in lettered if word_key(name[:-1]) == key[:-1]]  # such as Antoine A, B and C
+    if family and key[-1].isalnum() and key[-1] != "s":
+        return f"Of its kind, this sheet takes {', '.join(family)}."
+    for name in _SETTINGS:
+        if key == word_key(name) and name not in sheet.by_name:
+            return f"{name} works on {' and '.join(s.name for s in SHEETS if name in s.by_name)} only."
+    return None
+
+
+def _qualified(typed: str, sheet: InputSheet, components: frozenset[str]) -> InputColumn | None:
+    """The column whose name a header has, with a word after it: "T exp", or for a pair "y2" or "y water"."""
+    for column in (column for column in sheet.columns if column.numeric and not column.shares):
+        whose = ("2", "b", *components) if sheet.pair and column.quantity is FRACTION else ()
+        if typed in (word_key(column.name) + word for word in (*_MEASURED, *whose)):
+            return column
+    return None
+
+
+def _misspelled(typed: str, sheet: InputSheet) -> InputColumn | None:
+    names = {
+        key: column
+        for column in sheet.columns
+        for key in map(word_key, (column.name, *column.aliases))
+        if not column.shares and key != typed and re.findall(r"\d", key) == re.findall(r"\d", typed)
+    }
+    close = get_close_matches(typed, (key for key in names if len(key) > 6), 1, _ALIKE)
+    close = close or [key for key in names if len(key) > 3 and _one_slip(typed, key)]
+    return names[close[0]] if close else None
+
+
+def _one_slip(typed: str, name: str) -> bool:
+    """Whether a letter after the first is added, left out, changed, or swapped with the next."""
+    at = next((k for k, letter in enumerate(name) if typed[k : k + 1] != letter), len(name))
+    a, b = typed[at:], name[at:]
+    return at > 0 and (a[1:] in (b, b[1:]) or a == b[1:] or a[1::-1] + a[2:] == b)

@@ -1,156 +1,179 @@
-"""The rows under a header, read into a table."""
+"""The rows under a header, read into a table. Notes, totals and pieces of a header are set aside."""
 
 import re
 from collections import Counter
-from collections.abc import Iterator, Mapping
-from dataclasses import replace
+from collections.abc import Collection, Iterator, Mapping
+from datetime import date
+from typing import Literal
 
-from xlthermo.domain import Severity, XlthermoError
+from xlthermo.domain import XlthermoError
 from xlthermo.domain.names import name_key, quoted, word_key
 from xlthermo.workbook.limits import ROWS_PER_SYSTEM
-from xlthermo.workbook.reading.asides import Aside, aside
-from xlthermo.workbook.reading.cells import Grid, InputCell, address
-from xlthermo.workbook.reading.layout import HeaderLayout, could_head, find_header, header_at
-from xlthermo.workbook.reading.lookalikes import lookalikes, most_like
-from xlthermo.workbook.reading.ownership import Context, needed_headers, without_own_columns
+from xlthermo.workbook.numbers import read_number
+from xlthermo.workbook.reading.cells import InputCell
+from xlthermo.workbook.reading.headers import Head, HeaderLayout, could_head, header_at, read_header
+from xlthermo.workbook.reading.ownership import Page, most_like, without_own_columns
 from xlthermo.workbook.reading.tables import InputTable, Row
 from xlthermo.workbook.reading.values import read_entry
-from xlthermo.workbook.sheets import InputSheet
 
-_ASIDES: dict[Aside | None, tuple[Severity, str]] = {
-    "figures": (
-        "warning",
-        "This row looks like a total or a note, so it is not read. If it is data, give it a name of its own.",
-    ),
-    "header": (
-        "error",
-        "This row looks like a part of a header, with other units or components. "
-        "Put all of the header in one row.",
-    ),
-}
+_SUMMARIES = ("total", "totals", "sum", "mean", "average", "avg", "sd", "stdev", "median")
+_OVER_A_COLUMN = re.compile(
+    r"=(?:SUM|AVERAGE|MEDIAN|STDEV|SUBTOTAL)[\w.]*\((?:\d+,)?\$?([A-Z]+)\$?\d+:\$?\1\$?\d+\)"
+)
+_PROSE = re.compile(r"^(?:[*#†]|notes?\b|source\b)|: |\S \S+ \S", re.IGNORECASE)
+_FIGURES = "This row looks like a total or a note, so it is not read."
+_HEADER = "This row looks like a part of a header, with other units or components."
 
 Cells = Mapping[int, InputCell]
 
 
-def read_table(grid: Grid, sheet: InputSheet, context: Context) -> InputTable:
-    layout = find_header(grid, sheet, context.components)
-    if layout is None or layout.missing:
-        if broken := len(grid.rows) > 1:
-            _report_header(grid, sheet, layout, context)
-        return InputTable(sheet, grid.title, broken=broken)
-    reader = _RowReader(grid, sheet, context)
-    found = list(reader.data_rows(layout))
-    return InputTable(sheet, grid.title, () if reader.broken else tuple(reader.typed(found)), reader.broken)
+def read_table(page: Page) -> InputTable:
+    sheet, table = page.sheet, InputTable(page.sheet, page.grid.title)
+    if page.header is None or page.header.missing:
+        table.broken = len(page.grid.rows) > 1
+        if table.broken:
+            _report_header(page)
+        return table
+    found = list(_data_rows(page, _checked(page, page.header), table))
+    names = (_names(row.layout, cells, page).values() for row, cells in found)
+    owners = [tuple(name_key(cell.text) for cell in cells) for cells in names]
+    counts, refused = Counter(owners), set()
+    for owner, (row, cells) in zip(owners, found, strict=True):
+        if table.broken or owner in refused:
+            continue
+        table.rows.append(_filled(row, cells, page.context.marks))
+        if owner and counts[owner] > ROWS_PER_SYSTEM.most:  # one row is kept, as faulty: that is quick
+            whose = quoted(" + ".join(map(row.typed, sheet.carried)))
+            row.error(sheet.carried[0], ROWS_PER_SYSTEM.refusal(f"{whose}, with {counts[owner]:,} rows,"))
+            refused.add(owner)
+    return table
 
 
-def _report_header(grid: Grid, sheet: InputSheet, nearest: HeaderLayout | None, context: Context) -> None:
-    remedy = needed_headers(sheet)
-    if sheet.groups:
+def _report_header(page: Page) -> None:
+    nearest, remedy = page.header, page.needed_headers
+    if page.sheet.groups:
         remedy += " A component's name, as on the Systems sheet, may stand for its number."
     if nearest is None:
-        first = next(iter(next(iter(grid.rows.values())).values()))
-        message = (
-            f"This sheet has no header row that xlthermo knows. {remedy} If the sheet is your own, rename it."
-        )
-        context.log.add("error", message, grid.title, first.address)
+        top, message = min(page.grid.rows), f"This sheet has no header row that xlthermo knows. {remedy}"
+        page.report("error", top, min(page.grid.rows[top]), f"{message} If the sheet is your own, rename it.")
         return
     for name in nearest.missing:
         place = most_like(name, nearest.own, 0.6)
         hint = f"If {quoted(nearest.own[place])} is meant, rename it." if place else f"Add it. {remedy}"
-        cell = address(nearest.bottom, place or min(nearest.heads))
-        context.log.add("error", f"The column {quoted(name)} is missing. {hint}", grid.title, cell)
+        message = f"The column {quoted(name)} is missing. {hint}"
+        page.report("error", nearest.bottom, place or min(nearest.heads), message)
 
 
-class _RowReader:
-    def __init__(self, grid: Grid, sheet: InputSheet, context: Context) -> None:
-        self.grid, self.sheet, self.context, self.log = grid, sheet, context, context.log
-        self.known = context.known | {name_key(choice) for c in sheet.columns for choice in c.choices}
-        opener = next(column for column in sheet.columns if column.required)
-        self.openers = {word_key(name) for name in (opener.name, *opener.aliases)}
-        self.broken = False
+def _checked(page: Page, layout: HeaderLayout) -> HeaderLayout:
+    for place, head in layout.heads.items():
+        if head.unknown_unit and (quantity := head.column.quantity):
+            cause = f"The header {quoted(head.text)} has the unknown unit {quoted(head.unknown_unit)}."
+            remedy = f"Use one of: {', '.join(quantity.names)}. If the column is your own, rename it."
+            page.report("error", layout.bottom, place, f"{cause} {remedy}")
+    return without_own_columns(page, layout)
 
-    def data_rows(self, header: HeaderLayout) -> Iterator[tuple[Row, Cells]]:
-        """The rows that are no note, total or further header, each still blank, with its cells of ours."""
-        layout = self._checked(header)
-        carried: dict[str, InputCell] = {}
-        note = None
-        for number, whole in self.grid.rows.items():
-            cells = {place: cell for place, cell in whole.items() if place in layout.heads}
-            # A label may be typed before its measurement, and makes no row by itself.
-            filled = {cell for place, cell in cells.items() if layout.heads[place].column.field != "sample"}
-            if number <= layout.bottom or not filled:
+
+def _data_rows(page: Page, layout: HeaderLayout, table: InputTable) -> Iterator[tuple[Row, Cells]]:
+    """The rows that are no note, total or further header, each still blank, with its cells of ours."""
+    sheet, context = page.sheet, page.context
+    known = context.known | {name_key(choice) for column in sheet.columns for choice in column.choices}
+    opener = next(column for column in sheet.columns if column.required)
+    openers = {word_key(name) for name in (opener.name, *opener.aliases)}
+    carried: dict[str, InputCell] = {}
+    note = None
+    for number, whole in page.grid.rows.items():
+        cells = {place: cell for place, cell in whole.items() if place in layout.heads}
+        # A label may be typed before its measurement, and makes no row by itself.
+        filled = {cell for place, cell in cells.items() if layout.heads[place].column.field != "sample"}
+        if number <= layout.bottom or not filled:
+            continue
+        if could_head(whole, sheet) and any(word_key(cell.text) in openers for cell in whole.values()):
+            again = header_at(page.grid, number, sheet, context.components)
+            if not again.missing and len(again.heads) >= min(2, len(layout.heads)):
+                layout = _checked(page, again)
                 continue
-            if again := self._header_again(number, layout):
-                layout = self._checked(again)
-                continue
-            first, names = next(iter(cells.values())), self._names(layout, cells)
-            heading = bool(names) and filled == set(names.values())
-            kind = aside(cells, layout.heads, self.sheet, self.known, self.context.components)
-            if heading:  # a name on a row of its own, known or misspelled, stands for the rows below
-                carried |= names
-            if kind == "note" and self.sheet.carried and re.search(r"\d", first.text):
-                note = first
-            elif kind in _ASIDES:
-                self.log.add(*_ASIDES[kind], self.grid.title, first.address)
-                self.broken |= kind == "header"
-            elif not (kind or heading):
-                own = {text: whole[place] for place, text in layout.own.items() if place in whole}
-                row = Row(self.sheet, self.grid.title, number, layout, self.log, own, note)
-                carried, note = carried | names, None
-                yield row, cells | {layout.places[name]: cell for name, cell in carried.items()}
+        first, names = next(iter(cells.values())), _names(layout, cells, page)
+        aside = _aside(cells, layout.heads, page, known)
+        heading = filled == set(names.values())  # a name on a row of its own stands for the rows below
+        carried |= names if heading or not aside else {}
+        if aside == "figures":
+            page.report(
+                "warning", number, first.column, f"{_FIGURES} If it is data, give it a name of its own."
+            )
+        elif aside == "header":
+            page.report("error", number, first.column, f"{_HEADER} Put all of the header in one row.")
+            table.broken = True
+        elif aside and sheet.carried and re.search(r"\d", first.text):
+            note = first
+        elif not (aside or heading):
+            own = {text: whole[place] for place, text in layout.own.items() if place in whole}
+            row, note = Row(sheet, table.title, number, layout, context.log, own, note), None
+            yield row, cells | {layout.places[name]: cell for name, cell in carried.items()}
 
-    def _names(self, layout: HeaderLayout, cells: Cells) -> dict[str, InputCell]:
-        """The filled cells of the carried columns, which say whose row it is."""
-        return {name: cells[place] for name in self.sheet.carried if (place := layout.places[name]) in cells}
 
-    def _header_again(self, number: int, layout: HeaderLayout) -> HeaderLayout | None:
-        row = self.grid.rows[number]
-        if not (could_head(row, self.sheet) and any(word_key(c.text) in self.openers for c in row.values())):
-            return None
-        again = header_at(self.grid, number, self.sheet, self.context.components)
-        return again if not again.missing and len(again.heads) >= min(2, len(layout.heads)) else None
+def _names(layout: HeaderLayout, cells: Cells, page: Page) -> dict[str, InputCell]:
+    """The filled cells of the carried columns, which say whose row it is."""
+    return {name: cells[place] for name in page.sheet.carried if (place := layout.places[name]) in cells}
 
-    def _checked(self, layout: HeaderLayout) -> HeaderLayout:
-        for place, head in layout.heads.items():
-            if head.unknown_unit and head.column.quantity:
-                self.log.add(
-                    "error",
-                    f"The header {quoted(head.text)} has the unknown unit {quoted(head.unknown_unit)}. Use "
-                    f"one of: {', '.join(head.column.quantity.names)}. If the column is your own, rename it.",
-                    self.grid.title,
-                    address(layout.bottom, place),
-                )
-        for place, message in lookalikes(self.grid, layout, self.sheet, self.context.components):
-            self.log.add("warning", message, self.grid.title, address(layout.bottom, place))
-        return without_own_columns(self.grid, layout, self.sheet, self.context)
 
-    def typed(self, found: list[tuple[Row, Cells]]) -> Iterator[Row]:
-        """The rows with their values. Of a system with too many, one is kept, as faulty: that is quick."""
-        owners = (self._names(row.layout, cells).values() for row, cells in found)
-        keys = [tuple(name_key(cell.text) for cell in names) for names in owners]
-        counts, refused = Counter(keys), set()
-        for key, (blank, cells) in zip(keys, found, strict=True):
-            if key in refused:
-                continue
-            yield (row := self._filled(blank, cells))
-            if key and counts[key] > ROWS_PER_SYSTEM.most:
-                owner = quoted(" + ".join(map(row.typed, self.sheet.carried)))
-                row.error(
-                    self.sheet.carried[0], ROWS_PER_SYSTEM.refusal(f"{owner}, with {counts[key]:,} rows,")
-                )
-                refused.add(key)
-
-    def _filled(self, row: Row, cells: Cells) -> Row:
-        entries = []
-        for place, cell in cells.items():
-            head = row.layout.heads[place]
+def _filled(row: Row, cells: Cells, marks: set[str]) -> Row:
+    for place, cell in cells.items():
+        head = row.layout.heads[place]
+        try:
             if head.unknown_unit:
-                row.blame(head.name)
-                continue
-            try:
-                if entry := read_entry(cell, head, self.context.marks):
-                    entries.append(entry)
-            except XlthermoError as error:
-                row.error_at(cell, head.name, str(error))
-        row = replace(row, shares=tuple(entry for entry in entries if entry.head.column.shares))
-        return row.with_typed((entry.head.name, entry) for entry in entries if not entry.head.column.shares)
+                row.faults.add(head.name)
+            elif (entry := read_entry(cell, head, marks)) and head.column.shares:
+                row.shares.append(entry)
+            elif entry:
+                row.fill(head.name, entry)
+        except XlthermoError as error:
+            row.error_at(cell, head.name, str(error))
+    return row
+
+
+def _aside(
+    cells: Cells, heads: Mapping[int, Head], page: Page, known: Collection[str]
+) -> Literal["note", "figures", "header"] | None:
+    """What kind of aside a row is, or None for data. A row that holds a `known` name is data."""
+    if any(name_key(cell.text) in known for place, cell in cells.items() if not heads[place].column.numeric):
+        return None
+    sheet, first = page.sheet, next(iter(cells.values()))
+    label = first.text.endswith((":", "="))
+    numeric = [cell for place, cell in cells.items() if heads[place].column.numeric]
+    required = {column.name for column in sheet.columns if column.required}
+    complete = not sheet.groups and required <= {heads[place].name for place in cells}
+    if numbers := [cell for cell in numeric if _is_number(cell)]:
+        over_columns = all(_OVER_A_COLUMN.fullmatch(cell.formula) for cell in numbers)
+        wordy = label or len(numeric) > 1 or isinstance(numbers[0].value, date)
+        remark = len(numbers) == 1 and first not in numeric and wordy
+        named = complete and len(required) > 1 and not label  # has every name that a row needs
+        return (
+            "figures"
+            if word_key(first.text) in _SUMMARIES or over_columns or (remark and not named)
+            else None
+        )
+    if any(_changes_meaning(cell.text, heads[place], page) for place, cell in cells.items()):
+        return "header"
+    merged = len(cells) > len(set(cells.values())) == 1
+    # Where a row needs names alone, which no other sheet lists, only its wording marks a note.
+    by_wording = sheet.maybe_own and not (sheet.carried or sheet.groups)
+    prose = (len(required) == 1 or not complete) and _PROSE.search(first.text)
+    return "note" if label or merged or prose or not (complete or by_wording) else None
+
+
+def _is_number(cell: InputCell) -> bool:
+    """Whether the cell holds a number, or was meant to."""
+    if cell.fault or not isinstance(cell.value, str):
+        return True
+    reading = read_number(cell.value)
+    return reading is not None and reading.unit.count(" ") < 2
+
+
+def _changes_meaning(text: str, head: Head, page: Page) -> bool:
+    """Whether the text gives its column another unit, or another component."""
+    quantity = head.column.quantity
+    if quantity and (unit := quantity.unit(text)) and unit.name:
+        return unit.name != (head.unit.name if head.unit else quantity.default)
+    other = read_header(text, page.sheet, page.context.components) if head.column.shares else None
+    meant = (other.number, other.component) if other and other.column.shares else None
+    return meant not in (None, (head.number, head.component))

@@ -1,26 +1,67 @@
-"""A sheet as rows of typed values that remember their cells."""
+"""A sheet as rows of typed values that remember their cells, and the log of what is wrong with them."""
 
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
-from xlthermo.domain import Place, Severity
-from xlthermo.workbook.reading.cells import InputCell, address
-from xlthermo.workbook.reading.layout import HeaderLayout
-from xlthermo.workbook.reading.log import Log
+from xlthermo.domain import Finding, Place, Severity, XlthermoError
+from xlthermo.domain.declaration import InputSheet
+from xlthermo.domain.names import some_of
+from xlthermo.workbook.reading.cells import InputCell, address, position
+from xlthermo.workbook.reading.headers import HeaderLayout
 from xlthermo.workbook.reading.values import CellValue
-from xlthermo.workbook.sheets import InputSheet
+
+_MOST_LISTED = 1000
 
 
-@dataclass(frozen=True, eq=False)
+def own_fault(error: Exception) -> str:
+    cause = f"{type(error).__name__}: {error}"
+    return f"xlthermo met a fault of its own while reading ({cause}). Please report it."
+
+
+class Log:
+    """The problems of a workbook. Each is kept once, however many jobs meet it."""
+
+    def __init__(self) -> None:
+        self._by_cause: dict[Hashable, dict[Finding, None]] = {}
+
+    def add(self, finding: Finding, cause: Hashable = None) -> None:
+        """Problems of one `cause` are said at the first cell, which names the others."""
+        self._by_cause.setdefault(cause or finding, {})[finding] = None
+
+    def extend(self, findings: Iterable[Finding]) -> None:
+        self._by_cause |= {finding: {finding: None} for finding in findings}
+
+    def __iter__(self) -> Iterator[Finding]:
+        for first, *others in self._by_cause.values():
+            cells = list(dict.fromkeys(str(other.cell) for other in others if other.cell != first.cell))
+            yield replace(first, message=f"{first.message} So too in {some_of(cells)}.") if cells else first
+
+    def problems(self, titles: Sequence[str]) -> tuple[Finding, ...]:
+        """Errors first; then in the order of these sheets, and of their cells."""
+        order: dict[str | None, int] = {title: place for place, title in enumerate(titles)}
+
+        def rank(problem: Finding) -> tuple[bool, int, tuple[int, int]]:
+            cell = position(problem.cell) if problem.cell else (0, 0)
+            return problem.severity != "error", order.get(problem.sheet, -1), cell
+
+        listed = sorted(self, key=rank)
+        if rest := listed[_MOST_LISTED:]:
+            more = f"There are {len(rest):,} more problems. Mend those listed, then check again."
+            return (*listed[:_MOST_LISTED], Finding(rest[0].severity, more))
+        return tuple(listed)
+
+
+@dataclass(eq=False)
 class Row:
-    """A row of a table. What is wrong with it goes to the `log`.
+    """A row of a table, which validation completes. What is wrong with it goes to the `log`.
 
     Fractions wait in `shares` until the row's system says which component each belongs to. `own` has the
-    user's own cells by header, and `note` is a remark with a figure that stands just above. `given` are
-    fields of the row's record that no column holds.
+    user's own cells by header, and `note` is a remark with a figure that stands just above. `faults` are the
+    columns that an error touched. `given` are fields of the row's record that are not as a column holds them.
     """
 
     sheet: InputSheet
@@ -30,23 +71,34 @@ class Row:
     log: Log
     own: Mapping[str, InputCell]
     note: InputCell | None = None
-    entries: Mapping[str, CellValue] = field(default_factory=dict)
-    shares: tuple[CellValue, ...] = ()
-    given: Mapping[str, Any] = field(default_factory=dict)
+    entries: dict[str, CellValue] = field(default_factory=dict)
+    shares: list[CellValue] = field(default_factory=list)
+    faults: set[str] = field(default_factory=set)
+    given: dict[str, Any] = field(default_factory=dict)
 
     def __getitem__(self, column: str) -> Any:
         """The value, or None where it is blank or at fault."""
         return self.entries[column].value if column in self.entries and column not in self.faults else None
 
-    @property
-    def faults(self) -> frozenset[str]:
-        """The columns that an error touched."""
-        return self.log.faults.get((self.title, self.number), frozenset())
+    def __setitem__(self, column: str, value: Any) -> None:
+        self.entries[column] = replace(self.entries[column], value=value)
+
+    def fill(self, column: str, entry: CellValue) -> None:
+        """Two columns for one thing, such as T in K and in °C, must agree."""
+        first = self.entries.setdefault(column, entry)
+        close = entry.head.column.numeric and math.isclose(first.value, entry.value, rel_tol=1e-3)
+        if first.value != entry.value and not close:
+            message = f"Two columns give {column}, and they differ: see {entry.cell.address}."
+            self.error_at(first.cell, column, f"{message} Rename or delete one of them.")
 
     @property
     def compositions(self) -> list[str]:
         """The groups whose fractions are placed."""
         return [group for group, columns in self.sheet.groups.items() if columns[0].name in self.entries]
+
+    def names_in(self, group: str) -> list[str]:
+        """The columns of a composition that are placed."""
+        return [column.name for column in self.sheet.groups[group] if column.name in self.entries]
 
     def has(self, column: str) -> bool:
         """Whether anything is typed there, sound or not."""
@@ -70,49 +122,33 @@ class Row:
     def report(self, severity: Severity, column: str, message: str, cause: str = "") -> None:
         """Rows of one system or pair that share a `cause` are told of it once."""
         shared = cause and (self.title, cause, *map(self.typed, self.sheet.carried))
-        self.log.add(severity, message, self.title, self.cell(column), shared)
+        self.log.add(Finding(severity, message, self.title, self.cell(column)), shared)
 
     def error(self, column: str, message: str, cause: str = "") -> None:
         self.report("error", column, message, cause)
-        self.blame(column)
+        self.faults.add(column)
 
     def warn(self, column: str, message: str, cause: str = "") -> None:
         self.report("warning", column, message, cause)
 
     def error_at(self, cell: InputCell, column: str, message: str) -> None:
-        self.log.add("error", message, self.title, cell.address)
-        self.blame(column)
+        self.log.add(Finding("error", message, self.title, cell.address))
+        self.faults.add(column)
 
-    def blame(self, *columns: str) -> None:
-        """Mark columns as touched by an error that was reported elsewhere."""
-        self.log.faults[self.title, self.number] = self.faults.union(columns)
-
-    def with_entries(self, entries: Mapping[str, CellValue]) -> "Row":
-        return replace(self, entries={**self.entries, **entries})
-
-    def with_typed(self, typed: Iterable[tuple[str, CellValue]]) -> "Row":
-        """The row with these values too. Two columns for one thing, such as T in K and in °C, must agree."""
-        entries = dict(self.entries)
-        for column, entry in typed:
-            first = entries.setdefault(column, entry)
-            close = entry.head.column.numeric and math.isclose(first.value, entry.value, rel_tol=1e-3)
-            if first.value != entry.value and not close:
-                message = f"Two columns give {column}, and they differ: see {entry.cell.address}."
-                self.error_at(first.cell, column, f"{message} Rename or delete one of them.")
-        return replace(self, entries=entries)
-
-    def on_trial(self) -> "Row":
-        """The row as it stands, with a log of its own."""
-        trial = replace(self, log=Log())
-        trial.blame(*self.faults)
-        return trial
+    @contextmanager
+    def judging(self, column: str) -> Iterator[None]:
+        """An XlthermoError ends the block, and is this column's error."""
+        try:
+            yield
+        except XlthermoError as error:
+            self.error(column, str(error))
 
 
-@dataclass(frozen=True)
+@dataclass(eq=False)
 class InputTable:
     """A sheet's rows. It is `broken` if what it says cannot be known, as when a column is missing."""
 
     sheet: InputSheet
     title: str
-    rows: tuple[Row, ...] = ()
+    rows: list[Row] = field(default_factory=list)
     broken: bool = False

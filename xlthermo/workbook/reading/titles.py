@@ -2,41 +2,41 @@
 
 from dataclasses import replace
 from difflib import get_close_matches
-from itertools import chain
+from pathlib import Path
 
-from xlthermo.domain import XlthermoError
+from xlthermo.domain import Finding, XlthermoError
 from xlthermo.domain.columns import COMPONENT_NUMBERS
+from xlthermo.domain.declaration import InputSheet
 from xlthermo.domain.names import name_key, quoted, word_key
-from xlthermo.workbook.reading.asides import without_captions
-from xlthermo.workbook.reading.cells import Grid, InputBook
-from xlthermo.workbook.reading.layout import find_header
-from xlthermo.workbook.reading.log import Log
-from xlthermo.workbook.reading.ownership import Context, is_our_sheet
+from xlthermo.workbook import sheets
+from xlthermo.workbook.reading.cells import Grid, InputBook, read_book
+from xlthermo.workbook.reading.ownership import Context, Page, is_our_sheet
 from xlthermo.workbook.reading.rows import read_table
-from xlthermo.workbook.reading.tables import InputTable
+from xlthermo.workbook.reading.tables import InputTable, Log
 from xlthermo.workbook.reading.values import decimal_marks
-from xlthermo.workbook.sheets import (
-    COMPONENTS,
-    EQUATIONS,
-    FORMAT_PROPERTY,
-    FORMAT_VERSION,
-    SHEETS,
-    SYSTEMS,
-    InputSheet,
-    find_sheet,
-)
-from xlthermo.workbook.sheets.requests import with_models
-from xlthermo.workbook.sheets.screening import SCREENING
+from xlthermo.workbook.sheets import COMPONENTS, EQUATIONS, SCREENING, SHEETS, SYSTEMS, find_sheet
+from xlthermo.workbook.sheets.requests import MODEL
 
+UNUSED_CAPTION = "not in this system"  # it is in the formula of every caption of a template, and marks it
 _ALIKE = 0.85  # difflib's ratio: one slip in a short title
 _BY_KEY = {word_key(sheet.name): sheet for sheet in SHEETS}
 
 
-def is_wanted(title: str) -> bool:
-    return find_sheet(title) is not None or is_dispensable(title)
+def open_book(path: Path, content: bytes | None) -> InputBook:
+    """The tabs that may be ours, without the templates' captions."""
+    book = read_book(path, lambda title: bool(find_sheet(title) or _in_doubt(title)), _in_doubt, content)
+    return replace(book, grids=list(map(_without_captions, book.grids)))
 
 
-def is_dispensable(title: str) -> bool:
+def _without_captions(grid: Grid) -> Grid:
+    rows = {
+        number: {place: cell for place, cell in row.items() if UNUSED_CAPTION not in cell.formula}
+        for number, row in grid.rows.items()
+    }
+    return Grid(grid.title, {number: row for number, row in rows.items() if row})
+
+
+def _in_doubt(title: str) -> bool:
     """Whether only its headers can tell if a tab of this title is ours."""
     sheet = find_sheet(title) or _nearly(title)
     return sheet is not None and sheet.maybe_own
@@ -51,69 +51,67 @@ def _nearly(title: str) -> InputSheet | None:
 
 def read_tables(book: InputBook, log: Log) -> dict[InputSheet, InputTable]:
     """A table for every declared sheet."""
-    book = replace(book, grids=tuple(map(without_captions, book.grids)))
-    current = _format(book) == FORMAT_VERSION
-    sure = [grid for grid in book.grids if not is_dispensable(grid.title)]
-    if not sure and not _tabs(book, SCREENING, Context(Log(), current, set(), frozenset())):
+    sure = [grid for grid in book.grids if not _in_doubt(grid.title)]
+    listing = (row for grid in sure if find_sheet(grid.title) is COMPONENTS for row in grid.rows.values())
+    listed = frozenset(name_key(cell.text) for row in listing for cell in row.values())
+    context = Context(log, _is_current(book), decimal_marks(sure), listed)
+    if not sure and not _pages(book, SCREENING, context):
         raise XlthermoError(
             "This workbook has none of xlthermo's sheets, such as Systems and Tie lines. "
             'Start from a template ("xlthermo new"), or convert a table of your own with "xlthermo import".'
         )
-    listing = (row for grid in sure if find_sheet(grid.title) is COMPONENTS for row in grid.rows.values())
-    listed = frozenset(name_key(cell.text) for row in listing for cell in row.values())
-    context = Context(log, current, decimal_marks(sure), listed)
-    systems = _read(_tabs(book, SYSTEMS, context), SYSTEMS, context)
-    components = {row.typed(f"Component {k}") for row in systems.rows for k in COMPONENT_NUMBERS} - {""}
-    context = replace(
-        context,
-        components=frozenset(map(word_key, components)),
-        known=frozenset(map(name_key, components | {row.typed("System") for row in systems.rows})),
-        whole=100 if any("%" in (row["Basis"] or "") for row in systems.rows) else 1,
-    )
-    tabs = {sheet: _tabs(book, sheet, context) for sheet in SHEETS}
-    context = replace(context, marks=decimal_marks(chain(*tabs.values())))
-    _doubt_titles(book, {sheet for sheet in SHEETS if not tabs[sheet]}, context)
-    first = {SYSTEMS: systems, EQUATIONS: _read(tabs[EQUATIONS], EQUATIONS, context)}
-    models = tuple(row["Name"] for row in first[EQUATIONS].rows if row["Name"])
-    return {s: first.get(s) or _read(tabs[s], with_models(s, models), context) for s in SHEETS}
+    tables = {SYSTEMS: _read(_pages(book, SYSTEMS, context), SYSTEMS)}
+    systems = tables[SYSTEMS].rows
+    components = {row.typed(f"Component {k}") for row in systems for k in COMPONENT_NUMBERS} - {""}
+    context.components = frozenset(map(word_key, components))
+    context.known = frozenset(map(name_key, components | {row.typed("System") for row in systems}))
+    context.whole = 100 if any("%" in (row["Basis"] or "") for row in systems) else 1
+    pages = {sheet: _pages(book, sheet, context) for sheet in SHEETS}
+    context.marks = decimal_marks(page.grid for own in pages.values() for page in own)
+    _doubt_titles(book, {sheet for sheet in SHEETS if not pages[sheet]}, context)
+    tables[EQUATIONS] = _read(pages[EQUATIONS], EQUATIONS)
+    if names := [row["Name"] for row in tables[EQUATIONS].rows if row["Name"]]:  # they are models too
+        wider = {MODEL: replace(MODEL, choices=(*MODEL.choices, *names))}
+        for page in (*pages[sheets.FITS], *pages[sheets.BOUNDS]):
+            page.sheet = replace(page.sheet, columns=tuple(wider.get(c, c) for c in page.sheet.columns))
+    return {sheet: tables.get(sheet) or _read(pages[sheet], sheet) for sheet in SHEETS}
 
 
-def _format(book: InputBook) -> int:
-    stated = book.properties.get(FORMAT_PROPERTY, "")
+def _is_current(book: InputBook) -> bool:
+    stated = book.properties.get(sheets.FORMAT_PROPERTY, "")
     version = int(stated[:9]) if stated.isascii() and stated.isdigit() else 1
-    if version > FORMAT_VERSION:
+    if version > sheets.FORMAT_VERSION:
         raise XlthermoError(
             f"This workbook has format {version}, from a newer xlthermo; this one reads up to format "
-            f"{FORMAT_VERSION}. Upgrade xlthermo."
+            f"{sheets.FORMAT_VERSION}. Upgrade xlthermo."
         )
-    return version
+    return version == sheets.FORMAT_VERSION
 
 
 def _sheet_of(grid: Grid, context: Context) -> InputSheet | None:
     """A title that is one sheet's name and an earlier one's alias means the earlier, if its headers do."""
     first = find_sheet(grid.title)
     named = _BY_KEY.get(word_key(grid.title), first)
-    layout = first and first is not named and find_header(grid, first, context.components)
+    layout = first and first is not named and Page(grid, first, context).header
     return first if first and layout and not set(first.carried) <= set(layout.missing) else named
 
 
-def _tabs(book: InputBook, sheet: InputSheet, context: Context) -> list[Grid]:
+def _pages(book: InputBook, sheet: InputSheet, context: Context) -> list[Page]:
     """Those with the sheet's own name, or failing that those with an alias, which may be the user's own."""
-    titled = [grid for grid in book.grids if _sheet_of(grid, context) is sheet]
-    named = [grid for grid in titled if word_key(grid.title) == word_key(sheet.name)]
-    ours = [grid for grid in named if not sheet.maybe_own or is_our_sheet(grid, sheet, context)]
-    return ours or [grid for grid in titled if is_our_sheet(grid, sheet, context)]
+    titles = [word_key(title) for title in (sheet.name, *sheet.aliases)]
+    grids = (grid for grid in book.grids if word_key(grid.title) in titles)
+    titled = [Page(grid, sheet, context) for grid in grids if _sheet_of(grid, context) is sheet]
+    named = [page for page in titled if word_key(page.grid.title) == titles[0]]
+    ours = [page for page in named if not sheet.maybe_own or is_our_sheet(page)]
+    return ours or list(filter(is_our_sheet, titled))
 
 
-def _read(grids: list[Grid], sheet: InputSheet, context: Context) -> InputTable:
-    first, *twins = grids or [Grid(sheet.name, {})]
-    for twin in twins:
-        message = (
-            f"{quoted(first.title)} and {quoted(twin.title)} are both the {sheet.name} sheet. "
-            "Rename one, or join them."
-        )
-        context.log.add("error", message, twin.title, "A1")
-    return InputTable(sheet, first.title, broken=True) if twins else read_table(first, sheet, context)
+def _read(pages: list[Page], sheet: InputSheet) -> InputTable:
+    for twin in pages[1:]:
+        both = f"{quoted(pages[0].grid.title)} and {quoted(twin.grid.title)}"
+        twin.report("error", 1, 1, f"{both} are both the {sheet.name} sheet. Rename one, or join them.")
+    title = pages[0].grid.title if pages else sheet.name
+    return read_table(pages[0]) if len(pages) == 1 else InputTable(sheet, title, broken=bool(pages))
 
 
 def _doubt_titles(book: InputBook, absent: set[InputSheet], context: Context) -> None:
@@ -121,10 +119,10 @@ def _doubt_titles(book: InputBook, absent: set[InputSheet], context: Context) ->
     for title in book.titles:
         own = f"{quoted(title)} is taken for a sheet of your own"
         if title in book.unread and find_sheet(title):
-            context.log.add("warning", f"{own}, and is not read. {book.unread[title]}", title, "A1")
+            context.log.add(Finding("warning", f"{own}, and is not read. {book.unread[title]}", title, "A1"))
         if find_sheet(title) or (sheet := _nearly(title)) is None:
             continue
-        layout = find_header(grids[title], sheet, context.components) if title in grids else None
+        layout = Page(grids[title], sheet, context).header if title in grids else None
         if (layout and not layout.missing) if sheet.maybe_own else sheet in absent:
             remedy = "rename it" if sheet in absent else "move its rows there"
-            context.log.add("warning", f"{own}. If {sheet.name} is meant, {remedy}.", title, "A1")
+            context.log.add(Finding("warning", f"{own}. If {sheet.name} is meant, {remedy}.", title, "A1"))

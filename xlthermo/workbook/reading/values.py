@@ -1,22 +1,20 @@
 """A cell's value as its column wants it, in the project's units."""
 
-import math
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from datetime import date, time, timedelta
 from typing import Any
 
 from xlthermo.domain import Basis, XlthermoError
+from xlthermo.domain.declaration import InputColumn
 from xlthermo.domain.names import quoted, word_key
 from xlthermo.domain.units import FRACTION, Unit
 from xlthermo.workbook.numbers import Reading, means_nothing, read_number
 from xlthermo.workbook.reading.cells import Grid, InputCell
 from xlthermo.workbook.reading.headers import Head
-from xlthermo.workbook.sheets import InputColumn
 
-_SWITCH = dict.fromkeys(("yes", "y", "true", "1", "x", "on", "✓", "✔", "بله"), True) | dict.fromkeys(
-    ("no", "n", "false", "0", "off", "خیر"), False
-)
+_YES = ("yes", "y", "true", "1", "x", "on", "✓", "✔", "بله")
+_NO = ("no", "n", "false", "0", "off", "خیر")
 _AS_IS = Unit("")
 
 
@@ -51,9 +49,8 @@ class CellValue:
 
 def decimal_marks(grids: Iterable[Grid]) -> set[str]:
     """The decimal marks that numbers typed as text are sure to use."""
-    texts = {
-        c.value for g in grids for row in g.rows.values() for c in row.values() if isinstance(c.value, str)
-    }
+    cells = (cell for grid in grids for row in grid.rows.values() for cell in row.values())
+    texts = {cell.value for cell in cells if isinstance(cell.value, str)}
     readings = (read_number(text) for text in texts if text[-1].isdigit() and text[0].isdigit())
     return {r.mark for r in readings if r and r.mark and r.grouped is None and not r.unit}
 
@@ -73,9 +70,9 @@ def read_entry(cell: InputCell, head: Head, marks: set[str]) -> CellValue | None
     if column.numeric:
         return _number(cell, head, marks)
     if column.type == "switch":
-        if (key := word_key(cell.text)) not in _SWITCH:
+        if word_key(cell.text) not in _YES + _NO:
             raise XlthermoError(f"{column.name} cannot be {quoted(cell.text)}. Type yes or no.")
-        return CellValue(_SWITCH[key], cell, head)
+        return CellValue(word_key(cell.text) in _YES, cell, head)
     return CellValue(_choice(cell.text, column) if column.choices else cell.text, cell, head)
 
 
@@ -92,7 +89,7 @@ def _choice(text: str, column: InputColumn) -> str:
 
 def _number(cell: InputCell, head: Head, marks: set[str]) -> CellValue:
     column, unit = head.column, head.unit
-    if isinstance(cell.value, float) and math.isfinite(cell.value):
+    if isinstance(cell.value, float):
         if cell.percent and column.quantity is FRACTION:
             unit = _AS_IS  # 15.2 % is stored as 0.152, whatever the header says
         elif cell.percent and column.uncertainty_of:
@@ -103,19 +100,13 @@ def _number(cell: InputCell, head: Head, marks: set[str]) -> CellValue:
             f"{head.text} needs a number, but this cell holds a date or time ({cell.text}): Excel turns "
             "entries such as 1.5 or 3/4 into dates. Format the cell as Number and type the value again."
         )
-    reading = read_number(cell.text)
+    reading, typed = read_number(cell.text), quoted(cell.text)
     if reading is None or (reading.below_detection and column.quantity is not FRACTION):
-        raise XlthermoError(
-            f"{head.text} cannot be {quoted(cell.text)}, which is not a number. Type a number."
-        )
-    if reading.unit:
-        unit = column.quantity.unit(reading.unit) if column.quantity else None
-        if unit is None:
-            units = ", ".join(column.quantity.names) if column.quantity else ""
-            raise XlthermoError(
-                f"{quoted(cell.text)} is not a number: {quoted(reading.unit)} is no unit of {head.text}. "
-                f"Type the number alone{f', or with one of: {units}' if units else ''}."
-            )
+        raise XlthermoError(f"{head.text} cannot be {typed}, which is not a number. Type a number.")
+    if reading.unit and not (column.quantity and (unit := column.quantity.unit(reading.unit))):
+        units = f", or with one of: {', '.join(column.quantity.names)}" if column.quantity else ""
+        cause = f"{quoted(reading.unit)} is no unit of {head.text}"
+        raise XlthermoError(f"{typed} is not a number: {cause}. Type the number alone{units}.")
     scale = unit or _AS_IS
     value = scale.convert(_settled(reading, cell, column, scale, marks))
     uncertainty = None if reading.uncertainty is None else reading.uncertainty * scale.factor

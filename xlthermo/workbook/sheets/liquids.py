@@ -1,69 +1,124 @@
-"""The sheets of liquid-liquid equilibrium."""
+"""The sheet that names each mixture, and that of its tie lines."""
 
 from dataclasses import replace
+from functools import partial
 
-from xlthermo.domain.columns import SYSTEM, T, fraction_uncertainties, fractions, share
-from xlthermo.domain.declaration import LLE, InputColumn, InputSheet
+from xlthermo.domain import System, TieLine, columns
+from xlthermo.domain.columns import COMPONENT_NUMBERS, FIRST_NUMBERS, P, T, number, share, switch, text
+from xlthermo.domain.declaration import LLE, SOLID, InputColumn, InputSheet
 
 PHASES = ("I", "II")
-THIRD_PHASE = "III"
 _PHASE_MARKS = (
-    dict.fromkeys(("phaseiii", "iii", "'''"), THIRD_PHASE)
+    dict.fromkeys(("phaseiii", "iii", "'''"), "III")
     | dict.fromkeys(("phaseii", "ii", "''", "org", "organic", "organicphase", "extract"), "II")
     | dict.fromkeys(("phasei", "i", "'", "aq", "aqueous", "aqueousphase", "raffinate"), "I")
 )
+_component = partial(text, names="Components")
+_FURTHER = "A further solvent, solute or impurity."
 
+
+def _uncertainty(of: InputColumn) -> InputColumn:
+    assert of.quantity
+    help = f"Standard uncertainty of every {of.name}, for the tables of a paper."
+    column = columns.uncertainty(of, f"{of.name}_uncertainty")
+    quantity = replace(of.quantity.differences, default=of.unit)
+    return replace(column, help=help, quantity=quantity, shown=of.shown, maybe_own=True)
+
+
+_OF_SYSTEMS = (
+    replace(
+        columns.SYSTEM, help="Any name. The other sheets refer to it.", unique=True, names="", field="name"
+    ),
+    _component("Component 1", "The carrier (water), or the supercritical fluid.", required=True),
+    _component("Component 2", "The solute, or the solid.", required=True),
+    _component("Component 3", "The solvent. Blank for two components.", shown=LLE),
+    *(
+        _component(f"Component {k}", _FURTHER, shown=(), maybe_own=k not in FIRST_NUMBERS)
+        for k in COMPONENT_NUMBERS[3:]
+    ),
+    replace(T, help="Temperature. For °C, change the header: T [°C].", shown=LLE),
+    text(
+        "Basis",
+        "What the compositions are: fractions, or per cent. Blank: mole.",
+        choices=("mass", "mole", "mass %", "mole %"),
+        shown=LLE,
+    ),
+    text(
+        "Miscible pairs|Miscible pair",
+        "Pairs that mix in all proportions, such as: 1-2, 2-3. No consistent fit splits them. "
+        "Blank: unknown.",
+        shown=LLE,
+    ),
+    switch("Three liquids", "yes if three liquids can coexist. Blank: no.", shown=LLE),
+    replace(
+        columns.BOILING_P,
+        name="Boiling at",
+        help="A pressure at which to find the azeotropes, and the heat of getting the solvent back.",
+        aliases=(),
+        field="boiling_at",
+    ),
+    _uncertainty(T),
+    _uncertainty(replace(P, shown=SOLID)),
+    text("Salt", "A salt that was added. The fit is then on a salt-free basis.", shown=()),
+    text("Source", "Where the data comes from."),
+    switch(
+        "All sheets",
+        "yes for all of this system's result sheets: analysis, details and the live calculator.",
+        maybe_own=True,
+    ),
+    switch(
+        "Word file",
+        "yes to get the Paper sheet and its figures as a Word file, when you drop the saved workbook "
+        "on the xlthermo shortcut.",
+        maybe_own=True,
+    ),
+    columns.CHECKED,
+)
+SYSTEMS = InputSheet(
+    "Systems",
+    "One row for each mixture. Columns of your own, such as an applied field, become its conditions.",
+    _OF_SYSTEMS,
+    aliases=("System",),
+    record=System,
+)
+
+_THIRD = "Fraction of component {} in a third liquid. Blank for an ordinary tie line."
+_OF_TIE_LINES = (
+    columns.SYSTEM,
+    T,
+    *(column for phase in PHASES for column in columns.fractions(phase, f"in phase {phase}", "phases")),
+    *(
+        share(f"III {k}", _THIRD.format(k), field="third", shares=("III", k), maybe_own=True)
+        for k in COMPONENT_NUMBERS
+    ),
+    *(share(f"{phase} salt", f"Fraction of the salt in phase {phase}. Blank: 0.") for phase in PHASES),
+    share("III salt", "Fraction of the salt in a third liquid. Blank: 0.", maybe_own=True),
+    number(
+        "Weight", "Multiplies the squared deviations of this row. Blank: 1.", 0, 1e9, usual=100, shown=LLE
+    ),
+    share(
+        "Uncertainty",
+        "Standard uncertainty of every fraction in this row. The objective likelihood uses it; "
+        "the others do with uncertainties=yes.",
+        "u(x)",
+        "u(w)",
+    ),
+    *(column for phase in PHASES for column in columns.fraction_uncertainties(phase)),
+    switch("Leave out", "yes keeps this row out of the fits.", field="left_out", shown=LLE),
+    text(
+        "Sample",
+        "Give replicates one label: at one T, they are averaged. Blank: a tie line of its own.",
+        shown=LLE,
+        maybe_own=True,
+    ),
+)
 TIE_LINES = InputSheet(
     "Tie lines",
     "One row for each pair of liquids in equilibrium. Phase I is rich in the carrier.",
-    (
-        SYSTEM,
-        T,
-        *(column for phase in PHASES for column in fractions(phase, f"in phase {phase}", "phases")),
-        *(
-            replace(
-                column,
-                help=f"Fraction of component {number} in a third liquid. Blank for an ordinary tie line.",
-                shown=(),
-                maybe_own=True,
-            )
-            for number, column in enumerate(fractions(THIRD_PHASE, "", "third"), 1)
-        ),
-        *(share(f"{phase} salt", f"Fraction of the salt in phase {phase}. Blank: 0.") for phase in PHASES),
-        replace(
-            share(f"{THIRD_PHASE} salt", "Fraction of the salt in a third liquid. Blank: 0."), maybe_own=True
-        ),
-        InputColumn(
-            "Weight",
-            "Multiplies the squared deviations of this row. Blank: 1.",
-            low=0,
-            high=1e9,
-            usual=100,
-            field="weight",
-            shown=LLE,
-        ),
-        share(
-            "Uncertainty",
-            "Standard uncertainty of every fraction in this row. The objective likelihood uses it; "
-            "the others do with uncertainties=yes.",
-            "u(x)",
-            "u(w)",
-        ),
-        *(column for phase in PHASES for column in fraction_uncertainties(phase)),
-        InputColumn(
-            "Leave out", "yes keeps this row out of the fits.", "switch", field="left_out", shown=LLE
-        ),
-        InputColumn(
-            "Sample",
-            "Give replicates one label: at one T, they are averaged. Blank: a tie line of its own.",
-            "text",
-            field="sample",
-            shown=LLE,
-            maybe_own=True,
-        ),
-    ),
+    _OF_TIE_LINES,
     aliases=("Tie line",),
     carried=("System",),
+    record=TieLine,
     attribute="tie_lines",
     kind="lle",
     marks=_PHASE_MARKS,

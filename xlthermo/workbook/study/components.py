@@ -6,15 +6,13 @@ from dataclasses import dataclass, field, replace
 from datetime import date
 
 from xlthermo import properties
-from xlthermo.domain import Antoine, Component, Lookup, VaporPressure, XlthermoError, suggest
+from xlthermo.domain import Antoine, Component, Finding, Severity, XlthermoError, suggest
 from xlthermo.domain.names import name_key, plain, quoted
 from xlthermo.models.activity.modified_unifac import ModifiedUnifac
 from xlthermo.workbook.reading.tables import InputTable, Row
 from xlthermo.workbook.sheets import COMPONENTS
-from xlthermo.workbook.sheets.components import columns_read_by
 from xlthermo.workbook.study.mixtures import pseudo_component, read_mixture
-
-_COLUMN_OF = {column.field: column.name for column in reversed(COMPONENTS.columns)}
+from xlthermo.workbook.study.records import record
 
 
 @dataclass(eq=False)
@@ -29,18 +27,21 @@ class ComponentRow:
     row: Row
     column: str = "Name"
     faults: set[str] = field(default_factory=set)
-    pressure_rows: list[Row] = field(default_factory=list)
     not_found: str = ""
 
-    def cell_of(self, attribute: str) -> tuple[Row, str]:
-        """The row and column where an attribute is typed, or would be."""
-        if attribute == "vapor_pressures" and self.pressure_rows:
-            return self.pressure_rows[0], "P"
-        return self.row, _COLUMN_OF.get(attribute, "Name") if self.column == "Name" else self.column
+    @property
+    def key(self) -> str:
+        return name_key(self.component.name)
 
-    def unfit_for(self, model: str) -> bool:
-        """Whether an error touched something that the model reads."""
-        return any(column.field in self.faults for column in columns_read_by(model))
+    def report(self, severity: Severity, attribute: str, message: str) -> None:
+        """Where the attribute is typed, or would be, unless an error has touched it already."""
+        if self.faults & {"name", attribute}:
+            return
+        if attribute == "vapor_pressures" and (points := self.component.vapor_pressures):
+            self.row.log.add(Finding.at(points[0], "P", severity, message.strip()))
+        else:
+            column = self.row.sheet is COMPONENTS and COMPONENTS.column_of(attribute)
+            self.row.report(severity, column or self.column, message.strip())
 
     def look_up(self, attributes: Iterable[str]) -> None:
         """Fill in missing properties from the databases. The component's notes say what was found."""
@@ -59,23 +60,22 @@ class Substances:
             if name := row.typed("Name"):
                 substance = self.by_key.setdefault(name_key(name), _substance(row))
                 substance.faults |= {"name"} if "Name" in row.faults else set()
-        for substance in self.by_key.values():
-            if substance.row["Mixture of"] or "Mixture of" in substance.row.faults:
-                self._mix(substance)
+        for substance in self:
+            if substance.row["Mixture of"]:
+                with substance.row.judging("Mixture of"):
+                    self._mix(substance)
+            substance.faults |= {"name"} if "Mixture of" in substance.row.faults else set()
+            substance.faults |= {"antoine"} if pressures.broken else set()
         for row in pressures.rows:
-            self._add_pressure(row)
-        if pressures.broken:
-            for substance in self.by_key.values():
-                substance.faults.add("antoine")
+            substance = self.find(row, "Component")
+            if row.faults:
+                substance.faults.add("antoine")  # the same models read both
+            else:
+                points = (*substance.component.vapor_pressures, record(row))
+                substance.component = replace(substance.component, vapor_pressures=points)
 
     def __iter__(self) -> Iterator[ComponentRow]:
         return iter(self.by_key.values())
-
-    @property
-    def lookups(self) -> list[Lookup]:
-        """What was looked up so far, and went well."""
-        pure = (substance.component for substance in self if not substance.row["Mixture of"])
-        return [Lookup(component.name, note) for component in pure for note in component.notes]
 
     def find(self, row: Row, column: str) -> ComponentRow:
         """The component that a cell names. An unknown one is reported, and comes back as at fault."""
@@ -90,85 +90,45 @@ class Substances:
         stranger.faults.add("name")
         return stranger
 
-    def knows(self, row: Row, column: str) -> bool:
-        """Whether a cell names a component. An unknown one is reported."""
-        return not self.table.rows or self.find(row, column).row.sheet is COMPONENTS
-
     def _unknown(self, name: str) -> str:
-        nearest = suggest(name[:200], (known.component.name for known in self.by_key.values()))
-        return (
-            f"The component {quoted(name)} is unknown: it is not on the Components sheet. "
-            f"{nearest} Or add it there."
-        )
+        remedy = f"{suggest(name[:200], (known.component.name for known in self))} Or add it there."
+        return f"The component {quoted(name)} is unknown: it is not on the Components sheet. {remedy}"
 
     def _mix(self, mixed: ComponentRow) -> None:
-        try:
-            mixture = read_mixture(mixed.row["Mixture of"]) if mixed.row["Mixture of"] else None
-            parts = [self.by_key.get(name_key(name)) for name in mixture.names] if mixture else []
-            for name, part in zip(mixture.names if mixture else (), parts, strict=True):
-                if part is None:
-                    raise XlthermoError(self._unknown(name))
-                if part.row["Mixture of"]:
-                    raise XlthermoError(f"{quoted(name)} is a mixture itself. Name pure components only.")
-                mixed.faults |= part.faults
-                part.look_up(["M"])
-            if mixture is None:
-                mixed.faults.add("name")
-            elif not mixed.faults & {"name", "M"}:
-                mixed.component = pseudo_component(
-                    mixed.component, mixture, [p.component for p in parts if p]
-                )
-        except XlthermoError as error:
-            mixed.row.error("Mixture of", str(error))
-            mixed.faults.add("name")
-
-    def _add_pressure(self, row: Row) -> None:
-        substance = self.find(row, "Component")
-        if row.faults:
-            substance.faults.add("antoine")  # the same models read both
-            return
-        points = (
-            *substance.component.vapor_pressures,
-            VaporPressure(row["T"], row["P"], row["Phase"], place=row.place),
-        )
-        substance.component = replace(substance.component, vapor_pressures=points)
-        substance.pressure_rows.append(row)
+        (amounts, by), parts = read_mixture(mixed.row["Mixture of"]), []
+        for name, amount in amounts:
+            if (part := self.by_key.get(name_key(name))) is None:
+                raise XlthermoError(self._unknown(name))
+            if part.row["Mixture of"]:
+                raise XlthermoError(f"{quoted(name)} is a mixture itself. Name pure components only.")
+            mixed.faults |= part.faults
+            part.look_up(["M"])
+            parts.append((part.component, amount))
+        if not mixed.faults & {"name", "M"}:
+            mixed.component = pseudo_component(mixed.component, mixed.row["Mixture of"], parts, by)
 
 
 def _substance(row: Row) -> ComponentRow:
-    values = {c.field: row[c.name] for c in COMPONENTS.columns if c.field and row[c.name] is not None}
-    values |= {"name": row.typed("Name"), "antoine": _antoine(row), "cas": _cas(row)}
-    faults = {COMPONENTS[name].field for name in row.faults if name in COMPONENTS.by_name}
-    component = Component(**values, place=row.place)
+    cas = row["CAS"] and plain(row["CAS"])
+    if cas and isinstance(row.entries["CAS"].cell.value, date):
+        remedy, cas = "Format the cell as Text and type it again.", None
+        row.warn("CAS", f"Excel turned this CAS number into a date, so it is not used. {remedy}")
+    component = record(row, name=row.typed("Name"), antoine=_antoine(row), cas=cas)
     for objection in ModifiedUnifac.objections([component]) if component.modified_unifac_groups else ():
         consequence = "Until they are mended, a likelihood fit has only a generic prior for this component."
-        row.warn(_COLUMN_OF[objection.field], f"{objection.message} {consequence}")
-    return ComponentRow(component, row, faults=faults)
-
-
-def _cas(row: Row) -> str | None:
-    if row["CAS"] and isinstance(row.entries["CAS"].cell.value, date):
-        row.warn(
-            "CAS",
-            "Excel turned this CAS number into a date, so it is not used. "
-            "Format the cell as Text and type it again.",
-        )
-        return None
-    return row["CAS"] and plain(row["CAS"])
+        row.log.add(Finding.at(component, objection.field, "warning", f"{objection.message} {consequence}"))
+    return ComponentRow(component, row, faults={c.field for c in COMPONENTS.columns if c.name in row.faults})
 
 
 def _antoine(row: Row) -> Antoine | None:
-    constants = {letter: row[f"Antoine {letter}"] for letter in "ABC"}
+    constants = {name: row[name] for name in ("Antoine A", "Antoine B", "Antoine C")}
     form = row["Antoine form"] or Antoine.form
-    if all(value is None for value in constants.values()) or any(n.startswith("Antoine") for n in row.faults):
+    if set(constants.values()) == {None} or row.faults & {*constants, "Antoine form"}:
         return None
-    if constants["C"] is None and not re.search(r"(?<![°º/\w])C\b", form):
-        constants["C"] = 0.0
-    for letter, value in constants.items():
-        if value is None:
-            row.error(
-                f"Antoine {letter}",
-                f"Antoine {letter} is missing, though the form needs it. Type it, or clear the others.",
-            )
-            return None
-    return Antoine(constants["A"], constants["B"], constants["C"], form)
+    if not re.search(r"(?<![°º/\w])C\b", form):
+        constants["Antoine C"] = constants["Antoine C"] or 0.0
+    if blank := next((name for name, value in constants.items() if value is None), None):
+        row.error(blank, f"{blank} is missing, though the form needs it. Type it, or clear the others.")
+        return None
+    A, B, C = constants.values()
+    return Antoine(A, B, C, form)

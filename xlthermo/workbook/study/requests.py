@@ -1,43 +1,47 @@
 """Which models are asked for on which systems, by Fits or by default, with their bounds and questions."""
 
 import re
-from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
+from collections import defaultdict
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field, replace
 from difflib import get_close_matches
 
 from xlthermo.datasets.registry import KINDS
-from xlthermo.domain import Job, System
-from xlthermo.domain.duties import TIE_LINE_MODEL
-from xlthermo.domain.names import name_key, plain, quoted
-from xlthermo.extraction.measured import can_design
+from xlthermo.domain import Job, Objection, System
+from xlthermo.domain.declaration import InputColumn, InputSheet
+from xlthermo.domain.names import name_key, plain, quoted, word_key
 from xlthermo.fitting.catalog import DEFAULT_MODELS, MODEL_KINDS
 from xlthermo.models.activity import MODELS
+from xlthermo.models.correlations.expression import parse
 from xlthermo.workbook.limits import JOBS
 from xlthermo.workbook.reading.tables import InputTable, Row
-from xlthermo.workbook.sheets import EXTRACTION, FEEDS, TIE_LINES
+from xlthermo.workbook.sheets import BOUNDS, COMPONENTS, EQUATIONS, EXTRACTION, FEEDS, FITS, TIE_LINES
+from xlthermo.workbook.sheets.requests import MODEL
 from xlthermo.workbook.study.records import record
-from xlthermo.workbook.validating.bounds import BoundRow
+from xlthermo.workbook.validating.bounds import check_bounds
+from xlthermo.workbook.validating.schemas import validate
 from xlthermo.workbook.validating.systems import InputSystem, InputSystems
 
-_FLASHING = {model.name for model in MODELS}
+_FLASHING = {model.name: model for model in MODELS}
 _NEXT_OPTION = re.compile(r";|,? (?=[^\W\d][\w-]*=)|,(?=[^\W\d][\w-]*=)")
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(eq=False)
 class Request:
     """A model for a system. `row` is the row of Fits that asks for it; None for a default.
 
     It is `implied` where fixed parameters or a question name the model, though Fits has no rows.
-    `equation` is the row of Equations that defines the model, if one does.
+    `equation` is the row of Equations that defines the model, if one does. Vetting gives the rest.
     """
 
     source: InputSystem
     model: str
     row: Row | None
-    options: dict[str, str]
-    bounds: tuple[BoundRow, ...]
+    bounds: list[Row]
     equation: Row | None
     implied: bool = False
+    job: Job = field(init=False)
+    objections: list[Objection] = field(init=False)
 
     @property
     def questions(self) -> list[Row]:
@@ -45,21 +49,21 @@ class Request:
         meant = (self.model, None) if self.model in _FLASHING else (self.model,)
         return [row for row in questions_of(self.source) if row["Model"] in meant]
 
-    def job(self, system: System) -> Job:
-        typed = {name: self.row[name] if self.row else None for name in ("Objective", "Optimizer", "Seed")}
-        return Job(
-            system,
-            self.model,
-            objective=typed["Objective"] or "",
-            optimizer=typed["Optimizer"] or "auto",
-            seed=int(typed["Seed"] or 0),
-            options=self.options,
-            bounds=tuple(entry.bound for entry in self.bounds if entry.bound),
+    def job_for(self, system: System) -> Job:
+        job = record(self.row, system=system) if self.row else Job(system, self.model)
+        return replace(
+            job,
+            bounds=tuple(record(row) for row in self.bounds if not row.faults),
             feeds=tuple(record(row) for row in self.questions if row.sheet is FEEDS),
-            literature_rmsd=self.row["Literature RMSD"] if self.row else None,
             duties=tuple(record(row) for row in self.questions if row.sheet is EXTRACTION),
             equation=self.equation.typed("Equation") if self.equation else "",
         )
+
+    @property
+    def properties(self) -> list[InputColumn]:
+        """Those that the model needs, or uses where they are given."""
+        needs = _FLASHING[self.model].needs if self.model in _FLASHING else ()
+        return [c for c in COMPONENTS.columns if self.model in c.used_by or c.field in needs]
 
     @property
     def has_prior(self) -> bool:
@@ -70,17 +74,13 @@ class Request:
     @property
     def incomplete(self) -> bool:
         """Whether an error hides some of its measurements or bounds."""
-        return self.source.refused or any(entry.bound is None for entry in self.bounds)
+        return self.source.refused or any(row.faults for row in self.bounds)
 
     @property
     def touched(self) -> bool:
         """Whether an error that was already reported touches it."""
-        unfit = any(substance.unfit_for(self.model) for substance in self.source.substances)
+        unfit = any(c.field in s.faults for s in self.source.substances if s.faults for c in self.properties)
         return self.incomplete or unfit or any(row and row.faults for row in (self.row, self.equation))
-
-
-def data_of(model: str) -> str:
-    return "tie lines" if MODEL_KINDS.get(model) == "lle" else "solubilities"
 
 
 def _serves(model: str, source: InputSystem, measured: bool = False) -> bool:
@@ -95,49 +95,40 @@ def questions_of(source: InputSystem) -> list[Row]:
     return source.sound(FEEDS) + source.sound(EXTRACTION)
 
 
-def measured_duties(source: InputSystem, system: System) -> list[Row]:
-    """The rows of Extraction that ask for the tie lines, or that name no model and have enough of them."""
-    return [
-        row
-        for row in source.sound(EXTRACTION)
-        if row["Model"] == TIE_LINE_MODEL or (not row["Model"] and can_design(system, row["T"]))
-    ]
-
-
-def requests(
-    fits: InputTable, bounds: Sequence[BoundRow], equations: Mapping[str, Row], systems: InputSystems
-) -> list[Request]:
-    systems.owners((entry.row for entry in bounds), hold_back=True)
-    by_owner: dict[tuple[str, str], list[BoundRow]] = {}
+def requests(tables: Mapping[InputSheet, InputTable], systems: InputSystems) -> list[Request]:
+    fits, equations, bounds = tables[FITS], _equations(tables[EQUATIONS].rows), defaultdict(list)
+    check_bounds(tables[BOUNDS].rows)
+    systems.owners(tables[BOUNDS].rows, hold_back=True)
     meant = ""
-    for entry in bounds:
-        meant = _model_meant(entry.row) if entry.row.typed("Model") else meant
-        by_owner.setdefault((name_key(entry.row.typed("System")), meant), []).append(entry)
+    for row in tables[BOUNDS].rows:
+        meant = _model_meant(row) if row.typed("Model") else meant
+        bounds[name_key(row.typed("System")), meant].append(row)
     largest = max((len(source.substances) for source in systems), default=0)
 
-    def request(source: InputSystem, model: str, row: Row | None, options: dict[str, str]) -> Request:
+    def request(source: InputSystem, model: str, row: Row | None = None) -> Request:
         # A row for every system passes over those that are too small to have its pair.
-        general = (
-            e for e in by_owner.get(("", model), []) if not len(source.substances) < _highest(e) <= largest
+        general = [one for one in bounds["", model] if not len(source.substances) < _highest(one) <= largest]
+        return Request(
+            source, model, row, general + bounds[name_key(source.name), model], equations.get(model)
         )
-        own = by_owner.get((name_key(source.name), model), [])
-        return Request(source, model, row, options, (*general, *own), equations.get(model))
 
     def defaults(source: InputSystem) -> Iterator[Request]:
         named = {row["Model"] for row in questions_of(source)}
-        flashing = [model.name for model in MODELS if "lle" in source.kinds and TIE_LINES not in source.rows]
-        usual = [m for m in (*DEFAULT_MODELS, *equations) if _serves(m, source, measured=True)]
-        for model in dict.fromkeys(usual + flashing):
-            default = request(source, model, None, {})
-            implied = model in flashing and (model in named or any(e.row["Fixed"] for e in default.bounds))
-            if implied or model in usual:
-                yield replace(default, implied=implied)
+        flashing = _FLASHING if "lle" in source.kinds and TIE_LINES not in source.rows else ()
+        usual = [model for model in (*DEFAULT_MODELS, *equations) if _serves(model, source, measured=True)]
+        for one in (request(source, model) for model in dict.fromkeys((*usual, *flashing))):
+            one.implied = one.model in flashing and (
+                one.model in named or any(r["Fixed"] for r in one.bounds)
+            )
+            if one.implied or one.model in usual:
+                yield one
 
+    validate(fits.rows)
     found: list[Request] = []
     owners = systems.owners(fits.rows)
     for row in fits.rows:
-        options = _options(row)
-        found += (request(s, row["Model"], row, options) for s in _suited(row, owners.get(row), systems))
+        row.given["options"] = _options(row)
+        found += (request(source, row["Model"], row) for source in _suited(row, owners.get(row), systems))
         JOBS.check(len(found), "This workbook")
     for source in systems if not fits.rows and not fits.broken else ():
         found += defaults(source)
@@ -145,29 +136,34 @@ def requests(
     return found
 
 
-def _suited(row: Row, named: InputSystem | None, systems: InputSystems) -> Iterator[InputSystem]:
-    if not row["Model"] or "System" in row.faults:
-        return
-    if not row["System"]:
-        yield from (source for source in systems if _serves(row["Model"], source))
-    elif named and (_serves(row["Model"], named) or not named.kinds):
-        yield named
-    elif named:
-        message = f"{row['Model']} is a model for {data_of(row['Model'])}, and {quoted(named.name)} has none."
-        row.error("Model", f"{message} Choose another model.")
+def _suited(row: Row, named: InputSystem | None, systems: InputSystems) -> list[InputSystem]:
+    if not (model := row["Model"]) or "System" in row.faults:
+        return []
+    data = "tie lines" if MODEL_KINDS.get(model) == "lle" else "solubilities"
+    if named and named.kinds and not _serves(model, named):
+        row.error(
+            "Model",
+            f"{model} is a model for {data}, and {quoted(named.name)} has none. Choose another model.",
+        )
+        return []
+    suited = [named] if named else [s for s in systems if not row["System"] and _serves(model, s)]
+    if not (suited or row.faults) and systems.complete:
+        row.error(
+            "Model", f"{model} suits no system: none has {data}. Choose another model, or delete this row."
+        )
+    return suited
 
 
 def _model_meant(row: Row) -> str:
     """A misspelled model still holds back the fits that its bound was meant for."""
     names = {name.casefold(): name for name in row.sheet["Model"].choices}
-    return row["Model"] or next(
-        (names[n] for n in get_close_matches(row.typed("Model")[:40].casefold(), names)), ""
-    )
+    close = get_close_matches(row.typed("Model")[:40].casefold(), names) if not row["Model"] else ()
+    return names[close[0]] if close else row["Model"] or ""
 
 
-def _highest(entry: BoundRow) -> int:
+def _highest(row: Row) -> int:
     """The higher number of the pair that a bound names; 0 if it names none."""
-    pair = re.search(r"(\d)\D?(\d)", entry.row.typed("Parameter").partition("@")[0])
+    pair = re.search(r"(\d)\D?(\d)", row.typed("Parameter").partition("@")[0])
     return int(max(pair.groups())) if pair else 0
 
 
@@ -177,11 +173,29 @@ def _options(row: Row) -> dict[str, str]:
         name, _, value = (part.strip(" ,") for part in setting.partition("="))
         name = re.sub("[- ]", "_", name.casefold())
         if setting.strip() and not (name and value):
-            row.error(
-                "Options",
-                f"The option {quoted(setting.strip())} is not name=value. Type options like this: "
-                "effort=quick; particles=200.",
-            )
+            remedy = "Type options like this: effort=quick; particles=200."
+            row.error("Options", f"The option {quoted(setting.strip())} is not name=value. {remedy}")
         elif name and options.setdefault(name, value) != value:
             row.error("Options", f"The option {quoted(name)} is given twice. Keep one.")
     return options
+
+
+def _equations(rows: list[Row]) -> dict[str, Row]:
+    """The rows of Equations by name, sound or not. A name that is typed twice is at fault in both."""
+    validate(rows)
+    built_in = {word_key(name) for name in (*MODEL.choices, *(MODEL.spellings or ()))}
+    found: dict[str, Row] = {}
+    for row in rows:
+        name = row.typed("Name")
+        if row["Equation"]:
+            with row.judging("Equation"):
+                parse(row["Equation"])
+        if word_key(name) in built_in:
+            row.error("Name", f"{quoted(name)} is the name of a built-in model. Call yours something else.")
+        elif name and found.setdefault(word_key(name), row) is not row:
+            found[word_key(name)].faults.add("Name")
+            if row["Name"]:
+                row.error(
+                    "Name", f"{quoted(name)} differs from a name above only in punctuation. Rename one."
+                )
+    return {row.typed("Name"): row for row in found.values()}

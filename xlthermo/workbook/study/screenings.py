@@ -1,64 +1,52 @@
 """The rows of the Screening sheet. Their names need no row on Components, but one there wins."""
 
-from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import replace
+from collections.abc import Iterator, Sequence
 
 from xlthermo import properties
-from xlthermo.domain import Component, Lookup, XlthermoError
+from xlthermo.domain import Component, XlthermoError
 from xlthermo.domain.names import name_key, plain, quoted
 from xlthermo.domain.screenings import Screening
 from xlthermo.screening.measured import identity
 from xlthermo.screening.prediction import is_predictable, with_groups
 from xlthermo.screening.solvents import named
-from xlthermo.workbook.limits import Limit, LimitError
-from xlthermo.workbook.reading.tables import InputTable, Row
+from xlthermo.workbook.limits import SCREENINGS, SOLVENTS
+from xlthermo.workbook.reading.tables import Row
+from xlthermo.workbook.study.records import record
 from xlthermo.workbook.validating.schemas import validate
-from xlthermo.workbook.validating.temperatures import check_temperatures
-
-SCREENINGS = Limit("rows of Screening", 100, "Split them over several workbooks.")
-SOLVENTS = Limit("solvents in one cell", 300, "Split them over several rows.")
 
 
 def read_screenings(
-    table: InputTable, own: Sequence[Component], measured: set[Component]
+    rows: list[Row], own: Sequence[Component], measured: set[Component]
 ) -> Iterator[Screening]:
     """`measured` are the components that have tie lines, and so can do without groups."""
-    if len(table.rows) > SCREENINGS.most:
-        table.rows[SCREENINGS.most].error("Carrier", SCREENINGS.refusal("This row"))
+    if len(rows) > SCREENINGS.most:
+        rows[SCREENINGS.most].error("Carrier", SCREENINGS.refusal("This row"))
         return
-    check_temperatures(table.rows)
-    validate(table.rows)
-    for row in (row for row in table.rows if not row.faults):
+    validate(rows)
+    for row in (row for row in rows if not row.faults):
         lines = row.entries["Solvents"].cell.lines if "Solvents" in row.entries else ()
         listed = (name.strip() for name in plain(";".join(lines) or row.typed("Solvents")).split(";"))
         names = {name_key(name): name for name in listed if name}.values()
-        try:
-            SOLVENTS.check(len(names), "This list")
-        except LimitError as error:
-            row.error("Solvents", str(error))
+        if len(names) > SOLVENTS.most:
+            row.error("Solvents", SOLVENTS.refusal("This list"))
             continue
-        typed = [("Carrier", row.typed("Carrier")), ("Solute", row.typed("Solute"))]
-        typed += [("Solvents", name) for name in names]
-        components = [with_groups(named(name, own)) for _, name in typed]
         exempt = {identity(component) for component in measured}
-        for (column, _), component in zip(typed, components, strict=True):
+        carrier, solute, *solvents = (
+            with_groups(named(n, own)) for n in (row["Carrier"], row["Solute"], *names)
+        )
+        for column, component in (
+            ("Carrier", carrier),
+            ("Solute", solute),
+            *(("Solvents", s) for s in solvents),
+        ):
             _report_unknown(row, column, component, identity(component) in exempt)
-        carrier, solute, *solvents = components
         if identity(carrier) == identity(solute):
             row.error("Solute", "The solute is the carrier itself. Type what is to be extracted from it.")
         for solvent in solvents:
             if identity(solvent) in (identity(carrier), identity(solute)):
                 row.warn("Solvents", f"{quoted(solvent.name)} is the carrier or the solute, and is left out.")
         if not row.faults:
-            given = {"T": row["T"], "fraction": row["Fraction"]}
-            screening = Screening(carrier, solute, solvents=tuple(solvents), place=row.place)
-            yield replace(screening, **{name: value for name, value in given.items() if value is not None})
-
-
-def looked_up(screenings: Iterable[Screening]) -> list[Lookup]:
-    """Of carriers and solutes. A solvent's CAS number stands in its result."""
-    feeds = (component for one in screenings for component in (one.carrier, one.solute))
-    return [Lookup(component.name, note) for component in feeds for note in component.notes]
+            yield record(row, carrier=carrier, solute=solute, solvents=tuple(solvents))
 
 
 def _report_unknown(row: Row, column: str, component: Component, measured: bool) -> None:

@@ -1,19 +1,20 @@
-"""A system, built from its validated rows."""
+"""A system, built from its validated rows and checked for slips."""
 
-import math
 import re
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from statistics import fmean
 from typing import Any
 
-from xlthermo.domain import Basis, CloudPoint, System, TieLine
+from xlthermo import checks
+from xlthermo.domain import CloudPoint, Finding, System
 from xlthermo.domain.names import name_key, word_key
 from xlthermo.workbook.numbers import read_number
-from xlthermo.workbook.reading.cells import InputCell
-from xlthermo.workbook.sheets import SYSTEMS, TIE_LINES
-from xlthermo.workbook.study.records import record, tie_line, uncertainty
+from xlthermo.workbook.reading.cells import InputCell, position
+from xlthermo.workbook.reading.tables import Log, own_fault
+from xlthermo.workbook.sheets import TIE_LINES
+from xlthermo.workbook.study.records import record
 from xlthermo.workbook.study.replicates import averaging_notes, with_replicates_averaged
 from xlthermo.workbook.validating.systems import InputSystem
 
@@ -21,51 +22,56 @@ from xlthermo.workbook.validating.systems import InputSystem
 _REMARKS = re.compile(r"(note|comment|remark|ref|reference|citation|doi|date|operator|author|id|no|#)s?")
 
 
-def build_system(source: InputSystem) -> System:
-    """With its sound rows, and all that is known of its components by now."""
+def build_system(source: InputSystem) -> None:
+    """From its sound rows. An error among the checks' findings stops it, and no other."""
     records: dict[str, list[Any]] = defaultdict(list)
-    typed = {row: tie_line(row) for row in source.sound(TIE_LINES)}
-    lines = {row: line for row, line in typed.items() if isinstance(line, TieLine)}
+    lines = {}
+    for row in source.sound(TIE_LINES):
+        line = record(row, weight=None, left_out=True) if row["Weight"] == 0 else record(row)
+        if "cloud_point" not in row.given:
+            lines[row] = line
+        elif not line.left_out:
+            middle, u = tuple(map(fmean, zip(*line.phases, strict=True))), line.uncertainty
+            records["cloud_points"].append(CloudPoint(line.T, middle, u and u[0], place=row.place))
     records["tie_lines"] += with_replicates_averaged(lines)
-    records["cloud_points"] += (point for point in typed.values() if isinstance(point, CloudPoint))
-    for sheet in source.rows:
-        if sheet.record and sheet.attribute:
-            records[sheet.attribute] += map(record, source.sound(sheet))
-    measurements: dict[str, Any] = {attribute: tuple(rows) for attribute, rows in records.items()}
-    row = source.row
-    return System(
-        source.name,
-        tuple(substance.component for substance in source.substances),
-        T=row["T"],
-        T_uncertainty=uncertainty(row, SYSTEMS["u(T)"]),
-        P_uncertainty=uncertainty(row, SYSTEMS["u(P)"]),
-        basis=_basis(source),
-        miscible_pairs=source.miscible_pairs,
-        three_liquids=bool(row["Three liquids"]),
-        source=row["Source"] or "",
-        labels=_labels(source),
-        notes=tuple(dict.fromkeys((*_notes(source), *averaging_notes(records["tie_lines"], lines)))),
-        checked=bool(row["Checked"]),
-        boiling_at=row["Boiling at"],
-        all_sheets=bool(row["All sheets"]),
-        word_file=bool(row["Word file"]),
-        place=row.place,
-        **measurements,
-    )
+    for sheet in (sheet for sheet in source.rows if sheet.attribute and sheet is not TIE_LINES):
+        records[sheet.attribute] += (record(row, pair=source.pair_of(row)) for row in source.sound(sheet))
+    notes = dict.fromkeys((*_notes(source), *averaging_notes(records["tie_lines"], lines)))
+    given = {attribute: tuple(own) for attribute, own in records.items()} | _known(source)
+    source.built = record(source.row, name=source.name, labels=_labels(source), notes=tuple(notes), **given)
+    try:
+        found = [] if source.refused else checks.check_system(source.built)
+    except Exception as error:
+        found = [Finding.at(source.built, "name", "error", own_fault(error))]
+    source.row.log.extend(finding for finding in found if finding.severity != "note")
+    if any(finding.severity == "error" for finding in found):
+        source.refuse()
+    source.built = replace(source.built, findings=tuple(found))
 
 
-def with_look_ups(system: System, source: InputSystem) -> System:
-    """The system with what has become known since it was built. It stays the same value if nothing has."""
-    known = tuple(substance.component for substance in source.substances), _basis(source)
-    return (
-        system
-        if known == (system.components, system.basis)
-        else replace(system, components=known[0], basis=known[1])
-    )
+def add_warnings(sources: Iterable[InputSystem], log: Log) -> None:
+    """Give each system the warnings so far about its row, its components and its measurements."""
+    by_row = defaultdict(list)
+    for finding in log:
+        if finding.severity == "warning" and finding.cell:
+            by_row[finding.sheet, position(finding.cell)[0]].append(finding)
+    for source in sources:
+        measured = (row for sheet, rows in source.rows.items() if sheet.measures for row in rows)
+        rows = (source.row, *(substance.row for substance in source.substances), *measured)
+        found = (finding for row in rows for finding in by_row[row.title, row.number])
+        source.built = replace(source.built, findings=tuple(dict.fromkeys((*source.built.findings, *found))))
 
 
-def _basis(source: InputSystem) -> Basis:
-    return source.basis if source.basis and "lle" in source.kinds else "mole"
+def system_of(source: InputSystem) -> System:
+    """With what has been looked up since it was built. It stays the same value if nothing has."""
+    if not (known := _known(source)).items() <= vars(source.built).items():
+        source.built = replace(source.built, **known)
+    return source.built
+
+
+def _known(source: InputSystem) -> dict[str, Any]:
+    basis = source.basis if source.basis and "lle" in source.kinds else "mole"
+    return {"components": tuple(substance.component for substance in source.substances), "basis": basis}
 
 
 def _labels(source: InputSystem) -> tuple[tuple[str, str | float], ...]:
@@ -84,7 +90,7 @@ def _labels(source: InputSystem) -> tuple[tuple[str, str | float], ...]:
 
 
 def _label(cell: InputCell) -> str | float:
-    if isinstance(cell.value, float) and math.isfinite(cell.value):
+    if isinstance(cell.value, float):
         return f"{100 * cell.value:.12g} %" if cell.percent else cell.value
     reading = read_number(cell.text)
     if reading and not (reading.unit or reading.below_detection or (reading.grouped and reading.mark == ",")):
@@ -99,14 +105,8 @@ def _is_salted(source: InputSystem) -> bool:
 def _notes(source: InputSystem) -> Iterator[str]:
     for substance in source.substances:
         yield from substance.component.notes if substance.row["Mixture of"] else ()
-    names = [name_key(substance.component.name) for substance in source.substances]
-    if source.salt and name_key(source.salt) not in names:
-        yield (
-            f"Compositions are on a salt-free basis: the salt ({source.salt}) is not a component "
-            "of the model."
-        )
+    salt, names = source.row["Salt"] or "none", [substance.key for substance in source.substances]
+    if word_key(salt) not in ("none", "no", "0", "nosalt") and name_key(salt) not in names:
+        yield f"Compositions are on a salt-free basis: the salt ({salt}) is not a component of the model."
     if _is_salted(source):
-        yield (
-            "The salt's fractions were taken out, and the rest scaled to 1: all results are on a "
-            "salt-free basis."
-        )
+        yield "The salt's fractions were taken out, and the rest scaled to 1: all results are salt-free."

@@ -6,8 +6,8 @@ The header stays plain text in row 1, and the reader takes these cells for blank
 
 from collections.abc import Mapping
 
-from xlthermo.workbook.reading.asides import UNUSED_CAPTION
-from xlthermo.workbook.sheets import InputColumn
+from xlthermo.domain.declaration import InputColumn
+from xlthermo.workbook.reading.titles import UNUSED_CAPTION
 
 _WHERE = {"": "at the cloud point", "III": "in the third liquid", "S": "in the solvent"}
 _WHERE |= {"x": "in the liquid", "y": "in the vapour", "z": "in the feed", "F": "in the feed"}

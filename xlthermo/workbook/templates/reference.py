@@ -9,11 +9,11 @@ from pathlib import Path
 
 from xlthermo.domain import units
 from xlthermo.domain.columns import P, T
+from xlthermo.domain.declaration import InputColumn, InputSheet
 from xlthermo.regression.optimizers import MOST_EVALUATIONS
 from xlthermo.regression.optimizers.search import MOST_ITERATIONS, MOST_MEMBERS
-from xlthermo.workbook.limits import LIMITS
-from xlthermo.workbook.sheets import SHEETS, InputColumn, InputSheet
-from xlthermo.workbook.study.screenings import SCREENINGS, SOLVENTS
+from xlthermo.workbook import limits
+from xlthermo.workbook.sheets import SHEETS
 from xlthermo.workbook.templates import TEMPLATES
 
 _BLOCK = re.compile(r"(<!-- generated: (\w+) -->\n).*?(<!-- end -->)", re.DOTALL)
@@ -38,13 +38,13 @@ def renewed(page: str) -> str:
         "Flow, for example": units.FLOW,
     }
     budget = {"members": MOST_MEMBERS, "iterations": MOST_ITERATIONS, "evaluations": MOST_EVALUATIONS}
-    limits = [(limit.what, limit.stated) for limit in (*LIMITS, SCREENINGS, SOLVENTS)]
-    limits += [(f"an optimizer's {what}", f"{most:,}") for what, most in budget.items()]
+    stated = [(one.what, one.stated) for one in vars(limits).values() if isinstance(one, limits.Limit)]
+    stated += [(f"an optimizer's {what}", f"{most:,}") for what, most in budget.items()]
     blocks = {
         "templates": _list((f"`{name}`", template.description) for name, template in TEMPLATES.items()),
         "columns": "\n".join(map(_sheet, SHEETS)),
         "units": _list((name, ", ".join(quantity.names)) for name, quantity in quantities.items()),
-        "limits": _list(limits),
+        "limits": _list(stated),
     }
     return _BLOCK.sub(lambda block: block[1] + blocks[block[2]] + block[3], page)
 

@@ -1,1 +1,1 @@
-"""Tables into systems with validated rows. Each step returns new values, and reports to the log."""
+"""Tables into systems with validated rows. Each step completes the rows, and reports to the log."""

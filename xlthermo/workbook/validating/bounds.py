@@ -1,10 +1,8 @@
 """The Bounds sheet, with published energies turned into b in K."""
 
 import re
-from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, replace
 
-from xlthermo.domain import Bound
+from xlthermo.domain import XlthermoError
 from xlthermo.domain.names import name_key, plain, quoted
 from xlthermo.domain.units import ENERGY, Unit
 from xlthermo.fitting import MODEL_KINDS
@@ -15,8 +13,7 @@ from xlthermo.workbook.validating.schemas import validate
 _NUMBERS = ("Min", "Max", "Value")
 _GREEK = {"α": "alpha", "τ": "tau", "κ": "kappa", "Λ": "Lambda", "λ": "lambda"}
 _WITH_UNIT = re.compile(r"(.+?) ?[\[(]([^\d\[\]()][^\[\]()]*)[\])]")
-# Each model's published energy, and the sign in b = ± energy / R.
-_ENERGIES = {"NRTL": ("dg", 1), "UNIQUAC": ("du", -1)}
+_ENERGIES = {"NRTL": "dg", "UNIQUAC": "du"}  # as published: b = dg/R, but b = −du/R
 _ENERGY_NAME = re.compile(r"(?:d|delta|δ)([gu])(\d*|ij)")
 _PRINTED_ENERGY = re.compile(r"[gu](\d\d).*")  # as papers head their tables: g12 − g22, (u12 − u22)/R
 # Aspen's terms in T. It lists them beside the unit of that T, so K may stand for 1/K.
@@ -24,101 +21,28 @@ _PER_KELVIN, _WITH_KELVIN = "df", "def"
 _RECIPROCAL = re.compile(r" ?[\[(](?:1 ?/ ?K|K\^?-1)[\])]$")
 
 
-@dataclass(frozen=True, eq=False)
-class BoundRow:
-    """A row of Bounds. `bound` is None if it is at fault."""
-
-    row: Row
-    bound: Bound | None
-
-
-def read_bounds(typed: Iterable[Row]) -> list[BoundRow]:
-    rows = [_in_kelvin(row) for row in typed]
+def check_bounds(rows: list[Row]) -> None:
+    for row in rows:
+        row.given["parameter"], unit = _parameter(row)
+        with row.judging("Parameter"):
+            _to_kelvin(row, row.given["parameter"], ENERGY.unit(row["Unit"] or "") or unit)
     validate(rows)
-    bounds = {row: _bound(row) for row in rows}
-    _refuse_repeats(bounds)
-    return [BoundRow(row, None if row.faults else bound) for row, bound in bounds.items()]
-
-
-def _in_kelvin(row: Row) -> Row:
-    """Min, Max and Value in K. The cell's unit wins over the row's, and that over the header's."""
-    name, in_name = _parameter(row)
-    in_row = ENERGY.unit(row["Unit"] or "") or in_name
-    energy = _ENERGY_NAME.fullmatch(name.casefold())
-    of_liquids = MODEL_KINDS.get(row["Model"]) == "lle"
-    if row["Unit"] == PER_KELVIN or _RECIPROCAL.search(plain(row["Parameter"] or "")):
-        if not _is_family(_PER_KELVIN, name):
-            row.error("Parameter", f"{name} cannot be in 1/K, the unit of d and f. Take the unit away.")
-        return row
-    if of_liquids and _is_family(_WITH_KELVIN, name) and in_row and in_row.name == "K":
-        in_row = None
-    if row["Model"] in _ENERGIES and (printed := _PRINTED_ENERGY.fullmatch(name.casefold())):
-        row.error(
-            "Parameter",
-            f"{row['Model']} has no parameter {quoted(row['Parameter'])}. If it is the published difference "
-            f"of two energies, name it {_energy_name(row['Model'], printed[1])} and give its Unit: "
-            "K if it is divided by R.",
-        )
-        return row
-    for column in (column for column in _NUMBERS if row[column] is not None):
-        entry = row.entries[column]
-        own = entry.unit if entry.unit is not entry.head.unit else in_row
-        unit = own or entry.unit
-        typed = Unit("", 1 / entry.unit.factor).convert(entry.value) if entry.unit else entry.value
-        if energy or (of_liquids and _is_family("b", name)):
-            value, refusal = unit.convert(typed) if unit else typed, _doubt_energy(row["Model"], name, unit)
-        else:
-            # A header's unit is for the energies in its column. But A12 is how some programs name one.
-            in_energy = unit is not None and unit.name != "K"
-            meant = own or (unit if of_liquids and in_energy and _is_family("a", name) else None)
-            value, refusal = typed, _doubt_plain(row["Model"], name, meant)
-        row = row.with_entries({column: replace(entry, value=value)})
-        if refusal and (value or energy):  # zero is the same in every unit
-            row.error("Parameter", refusal)
-    return row
-
-
-def _is_family(letters: str, name: str) -> bool:
-    return re.fullmatch(rf"[{letters}](\d*|ij)", name.casefold()) is not None
-
-
-def _energy_name(model: str, name: str) -> str:
-    return _ENERGIES.get(model, ("b", 1))[0] + "".join(re.findall(r"\d", name))
-
-
-def _doubt_energy(model: str, name: str, unit: Unit | None) -> str | None:
-    right = _energy_name(model, name)
-    if energy := _ENERGY_NAME.fullmatch(name.casefold()):
-        if model and not right.startswith(f"d{energy[1]}"):
-            return f"{model} has no parameter {name}: dg is NRTL's energy and du is UNIQUAC's. Type {right}."
-        if unit is None:
-            return (
-                f"{name} is published in several units. Say which, in a Unit column: "
-                f"{', '.join(ENERGY.names)}."
+    fixed: dict[tuple[str, str, str], Row] = {}
+    for row in (row for row in rows if not row.faults):
+        name, typed = _as_b(row, row.given["parameter"]), quoted(row["Parameter"])
+        frees_a_term = MODEL_KINDS.get(row["Model"]) == "lle" and _is_family(_WITH_KELVIN, name)
+        if row["Fixed"] and row["Value"] is None:
+            row.error("Value", f"{typed} is Fixed, but its Value is missing. Type it, or clear Fixed.")
+        elif not (any(map(row.has, _NUMBERS)) or frees_a_term):
+            row.warn(
+                "Value", "This row has no Min, Max or Value, so it limits nothing. Type one, or delete it."
             )
-    elif unit and unit.name != "K" and model == "UNIQUAC":
-        return (
-            f"{name} in {unit.name} leaves its sign in doubt. For a published energy, with τij = "
-            f"exp(−Δuij/RT), name it {right}. Otherwise type b in K, with ln τij = aij + bij/T."
-        )
-    elif unit and unit.name != "K" and model in ("Wilson", "TK-Wilson"):
-        return (
-            f"Published {model} energies leave out the volume ratio and differ in sign. "
-            "Type a and b in K, with ln Λij = aij + bij/T."
-        )
-    return None
-
-
-def _doubt_plain(model: str, name: str, unit: Unit | None) -> str | None:
-    # The constants of a solubility model may well be in K.
-    if unit is None or (unit.name == "K" and MODEL_KINDS.get(model) != "lle"):
-        return None
-    remedy = (
-        f"If it is an energy, name it {_energy_name(model, name)}; if not, take"
-        if MODEL_KINDS.get(model) == "lle"
-        else "Take"
-    )
-    return f"{name} cannot be in {unit.name}. {remedy} the unit away."
+        elif row["Fixed"]:  # b12 typed twice is mostly a slip for b21
+            name = name if _is_family("a", name) else name.casefold()  # Margules' A is not a
+            first = fixed.setdefault((name_key(row.typed("System")), row["Model"], name), row)
+            if first["Value"] != row["Value"]:
+                message = f"{typed} is also fixed in row {first.number}, at another value."
+                row.error("Parameter", f"{message} Correct its name or its System, or delete one of the two.")
 
 
 def _parameter(row: Row) -> tuple[str, Unit | None]:
@@ -132,40 +56,74 @@ def _parameter(row: Row) -> tuple[str, Unit | None]:
     return name.strip() + at + isotherm.strip(), unit
 
 
-def _refuse_repeats(bounds: Mapping[Row, Bound | None]) -> None:
-    """b12 typed twice is mostly a slip for b21."""
-    fixed: dict[tuple[str, str, str], Row] = {}
-    for row, bound in bounds.items():
-        if not (bound and bound.fixed):
-            continue
-        # Margules' A is another parameter than a.
-        name = bound.parameter if _is_family("a", bound.parameter) else bound.parameter.casefold()
-        first = fixed.setdefault((name_key(row.typed("System")), row["Model"], name), row)
-        if (earlier := bounds[first]) and earlier.value != bound.value:
-            row.error(
-                "Parameter",
-                f"{quoted(row['Parameter'])} is also fixed in row {first.number}, at another value. "
-                "Correct its name or its System, or delete one of the two.",
-            )
+def _is_family(letters: str, name: str) -> bool:
+    return re.fullmatch(rf"[{letters}](\d*|ij)", name.casefold()) is not None
 
 
-def _bound(row: Row) -> Bound | None:
-    low, high, value = (row[column] for column in _NUMBERS)
-    name, negated = _parameter(row)[0], False
-    if row["Fixed"] and value is None and not row.faults:
-        row.error(
-            "Value",
-            f"{quoted(row['Parameter'])} is Fixed, but its Value is missing. Type it, or clear Fixed.",
+def _to_kelvin(row: Row, name: str, in_row: Unit | None) -> None:
+    """Min, Max and Value in K. The cell's unit wins over the row's, and that over the header's."""
+    model, energy = row["Model"], _ENERGY_NAME.fullmatch(name.casefold())
+    of_liquids = MODEL_KINDS.get(model) == "lle"
+    if row["Unit"] == PER_KELVIN or _RECIPROCAL.search(plain(row["Parameter"] or "")):
+        if not _is_family(_PER_KELVIN, name):
+            raise XlthermoError(f"{name} cannot be in 1/K, the unit of d and f. Take the unit away.")
+        return
+    if of_liquids and _is_family(_WITH_KELVIN, name) and in_row and in_row.name == "K":
+        in_row = None
+    if model in _ENERGIES and (printed := _PRINTED_ENERGY.fullmatch(name.casefold())):
+        raise XlthermoError(
+            f"{model} has no parameter {quoted(row['Parameter'])}. If it is the published difference of two "
+            f"energies, name it {_ENERGIES[model]}{printed[1]} and give its Unit: K if it is divided by R."
         )
-    if row.faults:
-        return None
-    frees_a_term = MODEL_KINDS.get(row["Model"]) == "lle" and _is_family(_WITH_KELVIN, name)
-    if (low, high, value) == (None, None, None) and not frees_a_term:
-        row.warn("Value", "This row has no Min, Max or Value, so it limits nothing. Type one, or delete it.")
+    right = _ENERGIES.get(model, "b") + "".join(re.findall(r"\d", name))  # its name as an energy
+    for column in (column for column in _NUMBERS if row[column] is not None):
+        entry = row.entries[column]
+        own = entry.unit if entry.unit is not entry.head.unit else in_row
+        unit = own or entry.unit
+        typed = row[column] = (
+            Unit("", 1 / entry.unit.factor).convert(entry.value) if entry.unit else entry.value
+        )
+        if not (typed or energy):
+            continue  # zero is the same in every unit
+        if energy or (of_liquids and _is_family("b", name)):
+            row[column] = unit.convert(typed) if unit else typed
+            _check_energy(model, name, right, unit)
+        # A header's unit is for the energies in its column. But A12 is how some programs name one.
+        elif of_liquids and unit and (own or (unit.name != "K" and _is_family("a", name))):
+            remedy = f"If it is an energy, name it {right}; if not, take the unit away."
+            raise XlthermoError(f"{name} cannot be in {unit.name}. {remedy}")
+        elif own and own.name != "K":  # the constants of a solubility model may well be in K
+            raise XlthermoError(f"{name} cannot be in {own.name}. Take the unit away.")
+
+
+def _check_energy(model: str, name: str, right: str, unit: Unit | None) -> None:
     if energy := _ENERGY_NAME.fullmatch(name.casefold()):
-        name, negated = "b" + energy[2].removeprefix("ij"), _ENERGIES[row["Model"]][1] < 0
-    place = row.place
-    if negated:
-        place = replace(place, cells={**place.cells, "min": row.cell("Max"), "max": row.cell("Min")})
-        low, high, value = (None if number is None else 0.0 - number for number in (high, low, value))
-    return Bound(name, low, high, value, bool(row["Fixed"]), place=place)
+        if model and not right.startswith(f"d{energy[1]}"):
+            whose = "dg is NRTL's energy and du is UNIQUAC's"
+            raise XlthermoError(f"{model} has no parameter {name}: {whose}. Type {right}.")
+        if unit is None:
+            units = ", ".join(ENERGY.names)
+            raise XlthermoError(
+                f"{name} is published in several units. Say which, in a Unit column: {units}."
+            )
+    elif unit and unit.name != "K" and model == "UNIQUAC":
+        raise XlthermoError(
+            f"{name} in {unit.name} leaves its sign in doubt. For a published energy, with τij = "
+            f"exp(−Δuij/RT), name it {right}. Otherwise type b in K, with ln τij = aij + bij/T."
+        )
+    elif unit and unit.name != "K" and model in ("Wilson", "TK-Wilson"):
+        raise XlthermoError(
+            f"Published {model} energies leave out the volume ratio and differ in sign. "
+            "Type a and b in K, with ln Λij = aij + bij/T."
+        )
+
+
+def _as_b(row: Row, name: str) -> str:
+    """Turn a published energy into b, and give the parameter's name."""
+    if energy := _ENERGY_NAME.fullmatch(name.casefold()):
+        row.given["parameter"] = "b" + energy[2].removeprefix("ij")
+        if row["Model"] == "UNIQUAC":
+            for column in filter(row.has, _NUMBERS):
+                row[column] = 0.0 - row[column]
+            row.entries = {{"Min": "Max", "Max": "Min"}.get(k, k): entry for k, entry in row.entries.items()}
+    return row.given["parameter"]

@@ -4,19 +4,18 @@ Each failure becomes a problem at its cell, in words for the user.
 """
 
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
-from functools import lru_cache
+from functools import partial
 from itertools import combinations
-from typing import Any
+from typing import Any, NamedTuple
 
 import pandas as pd
 import pandera.pandas as pa
 
 from xlthermo.domain import suggest
+from xlthermo.domain.declaration import InputColumn, InputSheet
 from xlthermo.domain.names import name_key, quoted
 from xlthermo.domain.units import FRACTION
 from xlthermo.workbook.reading.tables import Row
-from xlthermo.workbook.sheets import InputColumn, InputSheet
 
 # Three fractions rounded to two decimals can miss 1 by 0.01. Published sums miss it by up to 0.0043.
 SUM_TOLERANCE = 0.01
@@ -24,12 +23,11 @@ SUM_WARNING = 0.005
 _NOISE = 1e-9
 
 
-@dataclass(frozen=True)
-class _Rule:
-    """A check on a figure that is worked out from several cells of a row, and what to say if it fails."""
+class _Rule(NamedTuple):
+    """The schema of a row's cell, or of a figure from several, and what to say of a row that fails it."""
 
-    figure: Callable[[Row], float | None]
-    check: pa.Check
+    figure: Callable[[Row], Any]
+    schema: pa.Column
     report: Callable[[Row], None]
 
 
@@ -37,42 +35,37 @@ def validate(rows: Sequence[Row]) -> None:
     """Check the rows of one sheet, in one validation. A column that no row fills costs nothing."""
     if not rows:
         return
-    sheet = rows[0].sheet
-    columns, rules, schema = _schema(sheet, frozenset(name for row in rows for name in row.entries))
-    data = {column.name: _series(column, [row[column.name] for row in rows]) for column in columns}
-    data |= {name: pd.Series(map(rule.figure, rows), dtype=float) for name, rule in rules.items()}
+    rules = dict(enumerate(_rules(rows[0].sheet, {name for row in rows for name in row.entries})))
+    frame = pd.DataFrame({k: list(map(rule.figure, rows)) for k, rule in rules.items()})
     try:
-        schema.validate(pd.DataFrame(data), lazy=True, inplace=True)
+        schema = pa.DataFrameSchema({k: rule.schema for k, rule in rules.items()})
+        schema.validate(frame, lazy=True, inplace=True)
     except pa.errors.SchemaErrors as errors:
-        cases = errors.failure_cases[["column", "index"]].itertuples(index=False)
-        # Single cells come first, so that a row is not blamed twice for one slip.
-        order = list(data)
-        for name, index in sorted(cases, key=lambda case: (order.index(case[0]), case[1])):
-            row = rows[int(index)]
-            if name not in rules and name not in row.faults:
-                _report(sheet[name], row)
-            elif name in rules and rules[name].figure(row) is not None:
-                rules[name].report(row)
+        for k, index in sorted(set(errors.failure_cases[["column", "index"]].itertuples(index=False))):
+            rules[k].report(rows[int(index)])
 
 
-def _series(column: InputColumn, values: list[Any]) -> pd.Series:
-    if column.unique:
-        values = [name and name_key(name) for name in values]
-    return pd.Series(values, dtype=float if column.numeric else object)
+def _rules(sheet: InputSheet, filled: set[str]) -> Iterator[_Rule]:
+    """Single cells come first, so that a row is not blamed twice for one slip."""
+    for column in sheet.columns:
+        if column.required or (column.name in filled and (column.numeric or column.choices)):
+            yield _Rule(partial(_cell, column), _schema(column), partial(_report_cell, column))
+    is_whole = pa.Check.in_range(1 - SUM_WARNING - _NOISE, 1 + SUM_WARNING + _NOISE)
+    for group in (group for group, columns in sheet.groups.items() if columns[0].name in filled):
+        yield _Rule(
+            partial(_sum, group), pa.Column(checks=is_whole, nullable=True), partial(_report_sum, group)
+        )
+    pairs = combinations((name for name in sheet.rising if name in filled), 2)
+    for pair in sorted(pairs, key=lambda pair: pair != (sheet.rising[0], sheet.rising[-1])):
+        is_rising = pa.Column(checks=pa.Check.ge(0), nullable=True)
+        yield _Rule(partial(_rise, *pair), is_rising, partial(_report_fall, *pair))
 
 
-@lru_cache(maxsize=64)
-def _schema(
-    sheet: InputSheet, filled: frozenset[str]
-) -> tuple[list[InputColumn], dict[str, _Rule], pa.DataFrameSchema]:
-    columns = [c for c in sheet.columns if c.required or (c.name in filled and (c.numeric or c.choices))]
-    rules = dict(_rules(sheet, filled))
-    schema = {column.name: _column_schema(column) for column in columns}
-    schema |= {name: pa.Column(checks=rule.check, nullable=True) for name, rule in rules.items()}
-    return columns, rules, pa.DataFrameSchema(schema)
+def _cell(column: InputColumn, row: Row) -> Any:
+    return name_key(row[column.name]) if column.unique and row[column.name] else row[column.name]
 
 
-def _column_schema(column: InputColumn) -> pa.Column:
+def _schema(column: InputColumn) -> pa.Column:
     checks = [pa.Check.isin(column.choices)] if column.choices else []
     if column.numeric:
         low = 0 if column.positive else column.low
@@ -80,24 +73,19 @@ def _column_schema(column: InputColumn) -> pa.Column:
     if column.type == "integer":
         checks.append(pa.Check(lambda values: values % 1 == 0, name="whole"))
     return pa.Column(
-        checks=checks,
-        nullable=not column.required,
-        unique=column.unique,
-        report_duplicates="exclude_first",
+        checks=checks, nullable=not column.required, unique=column.unique, report_duplicates="exclude_first"
     )
 
 
-def _report(column: InputColumn, row: Row) -> None:
-    name, typed = column.name, row.typed(column.name)
-    if not typed:
-        text = f"a name from the {column.names} sheet" if column.names else "a name"
-        remedy = column.allowed if column.numeric or column.choices else text
-        row.error(name, f"{name} is missing. Type {remedy}.", cause=f"no {name}")
+def _report_cell(column: InputColumn, row: Row) -> None:
+    name, typed, entry = column.name, row.typed(column.name), row.entries.get(column.name)
+    if name in row.faults:
+        return
+    if entry is None:
+        row.error(name, f"{name} is missing. Type {column.allowed}.", cause=f"no {name}")
     elif column.unique:
-        row.error(
-            name,
-            f"{quoted(typed)} is a duplicate: a row above has that name. Delete or rename one of the two.",
-        )
+        remedy = "Delete or rename one of the two."
+        row.error(name, f"{quoted(typed)} is a duplicate: a row above has that name. {remedy}")
     elif column.choices:
         # Among a few short words the nearest can mislead: "volume" is not a slip for "mole".
         remedy = suggest(typed[:80], column.choices) if len(column.choices) > 6 else f"Type {column.allowed}."
@@ -105,7 +93,6 @@ def _report(column: InputColumn, row: Row) -> None:
     elif column.quantity is FRACTION:
         _report_fraction(column, row)
     else:
-        entry = row.entries[name]
         unit = f" {entry.unit.name}" if entry.unit and entry.unit is entry.head.unit else ""
         message = f"{name} cannot be {typed}{unit}. Type {column.allowed}."
         if column.unit and column.quantity:
@@ -120,7 +107,7 @@ def _report_fraction(column: InputColumn, row: Row) -> None:
     message = f"{entry.head.text} cannot be {entry.cell.text}{converted}: a fraction lies {span}. Correct it."
     if entry.unit or entry.value <= 1:
         row.error(name, message)
-    elif (column.shares or not column.field) and not row.sheet.by_mole:
+    elif column.in_basis and not row.sheet.by_mole:
         remedy = 'If these are per cent, set Basis to "mass %" or "mole %" on the Systems sheet.'
         row.error(name, f"{message} {remedy}", cause="per cent")
     else:
@@ -128,46 +115,34 @@ def _report_fraction(column: InputColumn, row: Row) -> None:
         row.error(name, f"{message} {remedy}", cause=f"scale of {name}")
 
 
-def _rules(sheet: InputSheet, filled: frozenset[str]) -> Iterator[tuple[str, _Rule]]:
-    for group, columns in sheet.groups.items():
-        if columns[0].name in filled:
-            yield f"sum {group}", _sum_rule([c.name for c in columns], f"{group} salt")
-    pairs = combinations((name for name in sheet.rising if name in filled), 2)
-    for low, high in sorted(pairs, key=lambda pair: pair != (sheet.rising[0], sheet.rising[-1])):
-        yield f"{high} - {low}", _order_rule(low, high)
+def _sum(group: str, row: Row) -> float | None:
+    names = [*row.names_in(group), f"{group} salt"]
+    sound = len(names) > 1 and row.faults.isdisjoint((*names, *(c.name for c in row.sheet.groups[group])))
+    return sum(row[name] or 0 for name in names) if sound else None
 
 
-def _sum_rule(names: list[str], salt: str) -> _Rule:
-    def total(row: Row) -> float | None:
-        if not row.faults.isdisjoint((*names, salt)) or names[0] not in row.entries:
-            return None
-        return sum(row.entries[name].value for name in (*names, salt) if name in row.entries)
-
-    def report(row: Row) -> None:
-        first, found = names[0], total(row) or 0.0
-        unit, last = row.entries[first].unit, [name for name in names if name in row.entries][-1]
-        percent = unit is not None and unit.factor == 0.01
-        said = f"The fractions {first} to {last} sum to "
-        said += f"{100 * found:.4g} %, not 100 %" if percent else f"{found:.4g}, not 1"
-        if abs(found - 1) <= SUM_TOLERANCE + _NOISE:
-            row.warn(first, f"{said}. They are scaled to that; check them for a slip.")
-        elif percent and abs(100 * found - 1) <= SUM_TOLERANCE + _NOISE:
-            remedy = "They look like fractions: take the % out of the Basis or the header."
-            row.error(first, f"{said}. {remedy}", cause="fractions")
-        else:
-            remedy = "Look for a mistyped value, or leave one blank to have it taken by difference."
-            row.error(first, f"{said}, which is more than rounding explains. {remedy}")
-
-    return _Rule(total, pa.Check.in_range(1 - SUM_WARNING - _NOISE, 1 + SUM_WARNING + _NOISE), report)
+def _report_sum(group: str, row: Row) -> None:
+    if (found := _sum(group, row)) is None:
+        return
+    first, last = row.names_in(group)[0], row.names_in(group)[-1]
+    percent = (unit := row.entries[first].unit) and unit.factor == 0.01
+    said = f"The fractions {first} to {last} sum to "
+    said += f"{100 * found:.4g} %, not 100 %" if percent else f"{found:.4g}, not 1"
+    if abs(found - 1) <= SUM_TOLERANCE + _NOISE:
+        row.warn(first, f"{said}. They are scaled to that; check them for a slip.")
+    elif percent and abs(100 * found - 1) <= SUM_TOLERANCE + _NOISE:
+        remedy = "They look like fractions: take the % out of the Basis or the header."
+        row.error(first, f"{said}. {remedy}", cause="fractions")
+    else:
+        remedy = "Look for a mistyped value, or leave one blank to have it taken by difference."
+        row.error(first, f"{said}, which is more than rounding explains. {remedy}")
 
 
-def _order_rule(low: str, high: str) -> _Rule:
-    def gap(row: Row) -> float | None:
-        return None if row[low] is None or row[high] is None else row[high] - row[low]
+def _rise(low: str, high: str, row: Row) -> float | None:
+    return None if row[low] is None or row[high] is None else row[high] - row[low]
 
-    def report(row: Row) -> None:
-        if not row.faults:
-            blamed = low if high == row.sheet.rising[-1] else high
-            row.error(blamed, f"{low} ({row.typed(low)}) is above {high} ({row.typed(high)}). Correct one.")
 
-    return _Rule(gap, pa.Check.ge(0), report)
+def _report_fall(low: str, high: str, row: Row) -> None:
+    if not row.faults:
+        blamed = low if high == row.sheet.rising[-1] else high
+        row.error(blamed, f"{low} ({row.typed(low)}) is above {high} ({row.typed(high)}). Correct one.")

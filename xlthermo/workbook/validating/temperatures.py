@@ -1,9 +1,10 @@
 """Temperatures that are blank, typed in a note, or typed in the wrong unit."""
 
 import re
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from itertools import pairwise
 
+from xlthermo.domain import Finding
 from xlthermo.domain.names import plain, quoted
 from xlthermo.domain.temperature import SAME_TEMPERATURE, SURELY_CELSIUS
 from xlthermo.domain.units import TEMPERATURE
@@ -17,8 +18,8 @@ _MAYBE_KELVIN = 250.0 + 273.15  # K: more than 250 under a header in °C is like
 _IN_A_NOTE = re.compile(r"(?:^|\bat |(?<!\()\b[Tt](?:emp\w*)? ?[=:] ?)(\d+(?:[.,]\d+)?) ?(K|°C)\b")
 
 
-def with_temperatures(rows: Sequence[Row], system: InputSystem) -> Iterator[Row]:
-    """A system's rows of one sheet, each with its T.
+def fill_temperatures(rows: Sequence[Row], system: InputSystem) -> None:
+    """Give each of a system's rows on one sheet its T.
 
     A blank is the system's T, or that of the row above where T is typed once for each block. Where it may
     be either, that is an error.
@@ -27,35 +28,26 @@ def with_temperatures(rows: Sequence[Row], system: InputSystem) -> Iterator[Row]
     repeated = {T for T, following in pairwise(typed) if following == T}  # so typed on each of its rows
     # Whoever types the system's own T does not leave a blank for it.
     in_blocks = own is None or any(_same(T, own.value) for T in typed)
-    above = None
+    above, usual = None, own or (None if rows and rows[0].sheet["T"].required else system.tie_line_T)
     for row in rows:
         if row.has("T"):
-            yield (above := row)
+            above = row
         elif "T" in system.row.faults or (above and "T" in above.faults):
-            row.blame("T")
-            yield row
+            row.faults.add("T")
         elif above and own and row.sheet.measures and not _same(above["T"], own.value):
             if in_blocks == (above["T"] in repeated):
-                row.error(
-                    "T",
-                    f"This blank T may be the {above['T']:g} K above it, or the system's {own.value:g} K. "
-                    "Type T on each row. If T is typed once for each block, clear it on the Systems sheet.",
-                    cause="blank T",
-                )
-            yield row.with_entries({"T": above.entries["T"] if in_blocks else own})
-        elif (
-            T := own or (above and above.entries["T"]) or (not row.sheet["T"].required and system.tie_line_T)
-        ):
-            yield row.with_entries({"T": T})
+                doubt = f"This blank T may be the {above['T']:g} K above it, or the system's {own.value:g} K."
+                remedy = "If T is typed once for each block, clear it on the Systems sheet."
+                row.error("T", f"{doubt} Type T on each row. {remedy}", cause="blank T")
+            row.entries["T"] = above.entries["T"] if in_blocks else own
+        elif T := above.entries["T"] if above and not own else usual:
+            row.entries["T"] = T
         else:
-            message = (
-                f"The temperature T of {quoted(system.name)} is missing. "
-                f"Type it on the Systems sheet, or on each row of {row.title}."
-            )
+            message = f"The temperature T of {quoted(system.name)} is missing."
+            remedy = f"Type it on the Systems sheet, or on each row of {row.title}."
             blamed = row if any(typed) or row.sheet is not TIE_LINES else system.row
-            blamed.report("error", "T", message, cause=f"no T of {system.name}")
-            row.blame("T")
-            yield row
+            blamed.report("error", "T", f"{message} {remedy}", cause=f"no T of {system.name}")
+            row.faults.add("T")
 
 
 def _same(T: float | None, other: float) -> bool:
@@ -85,10 +77,8 @@ def check_notes(rows: Iterable[Row]) -> None:
         found = _IN_A_NOTE.search(plain(note.text))
         if not (found and (number := read_number(found[1])) and (unit := TEMPERATURE.unit(found[2]))):
             message = f"{quoted(note.text)} is taken for a note. It changes nothing in the rows below it."
-            row.log.add("warning", message, row.title, note.address)
+            row.log.add(Finding("warning", message, row.title, note.address))
         elif row["T"] and not _same(row["T"], unit.convert(number.value)):
-            message = (
-                f"This note says {quoted(note.text)}, but the row below it is at {row['T']:g} K. "
-                "Type each row's temperature in a column headed T, or delete the note."
-            )
-            row.error_at(note, "T", message)
+            message = f"This note says {quoted(note.text)}, but the row below it is at {row['T']:g} K."
+            remedy = "Type each row's temperature in a column headed T, or delete the note."
+            row.error_at(note, "T", f"{message} {remedy}")
