@@ -45,8 +45,9 @@ def _give_to_owners(table: InputTable, systems: InputSystems) -> None:
     owners = systems.owners(rows, hold_back=sheet.measures)
     systems.complete &= len(owners) == len(rows)
     for row, system in owners.items():
+        _agree_on_basis(row, system)
+    for row, system in owners.items():
         if sheet.groups:
-            _agree_on_basis(row, system)
             place_fractions(row, system, sheet.groups if system.percent and not sheet.by_mole else ())
         if sheet.by_mole:
             has_mole_fractions(row)
