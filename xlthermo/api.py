@@ -7,7 +7,6 @@ from dataclasses import replace
 from functools import partial
 from numbers import Integral, Real
 from pathlib import Path
-from types import UnionType
 from typing import Any
 
 import numpy as np
@@ -132,18 +131,15 @@ def extract(
     else:
         liquid, T = _liquid_fit_at(fit, T)
         system, designed = liquid.job.system, partial(design_duty, liquid)
+    asked = {"solvent": solvent, "stages": stages, "recovery": recovery, "raffinate": raffinate}
+    asked |= {"times_minimum": times_minimum, "efficiency": efficiency}
     duty = Duty(
         T,
         _typed("feed", feed, Real, "a flow"),
         _fractions("F", F, system),
         _fractions("S", S, system),
-        _typed("solvent", solvent, Real | None, "a flow"),
-        _typed("stages", stages, Real | None, "a whole number"),
-        _typed("recovery", recovery, Real | None, "a number between 0 and 1"),
-        _typed("scheme", scheme, str, '"countercurrent" or "crosscurrent"'),
-        raffinate=_typed("raffinate", raffinate, Real | None, "a number between 0 and 1"),
-        times_minimum=_typed("times_minimum", times_minimum, Real | None, "a number above 1"),
-        efficiency=_typed("efficiency", efficiency, Real | None, "a number between 0 and 1"),
+        scheme=_typed("scheme", scheme, str, '"countercurrent" or "crosscurrent"'),
+        **{name: _typed(name, value, Real | None, "a number") for name, value in asked.items()},
     )
     design = designed(duty)
     if design.failure:
@@ -166,9 +162,8 @@ def screen_solvents(
     lines, from which the predictions learn, as they do from the library of literature.
     """
     _typed("study", study, Study | None, "what xlthermo.load returns")
-    listed = (
-        solvents.split(";") if isinstance(solvents, str) else _typed("solvents", solvents, Iterable, "a list")
-    )
+    _typed("solvents", solvents, Iterable, "a list")
+    listed = solvents.split(";") if isinstance(solvents, str) else solvents
     names = [_typed("Each substance", name, str, "a name").strip() for name in (carrier, solute, *listed)]
     study = study or Study(Path())
     first, second, *others = (named(name, study.components) for name in names)
@@ -180,7 +175,7 @@ def screen_solvents(
     return screen(asked, study.systems, study.components)
 
 
-def _typed(name: str, value: Any, kind: type | UnionType | Any, wanted: str) -> Any:
+def _typed(name: str, value: Any, kind: Any, wanted: str) -> Any:
     if not isinstance(value, kind) or isinstance(value, bool):
         raise XlthermoError(f"{name} must be {wanted}, but it is of the type {type(value).__name__}.")
     return value
@@ -194,11 +189,8 @@ def _pressure(P: float | None) -> float | None:
 
 def _fractions(name: str, amounts: Iterable[float], system: System) -> tuple[float, ...]:
     count = len(system.components)
-    wanted = f"a list of {count} amounts"
-    values = [
-        float(_typed(f"Each amount in {name}", one, Real, "a number"))
-        for one in _typed(name, amounts, Iterable, wanted)
-    ]
+    listed = _typed(name, amounts, Iterable, f"a list of {count} amounts")
+    values = [float(_typed(f"Each amount in {name}", one, Real, "a number")) for one in listed]
     total = sum(values)
     if len(values) != count or min(values) < 0 or not 0 < total < math.inf:
         raise XlthermoError(f"{name} must hold {count} amounts, none negative and not all zero.")

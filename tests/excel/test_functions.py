@@ -9,6 +9,7 @@ from types import SimpleNamespace
 
 import numpy as np
 import pytest
+from anyascii import anyascii
 from hypothesis import given
 from hypothesis import strategies as st
 
@@ -67,16 +68,23 @@ def column(values):
 
 
 def test_our_wrappers_pass_what_xlwings_own_would_and_each_argument_has_help(server):
-    module, theirs = server.get_udf_module(MODULE, None), io.StringIO()
+    module, theirs = SimpleNamespace(), io.StringIO()
+    for function in worksheet_functions():
+        arguments = (f"{name}=None" if name in function.optional else name for name in function.arguments)
+        exec(f"def {function.name}({', '.join(arguments)}): ...", namespace := {})
+        setattr(module, function.name, server.xlfunc(namespace[function.name]))
     server.generate_vba_wrapper(MODULE, module, theirs, SimpleNamespace(Name="Book.xlsm"))
     ours = vba_modules()["XlthermoFunctions"].replace(" As Variant", "")
     for pattern in (r"Function (XT_\w+\(.*\))", r'("XT_\w+", Array\([^)]*\))'):
         assert sorted(re.findall(pattern, ours)) == sorted(set(re.findall(pattern, theirs.getvalue())))
     assert [function.name for function in worksheet_functions()] == list(SOUND)
     for function in worksheet_functions():
-        declared = getattr(module, function.name).__xlfunc__
-        assert [argument["doc"] for argument in declared["args"]] == list(function.arguments.values())
+        assert all(anyascii(text).replace('"', '""') in ours for text in function.arguments.values())
         assert len({name.lower() for name in function.arguments}) == len(function.arguments)
+
+
+def test_a_function_of_another_version_says_what_to_do(server):
+    assert "xlthermo excel upgrade" in str(server.call_udf(MODULE, "XT_FUTURE", (1.0, MISSING)))
 
 
 @pytest.mark.parametrize("name", SOUND)

@@ -9,8 +9,9 @@ import pytest
 
 from tests import books
 from tests.excel.macro import backends, has_ended, reply_to, request, start, wait_for, workers
+from xlthermo import excel
 from xlthermo.cli import main
-from xlthermo.excel import conda, resident
+from xlthermo.excel import resident
 from xlthermo.excel.exchange import ENDED, PROGRESS, PROTOCOL, PULSE, REQUEST, scratch_root
 from xlthermo.excel.launch import backend_lock, backend_runs, stop_backend
 from xlthermo.run import resume
@@ -123,9 +124,9 @@ def test_the_shortcut_replaces_a_killed_or_outdated_backend_until_it_is_stopped(
 @pytest.mark.parametrize("is_conda", [True, False])
 def test_a_conda_python_gets_its_libraries_on_the_path_once(tmp_path, monkeypatch, is_conda):
     (tmp_path / ("conda-meta" if is_conda else "Lib")).mkdir()
-    monkeypatch.setattr(conda, "sys", type("sys", (), {"platform": "win32", "base_prefix": str(tmp_path)}))
+    monkeypatch.setattr(excel, "sys", type("sys", (), {"platform": "win32", "base_prefix": str(tmp_path)}))
     monkeypatch.setattr(os, "environ", {**os.environ, "PATH": "system"})
     for _ in range(2):
-        conda.activate_conda()
+        excel.activate_conda()
     path = os.environ["PATH"].split(os.pathsep)
     assert path[-1] == "system" and path.count(str(tmp_path / "Library" / "bin")) == is_conda

@@ -8,12 +8,11 @@ import signal
 import sys
 import threading
 from collections.abc import Sequence
-from functools import partial
 from pkgutil import resolve_name
 
-from xlthermo.cli.console import prepare_streams, say, status_of
+from xlthermo.cli.console import prepare_streams, say, status_after
 from xlthermo.cli.errors import WrongCall
-from xlthermo.run.runner import ONE_THREAD, collect_garbage_seldom
+from xlthermo.run.runner import GC_THRESHOLD, ONE_THREAD, noting
 from xlthermo.version import __version__
 
 # Each command's summary, and where its arguments and its work are. Only the one that is called is imported.
@@ -38,13 +37,15 @@ exit status: 0 when every job ran, 1 when some input was refused or a job failed
 def main(argv: Sequence[str] | None = None) -> int:
     """Run the `xlthermo` command, and return its exit status."""
     prepare_streams()
-    collect_garbage_seldom()
+    gc.set_threshold(GC_THRESHOLD)
     atexit.register(gc.freeze)  # collecting every module's objects at exit takes a quarter of a second
     os.environ.update(ONE_THREAD)  # before NumPy loads
     if threading.current_thread() is threading.main_thread():
         signal.signal(signal.SIGTERM, signal.default_int_handler)  # as tidy an end as Ctrl-C's
     try:
-        return status_of(partial(_dispatch, sys.argv[1:] if argv is None else argv))
+        with noting(failures := list[str]()):
+            return _dispatch(sys.argv[1:] if argv is None else argv)
+        return status_after(failures)
     except SystemExit as stop:  # argparse's way to end --help and a wrong call
         return stop.code if isinstance(stop.code, int) else 1
     except KeyboardInterrupt:
@@ -58,12 +59,10 @@ def _dispatch(argv: Sequence[str]) -> int:
         "xlthermo", description=__doc__, epilog=_EPILOG, formatter_class=as_typed
     )
     parser.add_argument("--version", action="version", version=f"xlthermo {__version__}")
-    commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
+    commands = parser.add_subparsers(title="commands", dest="name", metavar="COMMAND", required=True)
     parsers = {name: commands.add_parser(name, help=summary) for name, (summary, *_) in _COMMANDS.items()}
-    if not argv or argv[0] not in _COMMANDS:
-        parser.parse_args(argv)
-        parser.error("the command comes first")
-    command, (_, arguments, work) = parsers[argv[0]], _COMMANDS[argv[0]]
+    name = parser.parse_args(argv[:1]).name
+    command, (_, arguments, work) = parsers[name], _COMMANDS[name]
     declare = resolve_name(f"{__name__}.{arguments}")
     command.description = declare.__doc__ or sys.modules[declare.__module__].__doc__
     declare(command)

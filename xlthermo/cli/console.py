@@ -6,9 +6,7 @@ import os
 import re
 import sys
 import unicodedata
-from collections.abc import Callable
-
-from xlthermo.run.runner import reason_of
+from collections.abc import Sequence
 
 _HANDLER = "xlthermo.spell"
 _SIGNS = {"−": "-", "–": "-", "—": "-", "×": "x", "·": "*", "≤": "<=", "≥": ">=", "±": "+/-", "°": "deg "}
@@ -33,13 +31,11 @@ def say(text: str = "", *, error: bool = False) -> None:
         os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
 
 
-def status_of(step: Callable[[], int | None], subject: str = "") -> int:
-    """The exit status of a step of a command. A failure is printed, so that the next step can go on."""
-    try:
-        return step() or 0
-    except Exception as error:
-        say(f"error: {subject}{reason_of(error)}", error=True)
-        return 1
+def status_after(failures: Sequence[str]) -> int:
+    """Print them, and return the exit status."""
+    for failure in failures:
+        say(f"error: {failure}", error=True)
+    return int(bool(failures))
 
 
 def _spell_out(error: UnicodeError) -> tuple[str, int]:

@@ -12,7 +12,6 @@ from pathlib import Path
 
 from platformdirs import user_applications_path, user_desktop_path, user_documents_path
 
-from xlthermo.domain import XlthermoError
 from xlthermo.files import write_atomically
 
 DROP, START, TERMINAL = "Fit with xlthermo", "Start xlthermo", "xlthermo terminal"
@@ -35,13 +34,10 @@ def shortcuts() -> dict[Path, Maker]:
 
 
 def remove_shortcut(path: Path) -> None:
-    try:
-        if path.is_dir():  # an application of macOS
-            shutil.rmtree(path)
-        else:
-            path.unlink(missing_ok=True)
-    except OSError as error:
-        raise XlthermoError(f'"{path}" could not be removed ({error.strerror}). Delete it.') from error
+    if path.is_dir():  # an application of macOS
+        shutil.rmtree(path)
+    else:
+        path.unlink(missing_ok=True)
 
 
 def show(path: Path) -> str:
@@ -79,17 +75,14 @@ def _write_link(program: str, arguments: str, path: Path) -> None:
     import pythoncom
     from win32com.shell import shell
 
-    try:
-        path.parent.mkdir(parents=True, exist_ok=True)
-        link = pythoncom.CoCreateInstance(
-            shell.CLSID_ShellLink, None, pythoncom.CLSCTX_INPROC_SERVER, shell.IID_IShellLink
-        )
-        link.SetPath(program)
-        link.SetArguments(arguments)
-        link.SetWorkingDirectory(str(workbook_folder()))
-        link.QueryInterface(pythoncom.IID_IPersistFile).Save(str(path), 0)
-    except (OSError, pythoncom.com_error) as error:
-        raise _not_made(path, error.strerror) from error
+    path.parent.mkdir(parents=True, exist_ok=True)
+    link = pythoncom.CoCreateInstance(
+        shell.CLSID_ShellLink, None, pythoncom.CLSCTX_INPROC_SERVER, shell.IID_IShellLink
+    )
+    link.SetPath(program)
+    link.SetArguments(arguments)
+    link.SetWorkingDirectory(str(workbook_folder()))
+    link.QueryInterface(pythoncom.IID_IPersistFile).Save(str(path), 0)
 
 
 def _macos_shortcuts() -> dict[Path, Maker]:
@@ -126,13 +119,4 @@ def _write_droplet(command: str, path: Path) -> None:
     )
     remove_shortcut(path)
     script = [word for line in lines for word in ("-e", line)]
-    try:
-        subprocess.run(["osacompile", "-o", path, *script], capture_output=True, check=True)
-    except subprocess.CalledProcessError as error:
-        raise _not_made(path, error.stderr.decode(errors="replace").strip()) from error
-    except OSError as error:
-        raise _not_made(path, error.strerror) from error
-
-
-def _not_made(path: Path, cause: str | None) -> XlthermoError:
-    return XlthermoError(f'The shortcut "{path}" could not be made ({cause}). Allow writing to its folder.')
+    subprocess.run(["osacompile", "-o", path, *script], capture_output=True, text=True, check=True)

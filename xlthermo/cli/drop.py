@@ -3,15 +3,15 @@
 import sys
 from argparse import Namespace
 from contextlib import suppress
-from functools import partial
 from pathlib import Path
 
 from xlthermo.cli import desktop
-from xlthermo.cli.console import say, status_of
+from xlthermo.cli.console import say, status_after
 from xlthermo.cli.fit import fit_paths
 from xlthermo.domain import XlthermoError
 from xlthermo.importing.maps.file import MAP, map_in
 from xlthermo.run.batch import Settings
+from xlthermo.run.runner import noting
 from xlthermo.workbook.loader import load_study
 from xlthermo.workbook.reading.cells import read_book
 from xlthermo.workbook.sheets import SCREENING, SYSTEMS, find_sheet
@@ -20,8 +20,16 @@ _MOST_OPENED = 5  # more windows than this only bury each other
 
 
 def drop(args: Namespace) -> int:
-    results: list[Path] = []
-    status = status_of(partial(_import_and_fit, args.paths, results))
+    status, failures = 1 if args.paths else 2, list[str]()
+    results: list[Path] = []  # the maps that need a look, and the fitted workbooks
+    if not args.paths:
+        say("Save your workbook, then drag its file onto this shortcut. The results open by themselves.")
+    with noting(failures):
+        books = [path if _is_to_fit(path) else _import(path, results) for path in args.paths]
+        if any(books):
+            status, fitted = fit_paths([book for book in books if book], Settings())
+            status, results = status if all(books) else 1, results + fitted
+    status = status_after(failures) or status
     for path in results[:_MOST_OPENED]:
         say(desktop.show(path))
     # A shortcut's window closes with the program, before anyone can read it.
@@ -29,17 +37,6 @@ def drop(args: Namespace) -> int:
         with suppress(EOFError):
             input("\nPress Enter to close this window.")
     return status
-
-
-def _import_and_fit(paths: list[Path], results: list[Path]) -> int:
-    """`results` gets what to open: the maps that need a look, and the fitted workbooks."""
-    if not paths:
-        say("Save your workbook, then drag its file onto this shortcut. The results open by themselves.")
-        return 2
-    books = [book for path in paths if (book := path if _is_to_fit(path) else _import(path, results))]
-    status, fitted = fit_paths(books, Settings()) if books else (1, [])
-    results += fitted
-    return status or int(len(books) < len(paths))
 
 
 def _is_to_fit(path: Path) -> bool:

@@ -3,7 +3,7 @@
 import sys
 import threading
 from argparse import Namespace
-from collections.abc import Generator, Sequence
+from collections.abc import Generator, Iterator, Sequence
 from contextlib import closing
 from dataclasses import fields
 from pathlib import Path
@@ -12,40 +12,38 @@ from tqdm import tqdm
 
 from xlthermo.cli.console import say
 from xlthermo.cli.errors import WrongCall
-from xlthermo.cli.listing import print_report, print_totals
+from xlthermo.cli.listing import list_all
 from xlthermo.cli.watch import Watcher
+from xlthermo.domain import Study
 from xlthermo.domain.names import counted
 from xlthermo.report.outcome import Outcome
 from xlthermo.run.batch import Settings, fit_all
-from xlthermo.run.folders import OVERVIEW_NAME, Survey, survey
+from xlthermo.run.folders import OVERVIEW_NAME, Entry, Survey, survey
 from xlthermo.run.overview import tally, write_overview
 from xlthermo.run.pipeline import load
-from xlthermo.run.reports import Report, Reports, refusal, report_of
-from xlthermo.run.runner import reason_of
+from xlthermo.run.reports import Report, Reports, report_of
+from xlthermo.run.runner import noting
 
 _BAR = "Fitting {percentage:3.0f}%|{bar}| {elapsed} so far, {remaining} left"
 
 
 def check(args: Namespace) -> int:
-    found, reports = _begin(args.paths, args.json)
-    for entry in found.entries:
-        try:
-            report, verdict = _checked(entry.source)
-        except Exception as error:
-            report, verdict = refusal(entry.source, reason_of(error)), ""
-        print_report(report, verdict)
-        reports.add(report)
-    return print_totals(reports, found)
+    found = survey(args.paths)
+    return list_all(found, _checked(found.entries), Reports(args.json))
 
 
-def _checked(source: Path) -> tuple[Report, str]:
-    study = load(source)
-    report = report_of(Outcome(study, problems=study.problems))
-    errors = tally(report)["error"]
-    opening = f"{counted(errors, 'error')} to mend;" if errors else "No errors:"
-    ready = f"{counted(len(study.systems), 'system')} and {counted(len(study.jobs), 'fit')}"
-    screenings = f", and {counted(len(study.screenings), 'screening')}," if study.screenings else ""
-    return report, f"{opening} {ready}{screenings} ready to run."
+def _checked(entries: Sequence[Entry]) -> Iterator[Report]:
+    """Once a report has been listed, a line follows on what is ready to run."""
+    for entry in entries:
+        study = Study(entry.source)
+        with noting(failures := list[str]()):
+            study = load(entry.source)
+        yield (report := report_of(Outcome(study, problems=study.problems), failures))
+        errors = tally(report)["error"]
+        opening = f"{counted(errors, 'error')} to mend;" if errors else "No errors:"
+        ready = f"{counted(len(study.systems), 'system')} and {counted(len(study.jobs), 'fit')}"
+        screenings = f", and {counted(len(study.screenings), 'screening')}," if study.screenings else ""
+        say(f"  {opening} {ready}{screenings} ready to run.")
 
 
 def fit(args: Namespace) -> int:
@@ -65,28 +63,14 @@ def fit_paths(
     paths: Sequence[Path], settings: Settings, json_file: Path | None = None
 ) -> tuple[int, list[Path]]:
     """The exit status, and the files that show the results: a folder's summary, or else each output."""
-    found, reports = _begin(paths, json_file)
-    outputs = []
-    with closing(_fit_under_a_bar(found, settings)) as fitted:
-        for report in fitted:
-            print_report(report)
-            reports.add(report)
-            outputs += [Path(report[key]) for key in ("output", "word") if report["output"] and key in report]
-    status = print_totals(reports, found)
-    if found.folders and found.entries:
-        outputs = [(settings.out or found.folders[0]) / OVERVIEW_NAME]
-        if kept := write_overview(reports, outputs[0]):
-            say(kept)
-        say(f"Wrote {outputs[0]}")
-    return status, outputs
-
-
-def _begin(paths: Sequence[Path], json_file: Path | None) -> tuple[Survey, Reports]:
     found, reports = survey(paths), Reports(json_file)
-    for path, reason in found.refusals:
-        print_report(report := refusal(path, reason))
-        reports.add(report)
-    return found, reports
+    with closing(_fit_under_a_bar(found, settings)) as fitted:
+        status = list_all(found, fitted, reports)
+    if found.folders and found.entries:
+        write_overview(reports, summary := (settings.out or found.folders[0]) / OVERVIEW_NAME, say)
+        say(f"Wrote {summary}")
+        return status, [summary]
+    return status, [Path(one[key]) for one in reports for key in ("output", "word") if one.get(key)]
 
 
 def _fit_under_a_bar(found: Survey, settings: Settings) -> Generator[Report, None, None]:

@@ -4,28 +4,33 @@ import shutil
 import sys
 import textwrap
 from collections import Counter
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
+from itertools import chain
+from operator import itemgetter
 from pathlib import Path
 
+from more_itertools import map_reduce
+
 from xlthermo.cli.console import say
-from xlthermo.domain import Finding
-from xlthermo.domain.names import counted
+from xlthermo.domain import Finding, Study
+from xlthermo.domain.names import counted, tidy
 from xlthermo.report import findings
+from xlthermo.report.outcome import Outcome
 from xlthermo.run.folders import Survey
 from xlthermo.run.overview import VERDICTS, tally
-from xlthermo.run.reports import Report, Reports
+from xlthermo.run.reports import Report, Reports, report_of
 
 _WIDEST_NAME = 44
+_BENEATH = " " * 6  # the indent of what is said of a fit or a design
 
 
-def print_report(report: Report, verdict: str = "") -> None:
-    say("\n".join(_lines(report, verdict)))
-
-
-def print_totals(reports: Reports, found: Survey) -> int:
-    """Also writes the JSON. Returns the exit status, for which an inconsistent fit is a result."""
+def list_all(found: Survey, made: Iterable[Report], reports: Reports) -> int:
+    """Print each report as it is made, then the totals, and write the JSON. Returns the exit status."""
     counts, unchanged = Counter[str](), 0
-    for report in reports:
+    refused = (report_of(Outcome(Study(path)), [reason]) for path, reason in found.refusals.items())
+    for report in chain(refused, made):
+        print_report(report)
+        reports.add(report)
         counts += tally(report)
         unchanged += report.get("unchanged", 0)
     for path in found.other_formats:
@@ -43,48 +48,56 @@ def passed_over(path: Path) -> str:
     return f"Passed over {path}: save it as .xlsx, or use `xlthermo import`."
 
 
-def _lines(report: Report, verdict: str) -> Iterator[str]:
-    yield report["path"]
-    yield from _finding_lines((Finding(**problem) for problem in report["problems"]), "  ")
+def print_report(report: Report) -> None:
+    say(report["path"])
+    _print_findings((Finding(**problem) for problem in report["problems"]), "  ")
     if not report["output"]:
-        yield from (_wrapped(one["message"]) for one in report["lookups"])
-    elif names := {one["component"] for one in report["lookups"]}:
-        yield f"  The Summary lists what was looked up for {counted(len(names), 'component')}."
-    yield from _fit_lines(report["fits"])
-    yield from map(_wrapped, (report["advice"] or "").splitlines())
-    for extraction in report["extractions"]:
-        if extraction["leading"]:
-            yield from _extraction_lines(extraction)
-    yield from map(_screening_line, report["screenings"])
-    if report.get("unchanged"):
-        yield f"  Unchanged since the last run: see {report['output']}"
-    elif report["output"]:
-        yield f"  Wrote {report['output']}"
-    if report.get("word"):
-        yield f"  Wrote {report['word']}"
+        for lookup in report["lookups"]:
+            _print(lookup["message"])
+    elif names := {lookup["component"] for lookup in report["lookups"]}:
+        _print(f"The Summary lists what was looked up for {counted(len(names), 'component')}.")
+    _print_fits(report["fits"])
+    for advice in (report["advice"] or "").splitlines():
+        _print(advice)
+    for one in filter(itemgetter("leading"), report["extractions"]):
+        _print(
+            f"Extraction {one['duty']}, {tidy(one['system'])}, {one['label']} ({one['task']}): {one['answer']}"
+        )
+        for remark in one["extrapolated"]:
+            _print(f"extrapolated: {remark}", _BENEATH)
+        _print_findings(Finding("warning", warning) for warning in one["warnings"])
+    for one in report["screenings"]:
+        choice = f"first choice {one['first_choice']}" if one["first_choice"] else "no first choice"
+        advice = f"; measure next {one['measure_next']}" if one["measure_next"] else ""
+        _print(f"Solvents for {one['solute']} in {one['carrier']}: {choice}{advice}")
+    _print_files(report)
+
+
+def _print_files(report: Report) -> None:
+    if report["output"]:
+        deed = "Unchanged since the last run: see" if report.get("unchanged") else "Wrote"
+        say(f"  {deed} {report['output']}")
+    if "word" in report:
+        say(f"  Wrote {report['word']}")
     if exports := report.get("exports"):
-        yield f"  {counted(len(exports), 'exported file')} in {Path(exports[0]).parent}"
+        say(f"  {counted(len(exports), 'exported file')} in {Path(exports[0]).parent}")
     elif exports is not None:
-        yield "  Nothing was exported."
-    if verdict:
-        yield f"  {verdict}"
+        say("  Nothing was exported.")
 
 
-def _finding_lines(found: Iterable[Finding], indent: str = "      ") -> Iterator[str]:
-    return (_wrapped(findings.line(finding), indent) for finding in found)
+def _print_findings(found: Iterable[Finding], indent: str = _BENEATH) -> None:
+    for finding in found:
+        _print(findings.line(finding), indent)
 
 
-def _fit_lines(fits: Sequence[Report]) -> Iterator[str]:
-    systems: dict[str, dict[str, Report]] = {}
-    for fit in fits:
-        systems.setdefault(fit["system"], {})[fit["label"]] = fit
+def _print_fits(fits: Sequence[Report]) -> None:
     widths = [min(max(map(len, own)), _WIDEST_NAME) for own in zip(*map(_cells, fits), strict=True)]
-    for named in systems.values():
-        own = {label: [Finding(**one) for one in fit["findings"]] for label, fit in named.items()}
-        found = findings.each_once({label: findings.beside_verdict(own[label]) for label in named})
-        for label, fit in named.items():
-            yield f"  {'  '.join(map(str.ljust, _cells(fit), widths))}  {fit['verdict']}"
-            yield from _finding_lines(found[label])
+    for of_system in map_reduce(fits, itemgetter("system")).values():
+        own = {fit["label"]: [Finding(**one) for one in fit["findings"]] for fit in of_system}
+        found = findings.each_once({label: findings.beside_verdict(own[label]) for label in own})
+        for fit in of_system:
+            say(f"  {'  '.join(map(str.ljust, _cells(fit), widths))}  {fit['verdict']}")
+            _print_findings(found[fit["label"]])
 
 
 def _cells(fit: Report) -> tuple[str, str, str]:
@@ -93,28 +106,12 @@ def _cells(fit: Report) -> tuple[str, str, str]:
         deviation = f"RMSD {fit['rmsd']:.3g}"
     elif fit.get("aapd") is not None:
         deviation = f"AAPD {fit['aapd']:.2f} % ({fit['free_parameters']} fitted)"
-    return " ".join(fit["system"].split()), fit["label"], deviation
+    return tidy(fit["system"]), fit["label"], deviation
 
 
-def _extraction_lines(extraction: Report) -> Iterator[str]:
-    head = f"Extraction {extraction['duty']}, {' '.join(extraction['system'].split())}, {extraction['label']}"
-    yield _wrapped(f"{head} ({extraction['task']}): {extraction['answer']}")
-    for remark in extraction["extrapolated"]:
-        yield _wrapped(f"extrapolated: {remark}", "      ")
-    yield from _finding_lines(Finding("warning", warning) for warning in extraction["warnings"])
-
-
-def _screening_line(screening: Report) -> str:
-    choice = f"first choice {screening['first_choice']}" if screening["first_choice"] else "no first choice"
-    advice = f"; measure next {screening['measure_next']}" if screening["measure_next"] else ""
-    return _wrapped(f"Solvents for {screening['solute']} in {screening['carrier']}: {choice}{advice}")
-
-
-def _wrapped(text: str, indent: str = "  ") -> str:
+def _print(text: str, indent: str = "  ") -> None:
     """Lines are broken for a person only: a log is easier to search whole."""
-    if not (sys.stdout and sys.stdout.isatty()):
-        return indent + text
-    width = max(shutil.get_terminal_size().columns - 1, 40)
-    return textwrap.fill(
-        text, width, initial_indent=indent, subsequent_indent=indent + "  ", break_long_words=False
-    )
+    if sys.stdout and sys.stdout.isatty():
+        width = max(shutil.get_terminal_size().columns - 1, 40) - len(indent)
+        text = textwrap.fill(text, width, subsequent_indent="  ", break_long_words=False)
+    say(textwrap.indent(text, indent))

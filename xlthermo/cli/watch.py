@@ -8,9 +8,10 @@ import math
 import os
 import time
 import zipfile
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import closing, contextmanager, suppress
+from collections.abc import Callable, Sequence
+from contextlib import closing, suppress
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import NoReturn
 
@@ -21,7 +22,7 @@ from xlthermo.run.batch import Settings, fit_all
 from xlthermo.run.folders import OVERVIEW_NAME, Entry, survey
 from xlthermo.run.overview import write_overview
 from xlthermo.run.reports import Reports
-from xlthermo.run.runner import reason_of
+from xlthermo.run.runner import noting
 
 _SECONDS_AT_REST = 1.0  # Excel and synchronisers save in several steps, a moment apart
 _SECONDS_FOR_A_STALLED_COPY = 10.0  # after this a file that is no whole workbook is read, and so refused
@@ -50,7 +51,7 @@ class Watcher:
         began = time.monotonic()
         found = survey(self._folders, may_be_empty=True)
         ready, seconds = self._ready(found.entries), time.monotonic() - began
-        said, self._remarks = self._remarks, [f"{path}: {reason}" for path, reason in found.refusals]
+        said, self._remarks = self._remarks, [f"{path}: {reason}" for path, reason in found.refusals.items()]
         self._remarks += map(passed_over, found.other_formats)
         if len(found.folders) < len(self._folders):
             # A share that has dropped out will come back, and must not be taken for an empty one.
@@ -58,7 +59,7 @@ class Watcher:
         else:
             self._update(ready, found.entries)
         for remark in sorted(set(self._remarks) - set(said)):  # each is said once, for as long as it holds
-            say(remark)
+            say(remark.replace(" and run again", ""))
         return seconds
 
     def _ready(self, entries: Sequence[Entry]) -> list[Entry]:
@@ -78,24 +79,25 @@ class Watcher:
     def _update(self, ready: Sequence[Entry], present: Sequence[Entry]) -> None:
         due = []
         for entry in ready:
-            with self._remarking(f"{entry.source} waits: "):
+            with noting(self._remarks, f"{entry.source} waits: "):
                 check_writable(self._settings.target_of(entry))
                 # What changed may be our own writing, in place, which is no reason to fit again.
                 due.append(replace(entry, seen=str(entry.source) in self._reports.packed))
-        news = bool(due) and self._fit(due, present)
+        news = bool(due) and self._fit(due)
         packed, paths = self._reports.packed, (str(entry.source) for entry in present)
         self._reports.packed = {path: packed[path] for path in paths if path in packed}
         if news or len(self._reports.packed) < len(packed):
-            self._outdated = [self._write_overview, self._reports.write_json]
+            summary = (self._settings.out or self._folders[0]) / OVERVIEW_NAME
+            self._outdated = [partial(write_overview, self._reports, summary, say), self._reports.write_json]
         for write in list(self._outdated):
-            with self._remarking():
+            with noting(self._remarks):
                 write()
                 self._outdated.remove(write)
 
-    def _fit(self, due: Sequence[Entry], present: Sequence[Entry]) -> bool:
+    def _fit(self, due: Sequence[Entry]) -> bool:
         """Whether any report is news."""
         news = False
-        with closing(fit_all(due, self._settings, among=present)) as reports:
+        with closing(fit_all(due, self._settings)) as reports:
             for entry, report in zip(due, reports, strict=True):
                 unwritten = report["fits"] and not report["output"]
                 pause = _SECONDS_AFTER_A_FAILED_WRITE if unwritten else math.inf
@@ -105,17 +107,6 @@ class Watcher:
                     self._reports.add(report)
                     news = True
         return news
-
-    def _write_overview(self) -> None:
-        if kept := write_overview(self._reports, (self._settings.out or self._folders[0]) / OVERVIEW_NAME):
-            say(kept)
-
-    @contextmanager
-    def _remarking(self, opening: str = "") -> Iterator[None]:
-        try:
-            yield
-        except Exception as error:
-            self._remarks.append(opening + reason_of(error).replace(" and run again", ""))
 
 
 def _is_whole(source: Path) -> bool:

@@ -3,7 +3,6 @@
 The line has a key of its own, so the user's other xlwings workbooks keep the Python that they had.
 """
 
-import ctypes
 import re
 import shutil
 import sys
@@ -38,8 +37,7 @@ def configured_interpreter() -> Path | None:
 
 def installed_interpreter() -> Path:
     """The buttons' Python. Raises where there is none."""
-    interpreter = configured_interpreter()
-    if interpreter is None:
+    if (interpreter := configured_interpreter()) is None:
         raise XlthermoError(f"The buttons are not set up on this computer. {INSTALL_ADVICE}")
     if not interpreter.is_file():
         raise XlthermoError(f'The buttons use "{interpreter}", which is gone. {INSTALL_ADVICE}')
@@ -50,7 +48,9 @@ def install() -> list[Path]:
     """Point the buttons at this Python. Returns the files written."""
     interpreter = sys.executable
     if sys.platform == "win32" and not interpreter.isascii():
-        interpreter = _short_path(interpreter)
+        from win32api import GetShortPathName
+
+        interpreter = GetShortPathName(interpreter)  # xlwings' macros and DLL are not Unicode
     line_end = b"\r\n" if sys.platform == "win32" else b"\n"
     users = _users_lines()
     if users and not users.endswith((b"\n", b"\r")):
@@ -100,10 +100,3 @@ def _content() -> bytes:
 
 def _users_lines() -> bytes:
     return re.sub(rb'"XLTHERMO_\w+","[^"]*"\r?\n?', b"", _content())
-
-
-def _short_path(path: str) -> str:
-    """The 8.3 name of the folders, where the disk keeps one: xlwings' macros and DLL are not Unicode."""
-    buffer = ctypes.create_unicode_buffer(32768)
-    kernel = ctypes.windll.kernel32  # type: ignore[attr-defined,unused-ignore]
-    return buffer.value if kernel.GetShortPathNameW(path, buffer, len(buffer)) else path

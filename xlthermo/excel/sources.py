@@ -73,76 +73,63 @@ def _xlwings_module() -> str:
 
 def _without_unused(source: str) -> str:
     """Most of xlwings' module serves its ribbon. Some of that stops LibreOffice, or alarms virus scanners."""
-    while True:
-        code = re.sub(r"(?m)^ *'.*$", "", source)
-        unused = [
-            found[0]
-            for found in _PRIVATE_PROCEDURE.finditer(source)
-            if not re.search(rf"\b{found[2]}\b", code.replace(re.sub(r"(?m)^ *'.*$", "", found[0]), ""), re.I)
-        ]
-        if not unused:
-            return re.sub(r"\n{3,}", "\n\n", source)
-        for procedure in unused:
-            source = source.replace(procedure, "")
+    for procedure in _PRIVATE_PROCEDURE.finditer(source):
+        rest = source.replace(procedure[0], "")
+        if not re.search(rf"(?i)\b{procedure[2]}\b", re.sub(r"(?m)^ *'.*$", "", rest)):
+            return _without_unused(rest)
+    return re.sub(r"\n{3,}", "\n\n", source)
 
 
 def _functions_module() -> str:
     functions = worksheet_functions()
-    lines = [
-        'Attribute VB_Name = "XlthermoFunctions"',
-        "' Worksheet functions, written by xlthermo from their declarations in Python.",
-        "Option Explicit",
-        *(line for function in functions for line in _wrapper(function)),
-        "",
-        "' Excel keeps the help for arguments only until it closes, so the first click gives it again.",
-        "' Excel for macOS has no ArgumentDescriptions, and would not compile a call that is bound early.",
-        "Public Sub XlthermoDescribeFunctions()",
-        "    Dim wasSaved As Boolean, host As Object",
-        "    If Not XlthermoHasFunctions() Then Exit Sub",
-        "    On Error Resume Next",
-        "    Set host = Application",
-        "    wasSaved = XlthermoBook().Saved",
-        *(line for function in functions for line in _description(function)),
-        "    XlthermoBook().Saved = wasSaved",
-        "End Sub",
-        "",
-        "Private Function Fault(ByVal description As String) As String",
-        f'    Fault = "{FAULT}" & XlthermoExplained(description)',
-        "End Function",
-    ]
-    return "\n".join(lines) + "\n"
+    return f"""\
+Attribute VB_Name = "XlthermoFunctions"
+' Worksheet functions, written by xlthermo from their declarations in Python.
+Option Explicit
+{"".join(map(_wrapper, functions))}
+' Excel keeps the help for arguments only until it closes, so the first click gives it again.
+' Excel for macOS has no ArgumentDescriptions, and would not compile a call that is bound early.
+Public Sub XlthermoDescribeFunctions()
+    Dim wasSaved As Boolean, host As Object
+    If Not XlthermoHasFunctions() Then Exit Sub
+    On Error Resume Next
+    Set host = Application
+    wasSaved = XlthermoBook().Saved{"".join(map(_description, functions))}
+    XlthermoBook().Saved = wasSaved
+End Sub
+
+Private Function Fault(ByVal description As String) As String
+    Fault = "{FAULT}" & XlthermoExplained(description)
+End Function
+"""
 
 
-def _wrapper(function: WorksheetFunction) -> list[str]:
-    name = function.name
-    declared = (
-        f"Optional {each} As Variant" if each in function.optional else f"{each} As Variant"
-        for each in function.arguments
-    )
-    return [
-        "",
-        f"Public Function {name}({', '.join(declared)}) As Variant",
-        f"Attribute {name}.VB_Description = {_literal(function.help)}",  # the help before any macro has run
-        "    On Error GoTo failed",
-        "    If Not XlthermoHasFunctions() Then",
-        f'        {name} = Fault("this function needs Excel for Windows. Use the live sheet instead.")',
-        "        Exit Function",
-        "    End If",
-        f'    {name} = XlthermoCall("{name}", Array({", ".join(function.arguments)}))',
-        "    Exit Function",
-        "failed:",
-        f"    {name} = Fault(Err.Description)",
-        "End Function",
-    ]
+def _wrapper(function: WorksheetFunction) -> str:
+    """Its attribute gives the help before any macro has run."""
+    name, arguments = function.name, function.arguments
+    declared = (f"Optional {each}" if each in function.optional else each for each in arguments)
+    return f"""
+Public Function {name}({", ".join(f"{each} As Variant" for each in declared)}) As Variant
+Attribute {name}.VB_Description = {_literal(function.help)}
+    On Error GoTo failed
+    If Not XlthermoHasFunctions() Then
+        {name} = Fault("this function needs Excel for Windows. Use the live sheet instead.")
+        Exit Function
+    End If
+    {name} = XlthermoCall("{name}", Array({", ".join(arguments)}))
+    Exit Function
+failed:
+    {name} = Fault(Err.Description)
+End Function
+"""
 
 
-def _description(function: WorksheetFunction) -> list[str]:
+def _description(function: WorksheetFunction) -> str:
     arguments = ", _\n        ".join(map(_literal, function.arguments.values()))
-    return [
-        f'    host.MacroOptions Macro:=XlthermoMacro("{function.name}"), Category:="xlthermo", _',
-        f"        Description:={_literal(function.help)}, _",
-        f"        ArgumentDescriptions:=Array({arguments})",
-    ]
+    return f"""
+    host.MacroOptions Macro:=XlthermoMacro("{function.name}"), Category:="xlthermo", _
+        Description:={_literal(function.help)}, _
+        ArgumentDescriptions:=Array({arguments})"""
 
 
 def _literal(text: str) -> str:

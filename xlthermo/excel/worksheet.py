@@ -5,7 +5,7 @@ import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
-from itertools import zip_longest
+from functools import partial
 from numbers import Real
 from textwrap import wrap
 from typing import Any
@@ -14,7 +14,7 @@ import numpy as np
 
 from xlthermo.domain import XlthermoError
 from xlthermo.domain.composition import Array
-from xlthermo.run.runner import reason_of
+from xlthermo.run.runner import noting
 from xlthermo.workbook.numbers import read_number
 
 Returned = float | str | Sequence[Sequence[float | str | None]] | Array
@@ -69,11 +69,11 @@ class Cells:
         return self._sound(self.rows[0][0])
 
     def _sound(self, value: Any) -> Any:
-        named = isinstance(value, str) and value.startswith("#") and not value.startswith(FAULT)
-        if named or (isinstance(value, int) and value in _ERROR_CODES):
-            raise XlthermoError(f"{self.name} holds {value if named else 'an error'}. Mend that cell first.")
-        if isinstance(value, str) and value.startswith(FAULT):
-            raise XlthermoError(f"{self.name} holds the message of another function. Mend that cell first.")
+        if isinstance(value, str) and value.startswith("#"):
+            held = "the message of another function" if value.startswith(FAULT) else value
+            raise XlthermoError(f"{self.name} holds {held}. Mend that cell first.")
+        if isinstance(value, int) and value in _ERROR_CODES:
+            raise XlthermoError(f"{self.name} holds an error. Mend that cell first.")
         return value
 
     def _number(self, value: Any, blank: float | None = None) -> float:
@@ -93,42 +93,30 @@ class Cells:
 BLANK = Cells("An argument")
 
 
-@dataclass(frozen=True)
 class WorksheetFunction:
     """A Python function as Excel sees it. `arguments` maps each name to its help."""
 
-    name: str
-    help: str
-    arguments: Mapping[str, str]
-    optional: frozenset[str]
-    compute: Callable[..., Returned]
+    def __init__(self, helps: Mapping[str, str], compute: Callable[..., Returned]) -> None:
+        parameters = inspect.signature(compute).parameters
+        self.name, self._compute = f"XT_{compute.__name__.upper()}", compute
+        self.help = " ".join((inspect.getdoc(compute) or "").split("\n\n")[0].split())
+        self.arguments = {name: helps.get(name, "") for name in parameters}
+        self.optional = {name for name, each in parameters.items() if each.default is not each.empty}
+        if not all(0 < len(text) <= _LONGEST_TEXT for text in (self.help, *self.arguments.values())):
+            raise ValueError(f"{compute.__name__} and each argument need help of 1 to 255 characters")
 
     def __call__(self, *ranges: Sequence[Sequence[Any]] | None) -> list[list[float | str]]:
         """Rows for the cells, from each argument's rows, or None for one left out. A fault becomes text."""
-        cells = (
-            Cells(name, rows or BLANK.rows) for name, rows in zip_longest(self.arguments, ranges) if name
-        )
-        try:
-            with np.errstate(all="ignore"):  # what is not finite is refused below
-                return _as_rows(self.compute(*cells))
-        except Exception as error:  # a traceback in a cell helps nobody
-            return [[FAULT + reason_of(error)]]
+        given = dict(zip(self.arguments, ranges, strict=False))
+        cells = (Cells(name, given.get(name) or BLANK.rows) for name in self.arguments)
+        with noting(failures := list[str](), FAULT), np.errstate(all="ignore"):  # _as_rows refuses overflows
+            return _as_rows(self._compute(*cells))
+        return [[failures[0]]]
 
 
-def worksheet_function(**arguments: str) -> Callable[[Callable[..., Returned]], WorksheetFunction]:
+def worksheet_function(**helps: str) -> Callable[[Callable[..., Returned]], WorksheetFunction]:
     """Make `name` the function XT_NAME. Give each argument's help; the docstring's start is its own."""
-
-    def declare(compute: Callable[..., Returned]) -> WorksheetFunction:
-        parameters = inspect.signature(compute).parameters
-        summary = " ".join((inspect.getdoc(compute) or "").split("\n\n")[0].split())
-        texts = [summary, *arguments.values()]
-        if arguments.keys() != parameters.keys() or not all(0 < len(t) <= _LONGEST_TEXT for t in texts):
-            raise ValueError(f"{compute.__name__} and each argument need help of 1 to 255 characters")
-        helps = {name: arguments[name] for name in parameters}
-        optional = frozenset(name for name, each in parameters.items() if each.default is not each.empty)
-        return WorksheetFunction(f"XT_{compute.__name__.upper()}", summary, helps, optional, compute)
-
-    return declare
+    return partial(WorksheetFunction, helps)
 
 
 def labelled_text(label: str, text: str) -> list[tuple[str, str]]:
@@ -141,9 +129,7 @@ def _is_blank(value: Any) -> bool:
 
 
 def _as_rows(result: Returned) -> list[list[float | str]]:
-    rows: Any = [[result]] if isinstance(result, str | Real) else result
-    if isinstance(rows, np.ndarray):
-        rows = np.atleast_2d(rows).tolist()
+    rows: Any = np.atleast_2d(result).tolist() if isinstance(result, str | Real | np.ndarray) else result
     width = max(map(len, rows))
     return [[_as_cell(value) for value in row] + [""] * (width - len(row)) for row in rows]
 

@@ -1,9 +1,8 @@
 """Many workbooks through the pipeline at once. Reading, each fit and writing are separate calls."""
 
-from collections import Counter, deque
+from collections import deque
 from collections.abc import Callable, Generator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
-from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
@@ -12,37 +11,25 @@ from xlthermo.run.folders import Entry
 from xlthermo.run.one_workbook import Settings, run_workbook
 from xlthermo.run.pipeline import local_runner
 from xlthermo.run.pool import Pool
-from xlthermo.run.reports import Report, refusal
-from xlthermo.run.runner import Runner, cores_for, reason_of
+from xlthermo.run.reports import Report
+from xlthermo.run.runner import Runner, cores_for
 
 _BOOKS_AHEAD = 32  # for each core: how far the others may run on while one slow workbook is awaited
 
 
 def fit_all(
-    entries: Sequence[Entry],
-    settings: Settings,
-    progress: Callable[[Path, int, int], None] | None = None,
-    among: Sequence[Entry] = (),
+    entries: Sequence[Entry], settings: Settings, progress: Callable[[Path, int, int], None] | None = None
 ) -> Generator[Report, None, None]:
     """Each workbook's report, in order. Closing the generator stops all work.
 
     `progress(source, done, total)` counts the fits of each workbook, and may be called from any thread.
-    `among` holds all the workbooks of the folders, where the entries are only some of them.
     """
-    stems = Counter(map(_stem, among or entries))
-    cores = cores_for(settings.jobs)
-    cluster = Cluster(settings.scheduler) if settings.scheduler else None
 
     def run(entry: Entry, files: Runner, solver: Runner) -> Report:
-        # Figures and exports repeat the subfolders. Those of a.xlsx and a.xlsm get a folder each.
-        below = entry.name if stems[_stem(entry)] > 1 else entry.name.parent
-        figures, export = (folder and folder / below for folder in (settings.figures, settings.export))
-        own = replace(settings, figures=figures, export=export)
-        try:
-            return run_workbook(entry, own, files, solver, progress and partial(progress, entry.source))
-        except Exception as error:
-            return refusal(entry.source, reason_of(error))
+        return run_workbook(entry, settings, files, solver, progress and partial(progress, entry.source))
 
+    cores = cores_for(settings.jobs)
+    cluster = Cluster(settings.scheduler) if settings.scheduler else None
     # With several workbooks this process reads none, so workers' imports replace its own, at no cost.
     if not (settings.watch or (len(entries) > 1 and (cores > 1 or cluster))):
         with cluster or local_runner(cores) as solver:
@@ -64,7 +51,3 @@ def fit_all(
                 yield pool.result_of(pending.popleft())
         finally:
             books.shutdown(wait=False, cancel_futures=True)
-
-
-def _stem(entry: Entry) -> str:
-    return str(entry.name.parent / entry.source.stem).casefold()

@@ -3,6 +3,8 @@
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import fields, is_dataclass
 
+from more_itertools import map_reduce
+
 from xlthermo.domain import Fit, Job
 from xlthermo.domain.findings import Place, Placed
 
@@ -21,10 +23,8 @@ class FitCache:
 
     def hold_only(self, solved: Iterable[tuple[Group, Sequence[Fit]]]) -> None:
         """A failure is not kept, because its cause may pass, as a lack of memory does."""
-        self._by_system = {}
-        for group, fits in solved:
-            if all(fit.status != "failed" for fit in fits):
-                self._by_system.setdefault(group[0].system.name, []).append((group, fits))
+        sound = (pair for pair in solved if all(fit.status != "failed" for fit in pair[1]))
+        self._by_system = map_reduce(sound, lambda pair: pair[0][0].system.name)
 
 
 def _still_true(fits: Sequence[Fit], then: Group, now: Group) -> bool:

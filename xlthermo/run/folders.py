@@ -3,12 +3,14 @@
 import glob
 import os
 import re
-from collections import defaultdict
+from collections import Counter
 from collections.abc import Callable, Collection, Iterator, Sequence, Set
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from itertools import chain, count
 from pathlib import Path
+
+from more_itertools import ilen, longest_common_prefix, map_reduce
 
 from xlthermo.domain import XlthermoError
 from xlthermo.files import origin, present, proven_origin
@@ -28,23 +30,25 @@ _PERHAPS_A_COPY = re.compile(r"\.fit[\W_]", re.IGNORECASE)
 class Entry:
     """A workbook to work on. `name` is a relative path that no other entry has, in any letter case.
 
-    One that this run has `seen` before is fitted again only if it has changed, whatever became of it then.
+    Its figures and exports go into `subfolder`. One that this run has `seen` before is fitted again only if
+    it has changed, whatever became of it then.
     """
 
     source: Path
     name: Path
     in_folder: bool
+    subfolder: Path = Path()
     seen: bool = False
 
 
 @dataclass(frozen=True)
 class Survey:
-    """What some paths hold. `refusals` pair a folder that gave nothing with the reason."""
+    """What some paths hold. `refusals` give the reason for each folder that gave nothing."""
 
     entries: list[Entry]
     folders: list[Path]
     other_formats: list[Path]
-    refusals: list[tuple[Path, str]]
+    refusals: dict[Path, str]
 
 
 def output_name(source: Path) -> Path:
@@ -98,10 +102,10 @@ def survey(paths: Sequence[Path], *, may_be_empty: bool = False) -> Survey:
     named = dict.fromkeys(match for path in paths for match in _matches(path)).keys()
     folders = [path for path in named if os.path.isdir(path)]
     entries: dict[str, Entry] = {}
-    other_formats, refusals = [], []
+    other_formats, refusals = [], {}
 
     def refuse(error: OSError) -> None:
-        refusals.append((Path(error.filename), f"This folder cannot be read: {error.strerror}."))
+        refusals[Path(error.filename)] = f"This folder cannot be read: {error.strerror}."
 
     for path in named:
         if path not in folders:
@@ -114,8 +118,8 @@ def survey(paths: Sequence[Path], *, may_be_empty: bool = False) -> Survey:
         for book in books:
             entries.setdefault(os.path.realpath(book), Entry(book, book.relative_to(path), in_folder=True))
         if not (books or may_be_empty):
-            refusals.append((path, "This folder holds no workbook (.xlsx or .xlsm) to work on."))
-    return Survey(list(_apart(entries.values())), folders, other_formats, refusals)
+            refusals.setdefault(path, "This folder holds no workbook (.xlsx or .xlsm) to work on.")
+    return Survey(_apart(entries.values()), folders, other_formats, refusals)
 
 
 def _matches(path: Path) -> list[Path]:
@@ -150,18 +154,22 @@ def _key(name: Path) -> str:
     return str(output_name(name)).casefold()  # Windows and macOS ignore letter case
 
 
-def _apart(entries: Collection[Entry]) -> Iterator[Entry]:
+def _apart(entries: Collection[Entry]) -> list[Entry]:
     """Name namesakes by the folders that they came from, or failing that by a number."""
     ways = {entry: Path(os.path.abspath(entry.source)).parts for entry in entries}
-    namesakes, taken = defaultdict(list), set()
-    for entry, way in ways.items():
-        namesakes[_key(entry.name)].append(way)
+    namesakes, named = map_reduce(entries, lambda entry: _key(entry.name), ways.get), dict[str, Entry]()
     for entry, way in ways.items():
         name = entry.name
         if len(rivals := namesakes[_key(name)]) > 1:
-            shared = len(os.path.commonprefix(rivals)) or 1  # noqa: RUF071 (these are tuples of names)
+            shared = ilen(longest_common_prefix(rivals)) or 1  # a drive is never part of a name
             name = Path(*way[min(shared, len(way) - len(name.parts)) :])
         numbered = (name.with_stem(f"{name.stem} ({number})") for number in count(2))
-        free = next(each for each in chain([name], numbered) if _key(each) not in taken)
-        taken.add(_key(free))
-        yield replace(entry, name=free)
+        name = next(each for each in chain([name], numbered) if _key(each) not in named)
+        named[_key(name)] = replace(entry, name=name, subfolder=name.parent)
+    # Figures and exports go by the stem, so those of a.xlsx and a.xlsm get a folder each.
+    stems = Counter(map(_stem, named.values()))
+    return [replace(each, subfolder=each.name) if stems[_stem(each)] > 1 else each for each in named.values()]
+
+
+def _stem(entry: Entry) -> str:
+    return str(entry.name.parent / entry.source.stem).casefold()

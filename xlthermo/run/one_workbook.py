@@ -5,14 +5,16 @@ from dataclasses import dataclass, replace
 from functools import cache, partial
 from pathlib import Path
 
+from more_itertools import flatten
+
 from xlthermo.domain import Finding, Fit, Study
 from xlthermo.literature.library import database
 from xlthermo.report.outcome import Outcome
 from xlthermo.run import resume
 from xlthermo.run.folders import Entry, output_in, output_of
-from xlthermo.run.pipeline import Progress, conclude, load, noting_failure, solve
+from xlthermo.run.pipeline import Progress, conclude, load, solve
 from xlthermo.run.reports import Report, report_of
-from xlthermo.run.runner import Runner
+from xlthermo.run.runner import Runner, noting
 
 _installation = cache(resume.installation)  # as this process has loaded it
 
@@ -42,66 +44,72 @@ class Settings:
             return entry.source
         return output_in(self.out / entry.name, entry.source) if self.out else output_of(entry.source)
 
-    def conditions(self) -> str:
+    def folders(self, entry: Entry) -> dict[str, Path]:
+        """Where the entry's figures and exports go, by their kind."""
+        tops = {self.figure_format: self.figures, "export": self.export}
+        return {kind: top / entry.subfolder for kind, top in tops.items() if top}
+
+    def conditions(self, entry: Entry) -> str:
         """All but a workbook's content that decides its outputs."""
-        folders = [folder and os.path.abspath(folder) for folder in (self.figures, self.export)]
-        program = _installation(), resume.changed_at(database())
-        return repr((program, folders, self.figure_format, self.word, self.all_sheets))
+        folders = {kind: os.path.abspath(folder) for kind, folder in self.folders(entry).items()}
+        return repr((_installation(), resume.changed_at(database()), folders, self.word, self.all_sheets))
 
 
 def run_workbook(
     entry: Entry, settings: Settings, files: Runner, solver: Runner, progress: Progress | None
 ) -> Report:
     """A workbook that was found in a folder is skipped while neither it nor the conditions change."""
-    source, target = entry.source, settings.target_of(entry)
-    conditions = settings.conditions() if entry.in_folder else None
-    may_skip = entry.seen or not settings.force
-    if conditions and may_skip and (earlier := resume.recall(source, target, conditions, not entry.seen)):
-        return earlier | {"path": str(source), "output": str(target), "unchanged": True}
-    solver.prepare()  # a second core loads what the fits need, while this one reads
-    study = files.run(partial(load, source))
-    problems, fits = list(study.problems), tuple[Fit, ...]()
-    # A file that was refused as a whole is no workbook to add a Problems sheet to.
-    if study.components or study.systems or study.screenings or any(one.sheet for one in problems):
-        fits = solve(study, solver, progress)
-        with noting_failure(problems, "The results could not be written. "):
-            return files.run(partial(_finish, study, fits, target, settings, conditions))
-    return report_of(Outcome(study, fits, problems=tuple(problems)))
+    study, fits, failures = Study(entry.source), tuple[Fit, ...](), list[str]()
+    with noting(failures):
+        source, target = entry.source, settings.target_of(entry)
+        conditions = settings.conditions(entry) if entry.in_folder else None
+        may_skip = entry.seen or not settings.force
+        if conditions and may_skip and (earlier := resume.recall(source, target, conditions, not entry.seen)):
+            return earlier | {"path": str(source), "output": str(target), "unchanged": True}
+        solver.prepare()  # a second core loads what the fits need, while this one reads
+        study = files.run(partial(load, source))
+        # A file that was refused as a whole is no workbook to add a Problems sheet to.
+        if study.components or study.systems or study.screenings or any(one.sheet for one in study.problems):
+            fits = solve(study, solver, progress)
+            with noting(failures, "The results could not be written. "):
+                return files.run(partial(_finish, entry, study, fits, target, settings, conditions))
+    return report_of(Outcome(study, fits, problems=study.problems), failures)
 
 
 def _finish(
-    study: Study, fits: tuple[Fit, ...], target: Path, settings: Settings, conditions: str | None
+    entry: Entry,
+    study: Study,
+    fits: tuple[Fit, ...],
+    target: Path,
+    settings: Settings,
+    conditions: str | None,
 ) -> Report:
     """The workbook, the figures, the exports and the Word file. Each is of use without the others."""
     from xlthermo.report.write import write_results
 
     if settings.all_sheets:
         study = replace(study, systems=tuple(replace(system, all_sheets=True) for system in study.systems))
-    outcome, output, later = conclude(study, fits), None, list[Finding]()
-    with noting_failure(later):
+    outcome, output, failures = conclude(study, fits), None, list[str]()
+    later: list[Finding] = []
+    with noting(failures):
         later += write_results(outcome, target).problems[len(outcome.problems) :]
         output = target
     state = conditions and output and resume.state_after(study, target, conditions)
-    word = target.parent if settings.word or any(system.word_file for system in study.systems) else None
-    extras: dict[str, list[str]] = {}
-    for kind, folder in {
-        settings.figure_format: settings.figures,
-        "export": settings.export,
-        "word": word,
-    }.items():
-        if folder:
-            extras[kind] = []
-            with noting_failure(later):
-                extras[kind] = _write_extras(outcome, kind, folder, later)
-    report = report_of(replace(outcome, problems=(*outcome.problems, *later)), output)
-    if "export" in extras:
-        report["exports"] = extras["export"]
+    folders, extras = settings.folders(entry), dict[str, list[str]]()
+    if settings.word or any(system.word_file for system in study.systems):
+        folders["word"] = target.parent
+    for kind, folder in folders.items():
+        with noting(failures):
+            extras[kind] = _write_extras(outcome, kind, folder, later)
+    report = report_of(replace(outcome, problems=(*outcome.problems, *later)), failures, output)
+    if settings.export:
+        report["exports"] = extras.get("export", [])
     if extras.get("word"):
         report["word"] = extras["word"][0]
     if state:
         # Refused input will be refused again, but any other failure may have been this run's bad luck.
-        mishap = any(one.severity == "error" for one in later) or any(fit.status == "failed" for fit in fits)
-        resume.remember(target, state, [path for paths in extras.values() for path in paths], report, mishap)
+        unlucky = any(one.severity == "error" for one in later) or any(fit.status == "failed" for fit in fits)
+        resume.remember(target, state, list(flatten(extras.values())), report, unlucky or bool(failures))
     return report
 
 

@@ -2,7 +2,7 @@
 
 import os
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from pathlib import Path
 
 from xlthermo.report.document import Cell, Column, Entry, Paragraph, Sheet, Table, Tone
@@ -36,8 +36,7 @@ _PROBLEMS = (Column("Severity"), Column("Sheet", span=2), Column("Cell"), Column
 _SUBTITLE = f"xlthermo {__version__}. Each workbook's own result sheets hold the parameters and charts."
 
 
-def write_overview(reports: Iterable[Report], path: Path) -> str | None:
-    """Returns where the earlier summary is, in words, if it had to be kept."""
+def write_overview(reports: Iterable[Report], path: Path, tell: Callable[[str], None]) -> None:
     from xlthermo.report.write import write_sheets
 
     fits, books, problems = (list[tuple[Entry, ...]]() for _ in range(3))
@@ -58,8 +57,8 @@ def write_overview(reports: Iterable[Report], path: Path) -> str | None:
         _sheet("Workbooks", "Every workbook", _BOOKS, books),
         _sheet("Problems", "Every problem", _PROBLEMS, problems),
     ]
-    spare = write_sheets(sheets, path)
-    return f'The earlier summary may hold your own work, so it is kept as "{spare}".' if spare else None
+    if spare := write_sheets(sheets, path):
+        tell(f'The earlier summary may hold your own work, so it is kept as "{spare}".')
 
 
 def tally(report: Report) -> Counter[str]:

@@ -2,14 +2,16 @@
 
 import os
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
 from dataclasses import replace
 from functools import cache, partial
+from operator import attrgetter
 from pathlib import Path
 
+from more_itertools import unique_everseen
 from threadpoolctl import ThreadpoolController
 
 from xlthermo.domain import Finding, Fit, Job, Study, XlthermoError
+from xlthermo.domain.findings import findings
 from xlthermo.domain.names import quoted
 from xlthermo.extraction import ExtractionDesign, design_from_tie_lines
 from xlthermo.fitting.catalog import DEFAULT_MODELS, failed, group_jobs, method, run_jobs
@@ -18,13 +20,14 @@ from xlthermo.literature import with_literature
 from xlthermo.report.outcome import Outcome
 from xlthermo.run.fit_cache import FitCache, Group
 from xlthermo.run.pool import Pool
-from xlthermo.run.runner import IMPORTING, Lost, Runner, cores_for, reason_of
+from xlthermo.run.runner import IMPORTING, Lost, Runner, cores_for, noting
 
 Progress = Callable[[int, int], None]
 StrPath = str | os.PathLike[str]
 
 # A worker takes up to a second to start and warm up, so less work than this gains nothing from one.
 _SECONDS_BEFORE_WORKERS = 2.0
+_subject = attrgetter("code", "sheet", "cell")  # of a finding
 _numerical_libraries = cache(ThreadpoolController)
 
 
@@ -78,36 +81,23 @@ def _in_order(jobs: Sequence[Job], solved: Sequence[tuple[Group, Sequence[Fit]]]
     return tuple(fit for fits in by_job.values() for fit in fits)
 
 
-@contextmanager
-def noting_failure(problems: list[Finding], opening: str = "") -> Iterator[None]:
-    """A step that fails costs only its own results, and becomes a problem."""
-    try:
-        yield
-    except Exception as error:
-        problems.append(Finding("error", opening + reason_of(error)))
-
-
 def conclude(study: Study, fits: tuple[Fit, ...]) -> Outcome:
     """Put the fits beside what the data says without a model."""
     from xlthermo.analysis import analyse
     from xlthermo.report.literature import with_comparisons
     from xlthermo.screening import screen
 
-    problems, analysis, screenings = list(study.problems), None, []
-    # What the fits found wrong with the data is said once, at its cell, however many of them found it.
-    said = {(one.code, one.sheet, one.cell) for one in problems}
-    for one in (one for fit in fits for one in fit.findings if one.cell):
-        if (one.code, one.sheet, one.cell) not in said:
-            said.add((one.code, one.sheet, one.cell))
-            problems.append(one)
-    with noting_failure(problems, "The data could not be analysed. "):
+    analysis, screenings, failures = None, [], list[str]()
+    with noting(failures, "The data could not be analysed. "):
         analysis = analyse(study)
     for asked in study.screenings:
-        with noting_failure(
-            problems, f"The solvents for {quoted(asked.solute.name)} could not be screened. "
-        ):
+        with noting(failures, f"The solvents for {quoted(asked.solute.name)} could not be screened. "):
             screenings.append(screen(asked, study.systems, study.components))
-    outcome = Outcome(study, fits, analysis, tuple(problems), screenings=tuple(screenings))
+    # What the fits found wrong with the data is said once, at its cell, however many of them found it.
+    said = set(map(_subject, study.problems))
+    of_data = (one for fit in fits for one in fit.findings if one.cell and _subject(one) not in said)
+    problems = *study.problems, *unique_everseen(of_data, _subject), *findings("error", "", failures)
+    outcome = Outcome(study, fits, analysis, problems, screenings=tuple(screenings))
     return with_comparisons(replace(outcome, extractions=dict(_tie_line_designs(outcome))))
 
 
@@ -133,15 +123,3 @@ def _warm_up() -> None:
 def _fit_group(group: Sequence[Job]) -> list[Fit]:
     with _numerical_libraries().limit(limits=1):  # sums then round alike on any number of cores
         return run_jobs(group)
-
-
-def fit(study: Study | StrPath) -> Outcome:
-    study = study if isinstance(study, Study) else load(study)
-    return conclude(study, solve(study, Runner()))
-
-
-def write(outcome: Outcome, target: StrPath | None = None) -> Outcome:
-    from xlthermo.report.write import write_results
-    from xlthermo.run.folders import output_of
-
-    return write_results(outcome, Path(target or output_of(outcome.study.path)))

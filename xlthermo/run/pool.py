@@ -1,5 +1,6 @@
 """Calls on several cores. Each worker is a loky executor of its own, so its death harms no other call."""
 
+import gc
 import os
 import pickle
 import signal
@@ -14,7 +15,7 @@ from multiprocessing import Pipe
 from queue import Empty, Queue
 from typing import Any
 
-from xlthermo.run.runner import IMPORTING, ONE_THREAD, Lost, Runner, T, attempt, collect_garbage_seldom
+from xlthermo.run.runner import GC_THRESHOLD, IMPORTING, ONE_THREAD, Lost, Runner, T, attempt
 
 _TRIES = 2  # a worker may die through no fault of its call
 _DIED = Lost(
@@ -126,5 +127,5 @@ def _set_up_worker(lifeline: Any) -> None:
         os._exit(1)
 
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is the parent's to act on
-    collect_garbage_seldom()
+    gc.set_threshold(GC_THRESHOLD)
     threading.Thread(target=end_with_parent, daemon=True).start()

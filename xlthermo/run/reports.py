@@ -2,11 +2,12 @@
 
 import json
 import zlib
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from xlthermo.domain import Finding, Study
+from xlthermo.domain.findings import findings
 from xlthermo.files import check_writable, write_atomically
 from xlthermo.report.outcome import Outcome
 from xlthermo.run.runner import IMPORTING
@@ -15,16 +16,13 @@ from xlthermo.version import __version__
 Report = dict[str, Any]
 
 
-def report_of(outcome: Outcome, output: Path | None = None) -> Report:
+def report_of(outcome: Outcome, failures: Iterable[str] = (), output: Path | None = None) -> Report:
+    """`failures` are errors to add to its problems."""
     with IMPORTING:
         from xlthermo.report.json_report import workbook_json
 
-        return workbook_json(outcome, output)
-
-
-def refusal(path: Path, reason: str) -> Report:
-    """The report of a path that gave nothing."""
-    return report_of(Outcome(Study(path), problems=(Finding("error", reason),)))
+        problems = outcome.problems + findings("error", "", failures)
+        return workbook_json(replace(outcome, problems=problems), output)
 
 
 class Reports:

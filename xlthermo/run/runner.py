@@ -1,9 +1,8 @@
 """Where calls run. A call that goes wrong is a `Lost` result, and costs no other call."""
 
-import gc
 import threading
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import AbstractContextManager
+from contextlib import AbstractContextManager, contextmanager
 from dataclasses import dataclass
 from typing import TypeVar
 
@@ -15,6 +14,7 @@ T = TypeVar("T")
 ONE_THREAD = dict.fromkeys(
     ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"), "1"
 )
+GC_THRESHOLD = 50_000  # imports make many objects and no garbage, and looking for it slows them
 # Held wherever a thread may be the first to import a module: two such imports at once can deadlock.
 IMPORTING = threading.RLock()
 _MOST_WORKERS_TO_A_CORE = 4  # far more would only fill the memory
@@ -27,24 +27,26 @@ class Lost:
     reason: str
 
 
-def reason_of(error: Exception) -> str:
-    if isinstance(error, XlthermoError):
-        return str(error)
-    if isinstance(error, MemoryError):
-        return "The computer ran out of memory. Close other programs, or run with fewer --jobs."
-    return f"xlthermo met a fault of its own ({type(error).__name__}: {error}). Please report it."
+@contextmanager
+def noting(failures: list[str], opening: str = "") -> Iterator[None]:
+    """A step that fails costs only itself, and leaves a sentence for the user."""
+    try:
+        yield
+    except XlthermoError as error:
+        failures.append(f"{opening}{error}")
+    except MemoryError:
+        failures.append(
+            f"{opening}The computer ran out of memory. Close other programs, or use fewer --jobs."
+        )
+    except Exception as error:
+        fault = f"{type(error).__name__}: {error}"
+        failures.append(f"{opening}xlthermo met a fault of its own ({fault}). Please report it.")
 
 
 def attempt(call: Callable[[], T]) -> T | Lost:
-    try:
+    with noting(failures := list[str]()):
         return call()
-    except Exception as error:
-        return Lost(reason_of(error))
-
-
-def collect_garbage_seldom() -> None:
-    """For a process of our own: imports make many objects and no garbage, and looking for it slows them."""
-    gc.set_threshold(50_000)
+    return Lost(failures[0])
 
 
 def usable_cores() -> int:
