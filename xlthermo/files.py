@@ -153,8 +153,7 @@ def write_atomically(path: Path | str, content: bytes, expected: bytes | None = 
     finally:
         with suppress(OSError):
             draft.unlink()
-    _sync_folder(target.parent)
-    _sweep(target.parent)
+    _settle(target.parent)
 
 
 def replace_patiently(draft: Path, target: Path, expected: bytes | None = None) -> None:
@@ -174,17 +173,14 @@ def replace_patiently(draft: Path, target: Path, expected: bytes | None = None) 
     rename()
 
 
-def _sync_folder(folder: Path) -> None:
+def _settle(folder: Path) -> None:
+    """Put the new name on disk, and remove the drafts that killed runs left behind."""
     with suppress(OSError):  # Windows cannot open a folder, and does not need to
         handle = os.open(folder, os.O_RDONLY)
         try:
             os.fsync(handle)
         finally:
             os.close(handle)
-
-
-def _sweep(folder: Path) -> None:
-    """Remove the drafts that killed runs left behind."""
     with suppress(OSError):
         for draft in folder.glob(_DRAFT.format("?" * 12)):
             if time.time() - draft.stat().st_mtime > _ABANDONED:

@@ -13,12 +13,12 @@ from xlthermo.excel.sources import vba_modules
 RELEASED_START = 'import xlwings.utils;xlwings.utils.prepare_sys_path("false;;;;;;");'
 RELEASED_CLICK = "from xlthermo.excel.backend import from_excel"  # what macros that were never upgraded run
 DOCTOR = """
-from xlthermo.excel import selftest
+from xlthermo.excel import doctor
 def close_an_app(*_):
     sys.modules["xlwings._xlwindows"].App.quit(MagicMock())
     print("quit")
-selftest.write_with_buttons = close_an_app
-selftest.fit_in_excel()
+doctor.write_with_buttons = close_an_app
+doctor.fit_in_excel()
 """
 
 

@@ -12,14 +12,14 @@ from pyopenvba import ExcelFile
 
 from xlthermo.cli import main
 from xlthermo.domain import XlthermoError
-from xlthermo.excel import doctor, exchange, launch, selftest, settings
+from xlthermo.excel import doctor, exchange, launch, settings
 
 USERS = '"INTERPRETER_WIN","C:\\Zoë\\python.exe"\r\n"SHOW CONSOLE","True"\r\n'.encode("cp1252")
 
 
 def pretend(monkeypatch, platform, executable=sys.executable):
     system = SimpleNamespace(platform=platform, executable=executable, prefix=sys.prefix)
-    for module in (exchange, settings, selftest, doctor):
+    for module in (exchange, settings, doctor):
         monkeypatch.setattr(module, "sys", system)
 
 
@@ -100,7 +100,7 @@ def test_the_doctor_names_each_fault_with_its_remedy(home, template, tmp_path, m
 
 
 def test_the_doctor_passes_a_sound_set_up_after_a_whole_fit(home, template, monkeypatch, capsys):
-    monkeypatch.setattr(selftest, "has_excel", lambda: False)
+    monkeypatch.setattr(doctor, "has_excel", lambda: False)
     assert main(["excel", "install"]) == main(["excel", "doctor", str(template)]) == 0
     said = capsys.readouterr().out
     assert "Python fitted the template" in said and "self-test in Excel was not run" in said
@@ -136,9 +136,9 @@ def test_the_self_test_in_excel_calls_xlwings_as_it_is_declared(
     pretend(monkeypatch, "win32")
     if fault:
         with pytest.raises(XlthermoError, match=fault):
-            selftest.fit_in_excel()
+            doctor.fit_in_excel()
     else:
-        selftest.fit_in_excel()
+        doctor.fit_in_excel()
     book.macro.assert_called_once_with("XlthermoRun")
     book.close.assert_called_once_with()
 

@@ -77,7 +77,7 @@ def test_each_function_answers_through_xlwings_dll_and_com_server(template):
     [
         ("import xlwings", True),
         ("import xlwings.utils; import xlthermo.excel", False),
-        ("from xlthermo.excel import selftest; selftest.import_xlwings().apps.cleanup()", False),
+        ("from xlthermo.excel import doctor; doctor.import_xlwings().apps.cleanup()", False),
     ],
     ids=["xlwings alone", "released button", "doctor"],
 )

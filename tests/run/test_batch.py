@@ -6,7 +6,7 @@ import pytest
 
 from tests import books
 from xlthermo.files import BLANK_SEAL
-from xlthermo.run import one_workbook
+from xlthermo.run import batch
 from xlthermo.run.folders import OVERVIEW_NAME
 from xlthermo.run.runner import Lost, Runner
 
@@ -73,7 +73,7 @@ def test_whatever_changed_is_fitted_again(monkeypatch):
     next(Path("in/q/.xlthermo").iterdir()).write_text("[1")
     assert fitted() == ["second"]
     assert fitted("--force") == ["fixed", "second"]
-    monkeypatch.setattr(one_workbook, "_installation", lambda: "a later version")
+    monkeypatch.setattr(batch, "_installation", lambda: "a later version")
     assert fitted() == ["fixed", "second"]
     assert fitted() == []
 

@@ -5,7 +5,6 @@ import threading
 from argparse import Namespace
 from collections.abc import Generator, Iterator, Sequence
 from contextlib import closing
-from dataclasses import fields
 from pathlib import Path
 
 from tqdm import tqdm
@@ -14,15 +13,12 @@ from xlthermo.cli.console import say
 from xlthermo.cli.errors import WrongCall
 from xlthermo.cli.listing import list_all
 from xlthermo.cli.watch import Watcher
-from xlthermo.domain import Study
 from xlthermo.domain.names import counted
-from xlthermo.report.outcome import Outcome
 from xlthermo.run.batch import Settings, fit_all
-from xlthermo.run.folders import OVERVIEW_NAME, Entry, Survey, survey
+from xlthermo.run.folders import OVERVIEW_NAME, Entry, survey
 from xlthermo.run.overview import tally, write_overview
 from xlthermo.run.pipeline import load
 from xlthermo.run.reports import Report, Reports, report_of
-from xlthermo.run.runner import noting
 
 _BAR = "Fitting {percentage:3.0f}%|{bar}| {elapsed} so far, {remaining} left"
 
@@ -35,10 +31,8 @@ def check(args: Namespace) -> int:
 def _checked(entries: Sequence[Entry]) -> Iterator[Report]:
     """Once a report has been listed, a line follows on what is ready to run."""
     for entry in entries:
-        study = Study(entry.source)
-        with noting(failures := list[str]()):
-            study = load(entry.source)
-        yield (report := report_of(Outcome(study, problems=study.problems), failures))
+        study = load(entry.source)
+        yield (report := report_of(study))
         errors = tally(report)["error"]
         opening = f"{counted(errors, 'error')} to mend;" if errors else "No errors:"
         ready = f"{counted(len(study.systems), 'system')} and {counted(len(study.jobs), 'fit')}"
@@ -53,7 +47,7 @@ def fit(args: Namespace) -> int:
         raise WrongCall("--scheduler needs an address, such as tcp://127.0.0.1:8786.")
     if args.watch and (others := [path for path in args.paths if not path.is_dir()]):
         raise WrongCall(f'--watch takes folders, and "{others[0]}" is not one. Give a folder that exists.')
-    settings = Settings(**{each.name: getattr(args, each.name) or each.default for each in fields(Settings)})
+    settings = Settings(**{name: value for name in Settings._fields if (value := getattr(args, name))})
     if args.watch:
         Watcher(args.paths, settings, args.json).run()
     return fit_paths(args.paths, settings, args.json)[0]
@@ -64,7 +58,7 @@ def fit_paths(
 ) -> tuple[int, list[Path]]:
     """The exit status, and the files that show the results: a folder's summary, or else each output."""
     found, reports = survey(paths), Reports(json_file)
-    with closing(_fit_under_a_bar(found, settings)) as fitted:
+    with closing(_fit_under_a_bar(found.entries, settings)) as fitted:
         status = list_all(found, fitted, reports)
     if found.folders and found.entries:
         write_overview(reports, summary := (settings.out or found.folders[0]) / OVERVIEW_NAME, say)
@@ -73,7 +67,7 @@ def fit_paths(
     return status, [Path(one[key]) for one in reports for key in ("output", "word") if one.get(key)]
 
 
-def _fit_under_a_bar(found: Survey, settings: Settings) -> Generator[Report, None, None]:
+def _fit_under_a_bar(entries: list[Entry], settings: Settings) -> Generator[Report, None, None]:
     """Each workbook is an equal share of the bar. That shows on a terminal only, and yields to reports."""
     shares: dict[str, float] = {}
 
@@ -84,8 +78,8 @@ def _fit_under_a_bar(found: Survey, settings: Settings) -> Generator[Report, Non
 
     tqdm.set_lock(threading.RLock())  # its own lock is a semaphore, which a killed run would leak
     unseen = not (sys.stderr and sys.stderr.isatty())
-    bar = tqdm(total=len(found.entries), bar_format=_BAR, leave=False, smoothing=0, disable=unseen)
-    with bar, closing(fit_all(found.entries, settings, advance)) as reports:
+    bar = tqdm(total=len(entries), bar_format=_BAR, leave=False, smoothing=0, disable=unseen)
+    with bar, closing(fit_all(entries, settings, advance)) as reports:
         for report in reports:
             advance(report["path"])
             with bar.external_write_mode():

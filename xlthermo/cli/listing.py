@@ -15,7 +15,6 @@ from xlthermo.cli.console import say
 from xlthermo.domain import Finding, Study
 from xlthermo.domain.names import counted, tidy
 from xlthermo.report import findings
-from xlthermo.report.outcome import Outcome
 from xlthermo.run.folders import Survey
 from xlthermo.run.overview import VERDICTS, tally
 from xlthermo.run.reports import Report, Reports, report_of
@@ -27,7 +26,7 @@ _BENEATH = " " * 6  # the indent of what is said of a fit or a design
 def list_all(found: Survey, made: Iterable[Report], reports: Reports) -> int:
     """Print each report as it is made, then the totals, and write the JSON. Returns the exit status."""
     counts, unchanged = Counter[str](), 0
-    refused = (report_of(Outcome(Study(path)), [reason]) for path, reason in found.refusals.items())
+    refused = (report_of(Study(path), [reason]) for path, reason in found.refusals.items())
     for report in chain(refused, made):
         print_report(report)
         reports.add(report)
@@ -60,9 +59,7 @@ def print_report(report: Report) -> None:
     for advice in (report["advice"] or "").splitlines():
         _print(advice)
     for one in filter(itemgetter("leading"), report["extractions"]):
-        _print(
-            f"Extraction {one['duty']}, {tidy(one['system'])}, {one['label']} ({one['task']}): {one['answer']}"
-        )
+        _print("Extraction {duty}, {system}, {label} ({task}): {answer}".format_map(one))
         for remark in one["extrapolated"]:
             _print(f"extrapolated: {remark}", _BENEATH)
         _print_findings(Finding("warning", warning) for warning in one["warnings"])

@@ -1,21 +1,31 @@
 """Gives any workbook the Fit and Check buttons and their macros. It works on the zip, so nothing is lost."""
 
+import io
 import re
+import zipfile
 from itertools import count
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
+from xlsxwriter import Workbook
+
 from xlthermo.domain import XlthermoError
-from xlthermo.excel.drawing import mended_drawings, new_drawing
 from xlthermo.excel.project import with_modules
 from xlthermo.files import write_atomically
 from xlthermo.workbook.graft import Book, readable
 from xlthermo.workbook.graft.package import RELATIONSHIPS, add_child, local_name
 from xlthermo.workbook.sheets import FORMAT_PROPERTY
-from xlthermo.workbook.templates import GUIDE_SHEET, write_template
+from xlthermo.workbook.templates import BUTTON_CELL, GUIDE_SHEET, write_template
 
 _TYPE = "application/vnd.openxmlformats-officedocument"
 _AFTER_DRAWING = {"legacyDrawingHF", "drawingHF", "picture", "webPublishItems", "tableParts", "extLst"}
+_BUTTONS = {"XlthermoFit": "Fit", "XlthermoCheck": "Check"}
+_WIDTH, _GAP, _HEIGHT = 110, 10, 34  # pixels
+_BLOCK = 1024  # shapes are numbered in blocks of this size, and no two drawings may share one
+# LibreOffice 7.4 saves a button with no number and a bare macro name, and then cannot read it back.
+_LOST_BUTTON = re.compile(
+    rb'(?s)<v:shape id="shape_\d+"(?:(?!</v:shape>).)*(XlthermoFit|XlthermoCheck)</x:FmlaMacro>.*?</v:shape>'
+)
 _OWN_SHEET = """\
 <?xml version="1.0" encoding="UTF-8" standalone="yes"?>
 <worksheet xmlns="http://schemas.openxmlformats.org/spreadsheetml/2006/main">\
@@ -72,7 +82,7 @@ def _place_buttons(book: Book) -> str:
         name, part = guide.name, guide.part
     else:
         name, part = _add_sheet(book)
-    drawing = package.add("xl/drawings/vmlDrawing{}.vml", new_drawing(book), f"{_TYPE}.vmlDrawing")
+    drawing = package.add("xl/drawings/vmlDrawing{}.vml", _new_drawing(book), f"{_TYPE}.vmlDrawing")
     link = package.relate(part, drawing, f"{RELATIONSHIPS}/vmlDrawing")
     root = package.edit(part)
     later = next((child for child in root.iterchildren("{*}*") if local_name(child) in _AFTER_DRAWING), None)
@@ -105,3 +115,39 @@ def _enable_macros(book: Book) -> None:
     ]
     entry = listed[0] if listed else add_child(types, "Override", PartName=name)
     entry.set("ContentType", "application/vnd.ms-excel.sheet.macroEnabled.main+xml")
+
+
+def _new_drawing(book: Book) -> bytes:
+    package = book.package
+    others = b"".join(package.read(p) for p in package.reachable() if p.endswith(".vml") and p in package)
+    block = max(map(int, re.findall(rb"_x0000_s(\d+)", others)), default=0) // _BLOCK + 1
+    drawing = _drawn_buttons().replace(b' data="1"', b' data="%d"' % block)
+    return re.sub(rb"(?<=_x0000_s)\d+", lambda own: b"%d" % (block * _BLOCK + int(own[0]) % _BLOCK), drawing)
+
+
+def mended_drawings(book: Book) -> dict[str, bytes]:
+    """Each drawing whose buttons LibreOffice has lost, by its part, as it should be."""
+    package, mended = book.package, {}
+    for sheet in (tab.part for tab in book.tabs if tab.part):
+        part = package.related(sheet, "vmlDrawing")
+        drawing = package.read(part) if part and part in package else b""
+        for place, lost in enumerate(_LOST_BUTTON.finditer(drawing), 1):
+            numbers = re.findall(rb'shapeId="(\d+)"[^>]*><controlPr [^>]*%s"' % lost[1], package.read(sheet))
+            shape = next(
+                own for own in re.findall(rb"<v:shape .*?</v:shape>", _drawn_buttons()) if lost[1] in own
+            )
+            shape = re.sub(rb"(?<=_x0000_s)\d+", numbers[-1] if numbers else b"%d" % place, shape)
+            mended[str(part)] = drawing = drawing.replace(lost[0], shape)
+    return mended
+
+
+def _drawn_buttons() -> bytes:
+    """Both as VML, which every Excel and LibreOffice bind to a macro, in the cell that a guide keeps free."""
+    with Workbook(file := io.BytesIO(), {"in_memory": True}) as workbook:
+        sheet = workbook.add_worksheet()
+        sheet.set_default_row(2 * _HEIGHT)
+        sheet.set_column_pixels("A:Z", 3 * _WIDTH)
+        for place, (macro, caption) in enumerate(_BUTTONS.items()):
+            box = {"x_offset": place * (_WIDTH + _GAP), "y_offset": 2, "width": _WIDTH, "height": _HEIGHT}
+            sheet.insert_button(BUTTON_CELL, box | {"macro": macro, "caption": caption})
+    return zipfile.ZipFile(file).read("xl/drawings/vmlDrawing1.vml")

@@ -1,25 +1,30 @@
-"""The usual reasons for a button that does nothing, each with its remedy."""
+"""The usual reasons for a button that does nothing, each with its remedy, and whole fits as self-tests."""
 
 import os
 import re
 import shutil
 import sys
+import time
 from collections.abc import Iterator, Sequence
-from contextlib import suppress
+from contextlib import closing, suppress
 from importlib.metadata import version
 from pathlib import Path
 from typing import Literal
 
 from xlthermo.domain import XlthermoError
-from xlthermo.excel import selftest, settings
-from xlthermo.excel.buttons import sheet_with_buttons
-from xlthermo.excel.drawing import mended_drawings
+from xlthermo.excel import settings
+from xlthermo.excel.buttons import mended_drawings, sheet_with_buttons, write_with_buttons
+from xlthermo.excel.exchange import ENDED, PROTOCOL, REPLY, REQUEST, Reply, post, scratch_folder
+from xlthermo.excel.launch import backend_runs, start_as_the_button_does, stop_backend
 from xlthermo.excel.project import modules_work, stale_modules
-from xlthermo.excel.settings import INSTALL_ADVICE
+from xlthermo.excel.safe_xlwings import import_xlwings
+from xlthermo.excel.settings import INSTALL_ADVICE, installed_interpreter
 from xlthermo.workbook.graft import Book, readable
+from xlthermo.workbook.templates import write_template
 
 Findings = Iterator[tuple[Literal["ok", "note", "FAULT"], str]]
 
+_PATIENCE_SECONDS = 300
 _NO_DLL = (
     "Worksheet functions will not work, because {} is not beside this Python. "
     "Install xlthermo in a virtual environment, without --user. The buttons do not need it."
@@ -41,7 +46,7 @@ _DOWNLOADED = (
 
 def examine(books: Sequence[Path] = ()) -> Findings:
     """Findings as they are made. The self-tests run only on a sound set-up."""
-    yield from (set_up := [*_guarded(_interpreter()), *_guarded(_system())])
+    yield from (set_up := list(_guarded(_set_up())))
     yield from _guarded(_libreoffice())
     for book in books:
         yield from ((verdict, f"{book}: {text}") for verdict, text in _guarded(_workbook(book)))
@@ -60,12 +65,13 @@ def _guarded(findings: Findings) -> Findings:
 
 def _interpreter() -> Findings:
     # By folder, since the Pythons of several environments may be links to one program.
-    if not (interpreter := settings.installed_interpreter()).parent.samefile(Path(sys.executable).parent):
+    if not (interpreter := installed_interpreter()).parent.samefile(Path(sys.executable).parent):
         raise XlthermoError(f'The buttons use "{interpreter}", not this Python. {INSTALL_ADVICE}')
     yield "ok", f"The buttons use this Python, as set in {settings.settings_file()}"
 
 
-def _system() -> Findings:
+def _set_up() -> Findings:
+    yield from _guarded(_interpreter())
     if sys.platform == "darwin" and not settings.applescript().exists():
         yield "FAULT", f"Excel lacks the script {settings.applescript()}. {INSTALL_ADVICE}"
     if sys.platform == "win32":
@@ -116,10 +122,63 @@ def _workbook(path: Path) -> Findings:
 
 
 def _self_tests() -> Findings:
-    selftest.fit_as_the_button_does()
+    """A backend that runs already is left to answer. The new one then ends by itself, with an empty log."""
+    ran_before = backend_runs()
+    with scratch_folder() as folder:
+        write_template(folder / "snapshot.xlsx")
+        post(folder / REQUEST, f"{PROTOCOL} fit\n")
+        log = folder.with_name(f"log-{folder.name}.txt")  # outside, as Windows cannot remove a file in use
+        deadline = time.monotonic() + _PATIENCE_SECONDS
+        shell = start_as_the_button_does(installed_interpreter(), log, folder / ENDED)
+        try:
+            while not (folder / REPLY).exists() and time.monotonic() < deadline:
+                if shell.poll() is not None and not backend_runs():
+                    break
+                time.sleep(0.05)
+        finally:
+            if not ran_before:
+                stop_backend()
+            shell.wait(_PATIENCE_SECONDS)
+        said = "".join(log.read_text(errors="replace").strip().splitlines()[-1:]) if log.exists() else ""
+        if not (folder / REPLY).exists() or (ran_before and said):
+            raise XlthermoError(
+                f"Started with the button's command, Python gave no answer ({said or 'and no reason'}). "
+                "Install xlthermo again."
+            )
+        reply = Reply.parse((folder / REPLY).read_text("ascii"))
+    # Only a fit that gave parameters has a live sheet.
+    if reply.message or not any(name.endswith(" live") for name in reply.fresh):
+        raise XlthermoError(f"The template could not be fitted. {reply.message}")
     yield "ok", "Python fitted the template, started with the button's own command."
-    if selftest.has_excel():
-        selftest.fit_in_excel()
+    if has_excel():
+        fit_in_excel()
         yield "ok", "Excel ran the Fit macro on the template, and the result sheets arrived."
     else:
         yield "note", "Excel is not on this computer, so the self-test in Excel was not run."
+
+
+def has_excel() -> bool:
+    if sys.platform == "win32":
+        import winreg
+
+        with suppress(OSError):
+            return bool(winreg.QueryValue(winreg.HKEY_CLASSES_ROOT, r"Excel.Application\CLSID"))
+    return sys.platform == "darwin" and Path("/Applications/Microsoft Excel.app").exists()
+
+
+def fit_in_excel() -> None:
+    """In an Excel of its own, so that the user's open workbooks are safe."""
+    xlwings = import_xlwings()
+    with scratch_folder() as folder:  # Excel for macOS opens files in its own folder without asking
+        write_with_buttons(path := folder / "xlthermo-self-test.xlsm")
+        excel = xlwings.App(visible=True, add_book=False)
+        with excel, closing(excel.books.open(str(path))) as book:
+            if message := book.macro("XlthermoRun")("fit"):
+                raise XlthermoError(f"The Fit macro failed in Excel. {message}")
+            if not any(len(sheet.charts) for sheet in book.sheets):
+                raise XlthermoError("The Fit macro ran in Excel, but no chart arrived. Please report it.")
+            if sys.platform == "win32":
+                cell = book.sheets.add().range("A1")
+                cell.formula = "=INDEX(XT_MOLE({0.5,0.5},{1,3}),1,1)"
+                if not isinstance(cell.value, float) or abs(cell.value - 0.75) > 1e-12:
+                    raise XlthermoError(f"The buttons work, but a worksheet function gave: {cell.value}")

@@ -73,11 +73,12 @@ def _xlwings_module() -> str:
 
 def _without_unused(source: str) -> str:
     """Most of xlwings' module serves its ribbon. Some of that stops LibreOffice, or alarms virus scanners."""
+    kept = source
     for procedure in _PRIVATE_PROCEDURE.finditer(source):
-        rest = source.replace(procedure[0], "")
-        if not re.search(rf"(?i)\b{procedure[2]}\b", re.sub(r"(?m)^ *'.*$", "", rest)):
-            return _without_unused(rest)
-    return re.sub(r"\n{3,}", "\n\n", source)
+        rest = kept.replace(procedure[0], "")
+        if not re.search(rf"(?im)^(?! *').*\b{procedure[2]}\b", rest):  # a comment is no use
+            kept = rest
+    return re.sub(r"\n{3,}", "\n\n", kept) if kept == source else _without_unused(kept)
 
 
 def _functions_module() -> str:

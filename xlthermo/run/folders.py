@@ -102,17 +102,13 @@ def survey(paths: Sequence[Path], *, may_be_empty: bool = False) -> Survey:
     named = dict.fromkeys(match for path in paths for match in _matches(path)).keys()
     folders = [path for path in named if os.path.isdir(path)]
     entries: dict[str, Entry] = {}
-    other_formats, refusals = [], {}
-
-    def refuse(error: OSError) -> None:
-        refusals[Path(error.filename)] = f"This folder cannot be read: {error.strerror}."
-
+    other_formats, refusals = [], dict[Path, str]()
     for path in named:
         if path not in folders:
             if not _is_companion(path, named):
                 entries.setdefault(os.path.realpath(path), Entry(path, Path(path.name), in_folder=False))
             continue
-        files = [file for file in _walk(path, refuse) if is_users(file)]
+        files = [file for file in _walk(path, refusals) if is_users(file)]
         books = [file for file in files if file.suffix.lower() in _WORKBOOKS]
         other_formats += [file for file in files if file.suffix.lower() in _OTHER_SPREADSHEETS]
         for book in books:
@@ -139,7 +135,10 @@ def _is_companion(path: Path, named: Set[Path]) -> bool:
     return any(path.parent / name in named for name in sources if name != path.name)
 
 
-def _walk(top: Path, refuse: Callable[[OSError], None]) -> Iterator[Path]:
+def _walk(top: Path, refusals: dict[Path, str]) -> Iterator[Path]:
+    def refuse(error: OSError) -> None:
+        refusals[Path(error.filename)] = f"This folder cannot be read: {error.strerror}."
+
     for folder, subfolders, names in os.walk(top, onerror=refuse):
         subfolders[:] = sorted(name for name in subfolders if not name.startswith("."))
         yield from (Path(folder, name) for name in sorted(names))
@@ -157,7 +156,8 @@ def _key(name: Path) -> str:
 def _apart(entries: Collection[Entry]) -> list[Entry]:
     """Name namesakes by the folders that they came from, or failing that by a number."""
     ways = {entry: Path(os.path.abspath(entry.source)).parts for entry in entries}
-    namesakes, named = map_reduce(entries, lambda entry: _key(entry.name), ways.get), dict[str, Entry]()
+    namesakes = map_reduce(entries, lambda entry: _key(entry.name), ways.__getitem__)
+    named: dict[str, Entry] = {}
     for entry, way in ways.items():
         name = entry.name
         if len(rivals := namesakes[_key(name)]) > 1:

@@ -10,7 +10,7 @@ from pathlib import Path
 from more_itertools import unique_everseen
 from threadpoolctl import ThreadpoolController
 
-from xlthermo.domain import Finding, Fit, Job, Study, XlthermoError
+from xlthermo.domain import Fit, Job, Study
 from xlthermo.domain.findings import findings
 from xlthermo.domain.names import quoted
 from xlthermo.extraction import ExtractionDesign, design_from_tie_lines
@@ -36,11 +36,10 @@ def load(path: StrPath) -> Study:
     from xlthermo.workbook.graft import read_content
     from xlthermo.workbook.loader import load_study
 
-    try:
-        content = read_content(path := Path(path))
-    except XlthermoError as error:
-        return Study(Path(path), problems=(Finding("error", str(error)),))
-    return with_literature(replace(load_study(path, content), content=content))
+    with noting(failures := list[str]()):
+        content = read_content(Path(path))
+        return with_literature(replace(load_study(path, content), content=content))
+    return Study(Path(path), problems=findings("error", "", failures))
 
 
 def local_runner(jobs: int | None) -> Runner:
@@ -62,9 +61,9 @@ def solve(
     solved: list[tuple[Group, Sequence[Fit]]] = []
     for group, held in cached:
         fits = held or next(results)
-        solved.append(
-            (group, [failed(job, fits.reason) for job in group] if isinstance(fits, Lost) else fits)
-        )
+        if isinstance(fits, Lost):
+            fits = [failed(job, fits.reason) for job in group]
+        solved.append((group, fits))
         done += len(group)
         tell(done, len(study.jobs))
     earlier.hold_only(solved)

@@ -7,6 +7,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from xlthermo.domain import Study
 from xlthermo.domain.findings import findings
 from xlthermo.files import check_writable, write_atomically
 from xlthermo.report.outcome import Outcome
@@ -16,13 +17,14 @@ from xlthermo.version import __version__
 Report = dict[str, Any]
 
 
-def report_of(outcome: Outcome, failures: Iterable[str] = (), output: Path | None = None) -> Report:
+def report_of(result: Outcome | Study, failures: Iterable[str] = (), output: Path | None = None) -> Report:
     """`failures` are errors to add to its problems."""
+    outcome = Outcome(result) if isinstance(result, Study) else result
+    outcome = replace(outcome, problems=result.problems + findings("error", "", failures))
     with IMPORTING:
         from xlthermo.report.json_report import workbook_json
 
-        problems = outcome.problems + findings("error", "", failures)
-        return workbook_json(replace(outcome, problems=problems), output)
+        return workbook_json(outcome, output)
 
 
 class Reports:
