@@ -4,6 +4,7 @@ import os
 import re
 import shutil
 import subprocess
+from importlib import metadata
 from pathlib import PureWindowsPath
 
 import pytest
@@ -15,7 +16,7 @@ from pyopenvba.exceptions import VBARuntimeError
 from tests.excel.macro import wait_for
 from xlthermo.excel import launch, settings
 from xlthermo.excel.exchange import PROTOCOL, encode
-from xlthermo.excel.sources import SOURCE_FOLDER, vba_modules, xlwings_file
+from xlthermo.excel.sources import SOURCE_FOLDER, vba_modules
 from xlthermo.workbook.graft import MARK
 
 PLATFORMS = {
@@ -80,7 +81,7 @@ def test_no_name_can_clash_with_the_users_and_no_line_is_too_long_for_vba():
 
 def test_the_xlwings_module_keeps_its_notice_and_its_version_and_never_sees_the_workbooks_path():
     bridge = vba_modules()["XlthermoXlwings"]
-    version = re.search("xlwings-(.*).applescript", xlwings_file("*.applescript").name)[1]
+    version = metadata.version("xlwings")
     assert "Copyright (C) 2014-present, Zoomer Analytics LLC." in bridge
     assert f'"xlwings64-{version}.dll"' in bridge and f'XLWINGS_VERSION As String = "{version}"' in bridge
     assert "Workbook.FullName" not in bridge

@@ -1,5 +1,6 @@
 import os
 import shutil
+import sys
 from pathlib import Path
 
 import pytest
@@ -42,6 +43,13 @@ def test_bad_files_cost_only_themselves_and_one_summary_covers_all():
     assert pytest.approx(first["fits"][0]["rmsd"]) in overview["Summary"]
     assert {book["path"] for book in workbooks} <= set(overview["Workbooks"])
     assert {book["problems"][0]["message"] for book in bad} <= set(overview["Problems"])
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="other systems allow only text as a name")
+def test_a_name_whose_bytes_are_no_text_is_in_the_summary_too():
+    os.rename("in/p/a.xlsx", os.fsdecode(b"in/p/caf\xe9.xlsx"))
+    assert books.fit("in")[0] == 0
+    assert any("in/p/caf" in str(cell) for cell in books.cells(Path("in", OVERVIEW_NAME))["Workbooks"])
 
 
 def test_the_numbers_do_not_depend_on_the_count_of_cores():

@@ -23,7 +23,8 @@ def test_a_walk_takes_only_the_users_workbooks(tmp_path):
     not_workbooks = ["~$a.xlsx", ".~lock.a.xlsx#", "._a.xlsx", "notes.txt", "old.xls"]
     touch(tmp_path, "a.xlsx", "B.XLSM", "deep/er/misfit.xlsx", *ours, *not_workbooks)
     assert names(tmp_path) == ["B.XLSM", "a.xlsx", "deep/er/misfit.xlsx"]
-    assert survey([tmp_path]).other_formats == [tmp_path / "old.xls"]
+    (remark,) = survey([tmp_path]).remarks
+    assert remark.startswith(f"Passed over {tmp_path / 'old.xls'}: ")
 
 
 def test_a_pattern_means_the_same_whether_the_shell_expands_it_or_not(tmp_path):

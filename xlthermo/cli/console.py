@@ -40,12 +40,9 @@ def status_after(failures: Sequence[str]) -> int:
 
 def _spell_out(error: UnicodeError) -> tuple[str, int]:
     assert isinstance(error, UnicodeEncodeError)
-    return "".join(map(_in_ascii, error.object[error.start : error.end])), error.end
-
-
-def _in_ascii(character: str) -> str:
+    character, after = error.object[error.start], error.start + 1
     if greek := re.fullmatch(r"GREEK (SMALL|CAPITAL) LETTER (\w+)", unicodedata.name(character, "")):
-        return greek[2].lower() if greek[1] == "SMALL" else greek[2].title()
+        return greek[2].lower() if greek[1] == "SMALL" else greek[2].title(), after
     plain = unicodedata.normalize("NFKD", character).encode("ascii", "ignore").decode()
     spelled = (_SIGNS | _SYMBOLS | _QUOTES).get(character) or plain
-    return spelled or character.encode("ascii", "backslashreplace").decode()
+    return spelled or character.encode("ascii", "backslashreplace").decode(), after

@@ -32,8 +32,8 @@ def list_all(found: Survey, made: Iterable[Report], reports: Reports) -> int:
         reports.add(report)
         counts += tally(report)
         unchanged += report.get("unchanged", 0)
-    for path in found.other_formats:
-        say(passed_over(path))
+    for remark in found.remarks:
+        say(remark)
     if len(reports.packed) > 1:
         books = counted(len(found.entries), "workbook") + (f" ({unchanged} unchanged)" if unchanged else "")
         fits = [counted(counts[verdict], f"{verdict} fit") for verdict in VERDICTS if counts[verdict]]
@@ -41,10 +41,6 @@ def list_all(found: Survey, made: Iterable[Report], reports: Reports) -> int:
         say(f"\n{books}: {', '.join(fits + problems)}.")
     reports.write_json()
     return int(counts["error"] + counts["failed"] > 0)
-
-
-def passed_over(path: Path) -> str:
-    return f"Passed over {path}: save it as .xlsx, or use `xlthermo import`."
 
 
 def print_report(report: Report) -> None:

@@ -16,7 +16,7 @@ from pathlib import Path
 from typing import NoReturn
 
 from xlthermo.cli.console import say
-from xlthermo.cli.listing import passed_over, print_report
+from xlthermo.cli.listing import print_report
 from xlthermo.files import check_writable
 from xlthermo.run.batch import Settings, fit_all
 from xlthermo.run.folders import OVERVIEW_NAME, Entry, survey
@@ -38,6 +38,8 @@ class Watcher:
         self._folders, self._settings, self._reports = folders, settings, Reports(json_file)
         self._stamps: dict[Path, tuple[int, ...]] = {}  # each workbook's size and dates
         self._resting_since: dict[Path, float] = {}  # in the future for one that needs no fit until then
+        summary = (settings.out or folders[0]) / OVERVIEW_NAME
+        self._writes = partial(write_overview, self._reports, summary, say), self._reports.write_json
         self._outdated: list[Callable[[], None]] = []
         self._remarks: list[str] = []
 
@@ -52,7 +54,7 @@ class Watcher:
         found = survey(self._folders, may_be_empty=True)
         ready, seconds = self._ready(found.entries), time.monotonic() - began
         said, self._remarks = self._remarks, [f"{path}: {reason}" for path, reason in found.refusals.items()]
-        self._remarks += map(passed_over, found.other_formats)
+        self._remarks += found.remarks
         if len(found.folders) < len(self._folders):
             # A share that has dropped out will come back, and must not be taken for an empty one.
             self._remarks.append("A watched folder cannot be reached. Waiting for it to return.")
@@ -83,20 +85,18 @@ class Watcher:
                 check_writable(self._settings.target_of(entry))
                 # What changed may be our own writing, in place, which is no reason to fit again.
                 due.append(replace(entry, seen=str(entry.source) in self._reports.packed))
-        news = bool(due) and self._fit(due)
+        if due:
+            self._fit(due)
         packed, paths = self._reports.packed, (str(entry.source) for entry in present)
         self._reports.packed = {path: packed[path] for path in paths if path in packed}
-        if news or len(self._reports.packed) < len(packed):
-            summary = (self._settings.out or self._folders[0]) / OVERVIEW_NAME
-            self._outdated = [partial(write_overview, self._reports, summary, say), self._reports.write_json]
+        if len(self._reports.packed) < len(packed):
+            self._outdated = list(self._writes)
         for write in list(self._outdated):
             with noting(self._remarks):
                 write()
                 self._outdated.remove(write)
 
-    def _fit(self, due: Sequence[Entry]) -> bool:
-        """Whether any report is news."""
-        news = False
+    def _fit(self, due: Sequence[Entry]) -> None:
         with closing(fit_all(due, self._settings)) as reports:
             for entry, report in zip(due, reports, strict=True):
                 unwritten = report["fits"] and not report["output"]
@@ -105,8 +105,7 @@ class Watcher:
                 if not (entry.seen and report.get("unchanged")):
                     print_report(report | {"path": f"{time.strftime('%H:%M:%S')}  {report['path']}"})
                     self._reports.add(report)
-                    news = True
-        return news
+                    self._outdated = list(self._writes)
 
 
 def _is_whole(source: Path) -> bool:

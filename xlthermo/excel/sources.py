@@ -45,14 +45,6 @@ _EDITS = (
 )
 
 
-def xlwings_file(pattern: str) -> Path:
-    """A file that came with xlwings, found without the seconds that importing it takes."""
-    spec = find_spec("xlwings")
-    if found := spec and spec.origin and next(Path(spec.origin).parent.glob(pattern), None):
-        return found
-    raise XlthermoError(f"xlwings, or its file {pattern}, is missing. {_REINSTALL}")
-
-
 def vba_modules() -> dict[str, str]:
     """Each module's source, by name."""
     modules = {path.stem: path.read_text("ascii") for path in sorted(SOURCE_FOLDER.glob("*.bas"))}
@@ -63,7 +55,10 @@ def vba_modules() -> dict[str, str]:
 
 def _xlwings_module() -> str:
     """The installed version's, because it names that version's DLL."""
-    source = xlwings_file("xlwings.bas").read_text("latin-1")
+    spec = find_spec("xlwings")  # importing it would take seconds
+    if not (spec and spec.origin and (file := Path(spec.origin).with_name("xlwings.bas")).exists()):
+        raise XlthermoError(f"xlwings, or its file xlwings.bas, is missing. {_REINSTALL}")
+    source = file.read_text("latin-1")
     for pattern, replacement in _EDITS:
         source, count = re.subn(pattern, replacement, source, flags=re.MULTILINE)
         if not count:

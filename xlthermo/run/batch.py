@@ -16,6 +16,7 @@ from xlthermo.literature.library import database
 from xlthermo.report.outcome import Outcome
 from xlthermo.run import resume
 from xlthermo.run.cluster import Cluster
+from xlthermo.run.extras import write_extras
 from xlthermo.run.folders import Entry, output_in, output_of
 from xlthermo.run.pipeline import conclude, load, local_runner, solve
 from xlthermo.run.pool import Pool
@@ -150,8 +151,6 @@ def _finish(
 
 def _write_extras(outcome: Outcome, kind: str, folder: Path, problems: list[Finding]) -> list[str]:
     """`kind` is "export", "word" or the figures' format. Each loads slow libraries of its own."""
-    from xlthermo.run.extras import write_extras
-
     if kind == "export":
         from xlthermo.report.export.files import export_files
 

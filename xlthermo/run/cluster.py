@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial
+from typing import Any
 
 from xlthermo.domain import XlthermoError
 from xlthermo.run.runner import Lost, Runner, T, attempt
@@ -46,20 +47,14 @@ class Cluster(Runner):
         self.width = sum(self._client.nthreads().values())
 
     def run_all(self, calls: Sequence[Callable[[], T]]) -> Iterator[T | Lost]:
-        try:
-            futures = [self._client.submit(partial(_attempt_as, __version__, c), pure=False) for c in calls]
-        except Exception as error:
-            yield from [_lost(error)] * len(calls)
-            return
-        for future in futures:
+        checked, futures = [partial(_attempt_as, __version__, call) for call in calls], list[Any]()
+        for position in range(len(calls)):
             try:
-                yield future.result()
+                futures = futures or [self._client.submit(call, pure=False) for call in checked]
+                yield futures[position].result()
             except Exception as error:  # the call killed its workers, or the scheduler is gone
-                yield _lost(error)
+                cause = f"{type(error).__name__}: {error}"
+                yield Lost(f"The cluster lost this job ({cause}). Check it, and run again.")
 
     def __exit__(self, *_: object) -> None:
         self._client.close()
-
-
-def _lost(error: Exception) -> Lost:
-    return Lost(f"The cluster lost this job ({type(error).__name__}: {error}). Check it, and run again.")

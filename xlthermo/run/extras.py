@@ -24,18 +24,16 @@ def write_extras(
 
     @cache
     def earlier(stem: str) -> dict[Path, str | None]:
-        start = f"{_label(stem)} - ".casefold()
+        start = _start(stem).casefold()
         paths = (folder / name for name in names if name.casefold().startswith(start))
         return {path: proven_origin(present(path), path.name) for path in paths}
 
     def claims(stem: str) -> set[str | None]:
-        wanted = {f"{_label(stem)} - {name}".casefold() for name in files}
-        return {
-            made for path, made in earlier(stem).items() if made == ours or path.name.casefold() in wanted
-        }
+        wanted = {(_start(stem) + name).casefold() for name in files}
+        return {by for path, by in earlier(stem).items() if by == ours or path.name.casefold() in wanted}
 
     stem = unclaimed_stem(source.stem, source, ours, claims)
-    contents = {folder / f"{_label(stem)} - {name}": content for name, content in files.items()}
+    contents = {folder / (_start(stem) + name): content for name, content in files.items()}
     for path, made_from in earlier(stem).items():
         if made_from == ours and path not in contents:
             remove(path)
@@ -54,6 +52,6 @@ def write_extras(
     return list(contents), [Finding("warning", message, code="kept")]
 
 
-def _label(stem: str) -> str:
+def _start(stem: str) -> str:
     """A name that had to be cut or changed gets a tag, so that it stays unlike every other."""
-    return stem if file_safe(stem) == stem else f"{file_safe(stem)} {digest(stem)[:6]}"
+    return f"{stem} - " if file_safe(stem) == stem else f"{file_safe(stem)} {digest(stem)[:6]} - "

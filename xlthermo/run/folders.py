@@ -3,7 +3,6 @@
 import glob
 import os
 import re
-from collections import Counter
 from collections.abc import Callable, Collection, Iterator, Sequence, Set
 from contextlib import suppress
 from dataclasses import dataclass, replace
@@ -43,11 +42,11 @@ class Entry:
 
 @dataclass(frozen=True)
 class Survey:
-    """What some paths hold. `refusals` give the reason for each folder that gave nothing."""
+    """What some paths hold. `remarks` name what was passed over; `refusals` say why a folder gave nothing."""
 
     entries: list[Entry]
     folders: list[Path]
-    other_formats: list[Path]
+    remarks: list[str]
     refusals: dict[Path, str]
 
 
@@ -115,7 +114,8 @@ def survey(paths: Sequence[Path], *, may_be_empty: bool = False) -> Survey:
             entries.setdefault(os.path.realpath(book), Entry(book, book.relative_to(path), in_folder=True))
         if not (books or may_be_empty):
             refusals.setdefault(path, "This folder holds no workbook (.xlsx or .xlsm) to work on.")
-    return Survey(_apart(entries.values()), folders, other_formats, refusals)
+    remarks = [f"Passed over {path}: save it as .xlsx, or use `xlthermo import`." for path in other_formats]
+    return Survey(_apart(entries.values()), folders, remarks, refusals)
 
 
 def _matches(path: Path) -> list[Path]:
@@ -149,15 +149,15 @@ def is_users(path: Path | str) -> bool:
     return not (Path(path).name.lower().startswith((".", "~$", _OVERVIEW_STEM)) or is_output(Path(path)))
 
 
-def _key(name: Path) -> str:
-    return str(output_name(name)).casefold()  # Windows and macOS ignore letter case
+def _key(name: Path) -> Path:
+    return Path(str(output_name(name)).casefold())  # Windows and macOS ignore letter case
 
 
 def _apart(entries: Collection[Entry]) -> list[Entry]:
     """Name namesakes by the folders that they came from, or failing that by a number."""
     ways = {entry: Path(os.path.abspath(entry.source)).parts for entry in entries}
     namesakes = map_reduce(entries, lambda entry: _key(entry.name), ways.__getitem__)
-    named: dict[str, Entry] = {}
+    named: dict[Path, Entry] = {}
     for entry, way in ways.items():
         name = entry.name
         if len(rivals := namesakes[_key(name)]) > 1:
@@ -166,10 +166,8 @@ def _apart(entries: Collection[Entry]) -> list[Entry]:
         numbered = (name.with_stem(f"{name.stem} ({number})") for number in count(2))
         name = next(each for each in chain([name], numbered) if _key(each) not in named)
         named[_key(name)] = replace(entry, name=name, subfolder=name.parent)
-    # Figures and exports go by the stem, so those of a.xlsx and a.xlsm get a folder each.
-    stems = Counter(map(_stem, named.values()))
-    return [replace(each, subfolder=each.name) if stems[_stem(each)] > 1 else each for each in named.values()]
-
-
-def _stem(entry: Entry) -> str:
-    return str(entry.name.parent / entry.source.stem).casefold()
+    for key, entry in named.items():
+        # Figures and exports go by the stem, so those of a.xlsx and a.xlsm get a folder each.
+        if all(key.with_suffix(suffix) in named for suffix in _WORKBOOKS):
+            named[key] = replace(entry, subfolder=entry.name)
+    return list(named.values())

@@ -1,6 +1,5 @@
 """The one summary workbook over all the workbooks of a run."""
 
-import os
 from collections import Counter
 from collections.abc import Callable, Iterable
 from pathlib import Path
@@ -41,16 +40,16 @@ def write_overview(reports: Iterable[Report], path: Path, tell: Callable[[str], 
 
     fits, books, problems = (list[tuple[Entry, ...]]() for _ in range(3))
     for report in reports:
-        book = _text(report["path"])
+        book = report["path"]
         for fit in report["fits"]:
             cells = map(fit.get, ("system", "model", "objective", "optimizer", "rmsd", "aapd"))
             remarks = " ".join((*fit["reasons"], *fit["warnings"]))
             fits.append((book, *cells, Cell(fit["verdict"], tone=VERDICTS[fit["verdict"]]), remarks))
         for problem in report["problems"]:
             severity = Cell(problem["severity"], tone=_SEVERITIES.get(problem["severity"], "plain"))
-            problems.append((book, severity, problem["sheet"], problem["cell"], _text(problem["message"])))
+            problems.append((book, severity, problem["sheet"], problem["cell"], problem["message"]))
         counts = tally(report)
-        output = _text(report["output"]) if report["output"] else Cell("not written", tone="bad")
+        output = report["output"] or Cell("not written", tone="bad")
         books.append((book, *(counts[word] for word in VERDICTS | _SEVERITIES), output))
     sheets = [
         _sheet("Summary", "Every fit", _FITS, fits),
@@ -71,8 +70,3 @@ def tally(report: Report) -> Counter[str]:
 def _sheet(name: str, title: str, columns: tuple[Column, ...], rows: list[tuple[Entry, ...]]) -> Sheet:
     table = Table((Column("Workbook", span=3), *columns), rows) if rows else Paragraph("There is none.")
     return Sheet(name, title, [table], _SUBTITLE)
-
-
-def _text(path: str) -> str:
-    """A file's name may hold bytes that are no text at all."""
-    return os.fsencode(path).decode(errors="replace")

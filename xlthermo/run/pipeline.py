@@ -10,6 +10,7 @@ from pathlib import Path
 from more_itertools import unique_everseen
 from threadpoolctl import ThreadpoolController
 
+from xlthermo.analysis import analyse
 from xlthermo.domain import Fit, Job, Study
 from xlthermo.domain.findings import findings
 from xlthermo.domain.names import quoted
@@ -17,6 +18,7 @@ from xlthermo.extraction import ExtractionDesign, design_from_tie_lines
 from xlthermo.fitting.catalog import DEFAULT_MODELS, failed, group_jobs, method, run_jobs
 from xlthermo.fitting.liquid.results import LiquidFit
 from xlthermo.literature import with_literature
+from xlthermo.report.choice import chosen
 from xlthermo.report.outcome import Outcome
 from xlthermo.run.fit_cache import FitCache, Group
 from xlthermo.run.pool import Pool
@@ -82,7 +84,6 @@ def _in_order(jobs: Sequence[Job], solved: Sequence[tuple[Group, Sequence[Fit]]]
 
 def conclude(study: Study, fits: tuple[Fit, ...]) -> Outcome:
     """Put the fits beside what the data says without a model."""
-    from xlthermo.analysis import analyse
     from xlthermo.report.literature import with_comparisons
     from xlthermo.screening import screen
 
@@ -102,8 +103,6 @@ def conclude(study: Study, fits: tuple[Fit, ...]) -> Outcome:
 
 def _tie_line_designs(outcome: Outcome) -> Iterator[tuple[str, tuple[ExtractionDesign, ...]]]:
     """By system. Its chosen fit, if it has one, distils the extracts."""
-    from xlthermo.report.choice import chosen
-
     for system in outcome.study.systems:
         if duties := outcome.study.duties.get(system.name):
             best = chosen(fit for fit in outcome.fits_of(system) if isinstance(fit, LiquidFit))
