@@ -3,27 +3,21 @@
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, Generic, TypeVar
+from typing import Any
 
 import numpy as np
 
+from xlthermo.datasets.liquid_models import Feeds, LiquidModels
 from xlthermo.domain import Objection, System
 from xlthermo.domain.composition import Array
 from xlthermo.domain.declaration import InputSheet
 from xlthermo.equilibrium.linear import Indices
+from xlthermo.models.activity import ParameterSet
 from xlthermo.regression.residuals import Loss, Residuals, unknown_variance
 
-if TYPE_CHECKING:
-    from xlthermo.datasets.liquid_models import Feeds
 
-Batch = TypeVar("Batch")
-Fitted = TypeVar("Fitted")
-Comparison = TypeVar("Comparison")
-
-
-class DataSet(ABC, Generic[Batch, Fitted, Comparison]):
-    """Measurements of one kind. `Batch` is the model for many candidates at once, and `Fitted` for one.
-    `Comparison` is its table: a `DataTable`, unless the kind has sheets of its own.
+class DataSet(ABC):
+    """Measurements of one kind.
 
     `T` [K] has an entry for each row. `count` is the number of independent observations. `stated` says
     whether the user gave the uncertainties, or defaults stand in. `feeds` are mixtures that must be
@@ -31,21 +25,24 @@ class DataSet(ABC, Generic[Batch, Fitted, Comparison]):
     """
 
     T: Array
-    count: int
+    count: int = 0
     stated: bool = False
-    feeds: "Feeds | None" = None
+    feeds: Feeds | None = None
     trust: float = 10.0  # so that a lone measurement outweighs the prior
     most_independent: float = 40.0  # a series' deviations are largely systematic, so it never counts as more
 
+    def __class_getitem__(cls, _: Any) -> type:
+        return cls
+
     @abstractmethod
-    def residuals(self, models: Batch) -> Residuals:
+    def residuals(self, models: LiquidModels) -> Residuals:
         """Calculated less measured, each over its standard uncertainty."""
 
-    def table(self, model: Fitted) -> Comparison | None:
-        """Measured beside calculated; None where another data set shows the same measurements."""
+    def table(self, model: ParameterSet) -> Any:
+        """Measured beside calculated: mostly a `DataTable`, and None where another data set shows them."""
         return None
 
-    def deviance(self, models: Batch) -> Loss:
+    def deviance(self, models: LiquidModels) -> Loss:
         """−2 ln likelihood. The set counts by its own scatter, but never as better than the user stated."""
         independence = 1 / (1 + self.count / self.most_independent)
         residuals = self.residuals(models).times(independence**0.5)
@@ -59,16 +56,16 @@ class Groups:
     which `dof` are imagined to have shown exactly 1, and is not taken below `least`.
     """
 
-    def __init__(self, group: Indices, total: Array, dof: Array | float, least: Array | float = 0.0) -> None:
+    def __init__(self, group: Indices, total: Array, dof: Array | float, least: float = 0.0) -> None:
         self.group, self.total, self.dof, self.least = group, total, dof, least
         self.members = np.eye(len(total))[group]
 
-    def deviance(self, residuals: Residuals, weights: Array, share: float) -> Loss:
-        """`weights` multiply the rows, and only this `share` of the result counts."""
-        squares = (weights * residuals.values) ** 2 @ self.members + self.dof
+    def deviance(self, residuals: Residuals, share: float) -> Loss:
+        """Only this `share` of it counts."""
+        squares = residuals.values**2 @ self.members + self.dof
         variance = np.maximum(squares / self.total, self.least)
         value = share * (squares / variance + self.total * np.log(variance)).sum(1)
-        return Loss(value, residuals.times(weights * np.sqrt(share / variance)[:, self.group]))
+        return Loss(value, residuals.times(np.sqrt(share / variance)[:, self.group]))
 
 
 @dataclass(frozen=True)
@@ -79,7 +76,7 @@ class Measurement:
     """
 
     sheet: InputSheet
-    data_set: Callable[[System], DataSet[Any, Any, Any]]
+    data_set: Callable[[System], DataSet]
     objections: Callable[[System], list[Objection]] = lambda system: []
 
     def rows(self, system: System) -> tuple[Any, ...]:

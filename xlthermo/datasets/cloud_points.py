@@ -42,7 +42,7 @@ BINODAL = InputSheet(
 )
 
 
-class CloudPoints(DataSet[LiquidModels, ParameterSet, DataTable]):
+class CloudPoints(DataSet):
     """With a `weight`, a residual is a plain distance in fractions, times the root of that weight."""
 
     trust = 4.0

@@ -7,7 +7,6 @@ from xlthermo.datasets.liquid_models import LiquidModels, Phases
 from xlthermo.datasets.measured_tie_lines import MeasuredTieLines
 from xlthermo.datasets.tie_lines import TieLines
 from xlthermo.domain.composition import Array, to_mass
-from xlthermo.models.activity import ParameterSet
 from xlthermo.regression.residuals import Residuals
 
 # A gap in ln activity moves the smaller of two fractions in proportion to itself. A power below 1 lets
@@ -29,7 +28,7 @@ def _rows(models: LiquidModels, T: Array, values: Array, by_slot: Array) -> Resi
     return Residuals(values.reshape(len(values), -1), jacobian.reshape(len(values), values[0].size, -1))
 
 
-class Activities(DataSet[LiquidModels, ParameterSet, None]):
+class Activities(DataSet):
     """The difference of each activity between the two liquids."""
 
     def __init__(self, lines: MeasuredTieLines, weights: Array) -> None:
@@ -42,7 +41,7 @@ class Activities(DataSet[LiquidModels, ParameterSet, None]):
         return _rows(models, self.T, activity[:, 0] - activity[:, 1], changes[:, :, 0] - changes[:, :, 1])
 
 
-class LogActivities(DataSet[LiquidModels, ParameterSet, None]):
+class LogActivities(DataSet):
     """The difference of each ln activity, weighted to resemble the deviations: the search's first stage.
 
     No measured fraction has less than the `least` weight.

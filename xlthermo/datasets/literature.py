@@ -22,7 +22,6 @@ from xlthermo.datasets.liquid_models import LiquidModels
 from xlthermo.domain import BubblePoint, CloudPoint, Objection, Pair, Placed, System, columns
 from xlthermo.domain.declaration import InputColumn
 from xlthermo.domain.literature import Measured, Row
-from xlthermo.models.activity import ParameterSet
 from xlthermo.regression.residuals import Loss, Residuals, add, stack
 
 # The kinds that are fitted, and how far a sound paper lies from a model, in the kind's usual uncertainties.
@@ -100,7 +99,7 @@ def _holding(system: System, kind: Measured, rows: Iterable[tuple[Pair, Row]]) -
     return replace(system, measurements=tuple(pair_record(kind, *row) for row in rows))
 
 
-def pair_data_set(system: System, kind: Measured, rows: Iterable[tuple[Pair, Row]]) -> DataSet[Any, Any, Any]:
+def pair_data_set(system: System, kind: Measured, rows: Iterable[tuple[Pair, Row]]) -> DataSet:
     """Its residuals and its table are in the order of the rows."""
     return _DATA_SETS[kind](_holding(system, kind, rows))
 
@@ -117,7 +116,7 @@ class _Papers:
         if binary:
             own = tuple(system.components[i] for i in binary)
             clouds = (CloudPoint(p.T, (p.x, 1 - p.x) if p.pair == binary else (1 - p.x, p.x)) for p in points)
-            self.data: DataSet[Any, Any, Any] = CloudPoints(System("", own, cloud_points=tuple(clouds)))
+            self.data: DataSet = CloudPoints(System("", own, cloud_points=tuple(clouds)))
         else:
             self.data = pair_data_set(system, kind, ((point.pair, point.row) for point in points))
         series = [(frozenset(point.pair), point.paper) for point in points]
@@ -129,14 +128,12 @@ class _Papers:
         shares = np.array([1 / (1 + (rivals[pair] - 1) / MOST_PAPERS) for pair, _ in papers])
         self.groups = Groups(paper, shares * (counts + PAPER_DOF), PAPER_DOF)
 
-    def rows(self, models: LiquidModels) -> Residuals:
-        return self.data.residuals(models.part(self.binary) if self.binary else models)
+    def residuals(self, models: LiquidModels) -> Residuals:
+        return self.data.residuals(models.part(self.binary) if self.binary else models).times(self.weights)
 
 
-class Literature(DataSet[LiquidModels, ParameterSet, None]):
+class Literature(DataSet):
     """Like the prior, it adds nothing to the count of observations, so χ² stays that of the user's own."""
-
-    count = 0
 
     def __init__(self, system: System) -> None:
         points = system.rows(PublishedPoint)
@@ -166,10 +163,10 @@ class Literature(DataSet[LiquidModels, ParameterSet, None]):
         return [quicker] if quicker.parts else []
 
     def residuals(self, models: LiquidModels) -> Residuals:
-        return stack(part.rows(models).times(part.weights) for part in self.parts)
+        return stack(part.residuals(models) for part in self.parts)
 
     def deviance(self, models: LiquidModels) -> Loss:
-        return add(part.groups.deviance(part.rows(models), part.weights, self.share) for part in self.parts)
+        return add(part.groups.deviance(part.residuals(models), self.share) for part in self.parts)
 
 
 def _faults(point: PublishedPoint) -> Iterator[Objection]:

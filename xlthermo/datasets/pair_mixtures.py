@@ -8,7 +8,7 @@ import numpy as np
 
 from xlthermo.datasets.base import DataSet
 from xlthermo.datasets.liquid_models import LiquidModels
-from xlthermo.datasets.table import Condition, DataTable
+from xlthermo.datasets.table import Condition
 from xlthermo.domain import System
 from xlthermo.domain.composition import Array
 from xlthermo.equilibrium.incipient import coexisting_liquids, split_mixtures
@@ -33,7 +33,7 @@ def made_finite(values: Array, jacobian: Array) -> tuple[Array, Array]:
     return values, jacobian
 
 
-class PairData(DataSet[LiquidModels, ParameterSet, DataTable]):
+class PairData(DataSet):
     """A system's `points` of one kind of record, each of which has a `pair` and a T."""
 
     def __init__(self, system: System, record: type[Any]) -> None:

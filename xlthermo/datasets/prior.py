@@ -22,7 +22,7 @@ from xlthermo.models.activity import ActivityModel, ModifiedUnifac, ParameterSet
 from xlthermo.models.activity.parameter_set import temperature_functions
 from xlthermo.models.activity.segments import segment_numbers
 from xlthermo.regression.linear_map import LinearMap
-from xlthermo.regression.residuals import Loss, Residuals
+from xlthermo.regression.residuals import Loss, Residuals, add, heavy_tails
 
 FRACTIONS = np.array([0.0, 0.08, 0.25, 0.5, 0.75, 0.92, 1.0])  # at which ln γ is held
 WARMED = np.array([0, 2, 4, 6])  # those of them at which its change on warming is held too
@@ -93,13 +93,13 @@ def expectation(components: tuple[Component, ...], T: float, splits: bool) -> Ex
     return Expectation(cold, warm - cold, True, splits or curvature < 0, curvature < CLEARLY_CONCAVE)
 
 
-class Prior(DataSet[LiquidModels, ParameterSet, None]):
+class Prior(DataSet):
     """For these `pairs` of a system at T [K], of which the `shown` ones were seen to split.
 
-    The rows are each pair's ln γ and its change, as [pair, component, fraction], and then the coefficients'.
+    The residuals are in ln γ and its change, as [pair, component, fraction]. Each of the two lets go as a
+    whole, for each pair. The deviance adds those of the coefficients.
     """
 
-    count = 0
     share = 1.0  # of its deviance that counts
 
     def __init__(self, system: System, T: float, pairs: Sequence[Pair], shown: Collection[Pair]) -> None:
@@ -108,8 +108,12 @@ class Prior(DataSet[LiquidModels, ParameterSet, None]):
         self.expected = [expectation((components[i], components[j]), T, (i, j) in shown) for i, j in pairs]
         self.clearly_splitting = set(compress(pairs, (own.clearly_splits for own in self.expected)))
         self.T = self.levels[_WARMER]
-        self.target = np.ravel([np.hstack([own.ln_gamma, own.change[:, WARMED]]) for own in self.expected])
-        self.weights = np.ravel(list(map(self._weights, self.expected, pairs)))
+        self.target = np.array([np.hstack([own.ln_gamma, own.change[:, WARMED]]) for own in self.expected])
+        self.weights = np.array(list(map(self._weights, self.expected, pairs)))
+        firmness = np.repeat([1 if own.groups else GENERIC_FIRMNESS for own in self.expected], 2)
+        dof = firmness * np.tile([LN_GAMMA.dof, CHANGE_ON_WARMING.dof], len(pairs))
+        group = np.ravel([(2 * k + _WARMER,) * 2 for k in range(len(pairs))])
+        self.groups = Groups(group, dof + firmness * INDEPENDENT_VALUES, dof, least=1.0)
 
     def _weights(self, expected: Expectation, pair: Pair) -> Array:
         sigma, of_change = LN_GAMMA.of(expected), CHANGE_ON_WARMING.of(expected)
@@ -122,26 +126,21 @@ class Prior(DataSet[LiquidModels, ParameterSet, None]):
         ordinary = segment_numbers(self.system.components)[list(pair)].max() == 1
         return ordinary / np.hstack([sigma, of_change[:, WARMED]])
 
-    def _unweighted(self, models: LiquidModels) -> Residuals:
-        ordinary, count = _coefficient_rows(models.model, models.parts, self), len(models.theta)
-        of_pairs = [models.part(pair).ln_gamma(self.T, _X) for pair in self.pairs]
-        rows = []
-        for parts in zip(*of_pairs, strict=True):  # ln γ, and then its Jacobian
-            own = np.stack([part.swapaxes(0, 1) for part in parts], 1)
-            own[:, :, :, len(FRACTIONS) :] -= own[:, :, :, WARMED]
-            rows.append(own.reshape(count, len(self.target), *own.shape[4:]))
-        values = np.hstack([rows[0] - self.target, ordinary.offset + models.theta @ ordinary.gains.T])
-        gains = ordinary.gains[None, :, : rows[1].shape[2]].repeat(count, 0)
-        return Residuals(values, np.hstack([rows[1], gains]))
-
     def residuals(self, models: LiquidModels) -> Residuals:
-        rows = self._unweighted(models)
-        return rows.times(_grouping(self, rows.values.shape[1])[1])
+        both = zip(*(models.part(pair).ln_gamma(self.T, _X) for pair in self.pairs), strict=True)
+        values, jacobian = (np.stack([own.swapaxes(0, 1) for own in of_pairs], 1) for of_pairs in both)
+        for own in (values, jacobian):
+            own[:, :, :, len(FRACTIONS) :] -= own[:, :, :, WARMED]
+        jacobian *= self.weights[..., None]
+        values = ((values - self.target) * self.weights).reshape(len(values), -1)
+        return Residuals(values, jacobian.reshape(*values.shape, jacobian.shape[-1]))
 
     def deviance(self, models: LiquidModels) -> Loss:
-        rows = self._unweighted(models)
-        groups, weights = _grouping(self, rows.values.shape[1])
-        return groups.deviance(rows, weights, self.share)
+        offset, gains = _coefficient_rows(models.model, models.parts, self)
+        jacobian = gains[None] if models.derivatives else gains[None, :, :0]
+        value, rows = heavy_tails(Residuals(offset + models.theta @ gains.T, jacobian), COEFFICIENT_DOF)
+        of_coefficients = Loss(self.share * value, rows.times(self.share**0.5))
+        return add([self.groups.deviance(self.residuals(models), self.share), of_coefficients])
 
     def tempered(self) -> "Prior":
         """For the start of a search, which must also reach minima that only the measurements favour."""
@@ -157,20 +156,8 @@ class Prior(DataSet[LiquidModels, ParameterSet, None]):
 
 
 @lru_cache(maxsize=16)
-def _grouping(prior: Prior, rows: int) -> tuple[Groups, Array]:
-    """With each row's weight. A pair's ln γ lets go as a whole, as does its change, and each coefficient."""
-    firmness = np.repeat([1 if own.groups else GENERIC_FIRMNESS for own in prior.expected], 2)
-    dof = firmness * np.tile([LN_GAMMA.dof, CHANGE_ON_WARMING.dof], len(prior.pairs))
-    alone = np.ones(rows - len(prior.target))
-    group = np.append(np.arange(len(dof))[:, None] // 2 * 2 + _WARMER, len(dof) + alone.nonzero()[0])
-    total = np.r_[dof + firmness * INDEPENDENT_VALUES, alone + COEFFICIENT_DOF]
-    least = np.arange(len(total)) < len(dof)
-    return Groups(group, total, np.r_[dof, alone * COEFFICIENT_DOF], 1.0 * least), np.r_[prior.weights, alone]
-
-
-@lru_cache(maxsize=16)
-def _coefficient_rows(model: type[ActivityModel], parts: LinearMap, prior: Prior) -> LinearMap:
-    """Each coefficient's value at T, its slope and its bend, over their spreads.
+def _coefficient_rows(model: type[ActivityModel], parts: LinearMap, prior: Prior) -> tuple[Array, Array]:
+    """The offsets and gains of each coefficient's value at T, its slope and its bend, over their spreads.
 
     They keep it ordinary, and nearly constant in T, where ln γ leaves it open.
     """
@@ -184,4 +171,4 @@ def _coefficient_rows(model: type[ActivityModel], parts: LinearMap, prior: Prior
     contrasts = np.array([[1, 0, 0], [-1, 1, 0], [-3, 1, 2]]) @ temperature_functions(prior.levels).T
     offset, gains = contrasts @ parts.offset[:, own], np.tensordot(contrasts, parts.gains[:, own], 1)
     offset[0] -= np.where(thermal, np.clip(0, low, high), low + SHAPE_CENTRE * (high - low))
-    return LinearMap((offset / sigma).ravel(), (gains / sigma[..., None]).reshape(sigma.size, gains.shape[2]))
+    return (offset / sigma).ravel(), (gains / sigma[..., None]).reshape(sigma.size, gains.shape[2])

@@ -1,7 +1,5 @@
 """The kinds of measurement other than tie lines and solubilities in a fluid. A new one is a line in KINDS."""
 
-from typing import Any
-
 from xlthermo.datasets import (
     bubble_points,
     cloud_points,
@@ -11,11 +9,9 @@ from xlthermo.datasets import (
     literature,
 )
 from xlthermo.datasets.base import DataSet, Measurement
-from xlthermo.datasets.liquid_models import LiquidModels
 from xlthermo.domain import System
-from xlthermo.models.activity import ParameterSet
 
-LiquidDataSet = DataSet[LiquidModels, ParameterSet, Any]
+LiquidDataSet = DataSet
 
 KINDS = (
     cloud_points.KIND,

@@ -8,7 +8,6 @@ from xlthermo.datasets.measured_tie_lines import MeasuredTieLines
 from xlthermo.domain.composition import Array, column, normalise
 from xlthermo.domain.temperature import SAME_TEMPERATURE
 from xlthermo.equilibrium.continuation import inside, log_ratios
-from xlthermo.models.activity import ParameterSet
 from xlthermo.regression.residuals import Residuals
 
 _SOLUTE = 1
@@ -17,10 +16,8 @@ _LEAST_SPREAD = 0.2  # lines whose solute differs by less than this share are to
 _NO_SPLIT = 3.0  # the misfit in ln D that counts where the pair does not split: a factor of 20
 
 
-class CoefficientPenalty(DataSet[LiquidModels, ParameterSet, None]):
+class CoefficientPenalty(DataSet):
     """Each interaction coefficient, such as τ, at T [K]."""
-
-    count = 0
 
     def __init__(self, T: Array, penalty: float) -> None:
         self.T, self.weight = T[:1], penalty**0.5
@@ -32,10 +29,9 @@ class CoefficientPenalty(DataSet[LiquidModels, ParameterSet, None]):
         return Residuals(values, jacobian.repeat(len(values), 0)).times(self.weight)
 
 
-class DiluteDistribution(DataSet[LiquidModels, ParameterSet, None]):
+class DiluteDistribution(DataSet):
     """ln D∞: the solute's fraction in phase II over that in phase I, at infinite dilution."""
 
-    count = 0
     feeds: Feeds
 
     def __init__(self, feeds: Feeds, ln_distribution: float, weight: float) -> None:

@@ -78,7 +78,7 @@ class CalculatedTieLines:
         return float(np.sqrt(np.mean(self.deviations**2)))
 
 
-class TieLines(DataSet[LiquidModels, ParameterSet, CalculatedTieLines]):
+class TieLines(DataSet):
     """`weights`[i, phase, line] multiply the deviations; by default they are the rows' own.
 
     A midpoint that does not split counts as both liquids.

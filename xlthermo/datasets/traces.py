@@ -9,7 +9,6 @@ from xlthermo.datasets.base import DataSet
 from xlthermo.datasets.liquid_models import LiquidModels
 from xlthermo.datasets.measured_tie_lines import UNSEEN_TRACE, MeasuredTieLines
 from xlthermo.domain.composition import Array
-from xlthermo.models.activity import ParameterSet
 from xlthermo.regression.residuals import Loss, Residuals, heavy_tails, rescaled
 
 TRACE = 0.01  # below this, the relative error is the stricter one
@@ -30,10 +29,9 @@ def last_digit(typed: Array) -> Array:
     return np.where(whole.any(-1), steps[whole.argmax(-1)], 0)
 
 
-class Traces(DataSet[LiquidModels, ParameterSet, None]):
+class Traces(DataSet):
     """They are the tie lines' own fractions, so they add nothing to the count of observations."""
 
-    count = 0
     trust = 1.0  # their precision ranges from a few per cent to a factor of ten
 
     def __init__(self, lines: MeasuredTieLines) -> None:

@@ -11,7 +11,7 @@ import numpy as np
 
 from xlthermo.domain.composition import Array, normalise
 from xlthermo.equilibrium.lattice import covering
-from xlthermo.equilibrium.linear import Mask, solve_downhill
+from xlthermo.equilibrium.linear import Mask, downhill
 from xlthermo.equilibrium.stability import UNSTABLE, descend
 from xlthermo.equilibrium.two_liquids import ABSENT, TwoLiquids, first_shares, split_unstable
 from xlthermo.models.activity import ActivityModel
@@ -21,6 +21,7 @@ _CROWDING = {2: 4.0}  # a binary's lattice reaches 2e-7, as the gap of a polymer
 _SAME_START = 4.0  # K; liquids this close share their G^E on the lattice
 _OFFSET = 1e-7  # RT; added to both distances, so that the ratio is defined at the mixture itself
 _LEAST_EXCESS = 0.05  # a ratio within this of 1 is a nearly ideal mixture, whose Newton step must stay short
+_SETTLED = 1e-3  # a last step in ln y; the ratio is then right to about its square
 _TRACE = 0.03  # a fraction may jump to this in one step, since below it γ hardly depends on it
 _MAY_SPLIT, _SPLIT_STEPS = 0.1, 5  # the lattice's ratio from which so many Newton steps could reach 0
 _TANGENT_EXCHANGES = 5  # each is a Newton step on the common tangent's slope
@@ -50,19 +51,19 @@ def incipient_phase(liquid: ActivityModel, x: Array, steps: int) -> Incipient:
     """For x[i, ..., k] with no zeros."""
     ln_x, (at_x, slopes_at_x), (grid, distance, ideal) = np.log(x), liquid.slopes(x), _on_lattice(liquid, x)
     y = best = grid[:, (distance / ideal).argmin(-1)]
-    lowest, step = np.full(x.shape[1:], np.inf), np.zeros_like(y)
+    lowest, step = np.full(x.shape[1:], np.inf), np.ones_like(y)
     for remaining in range(steps, -1, -1):
         ln_gamma, slopes = liquid.slopes(y) if remaining else (liquid.ln_gamma(y), y)
         logs, rise = np.log(y) - ln_x, ln_gamma - at_x
         ratio = 1 + (y * rise).sum(0) / ((y * logs).sum(0) + _OFFSET)
         better = ratio < lowest
         best, lowest = np.where(better, y, best), np.where(better, ratio, lowest)
-        if not remaining:
+        if not remaining or np.abs(step).max() < _SETTLED:
             break
         # Dinkelbach's method: at the present ratio, the problem is a tangent-plane one with G^E scaled.
         scale = np.maximum(1 - ratio, _LEAST_EXCESS)
         gap = logs + rise / scale
-        newton = solve_downhill(slopes / scale, np.sqrt(y), ((y * gap).sum(0) - gap)[:, None])[0][:, 0]
+        newton = downhill(slopes / scale, y, ((y * gap).sum(0) - gap)[:, None])[0][:, 0]
         reach = np.maximum(np.abs(newton) * np.minimum(y / _TRACE, 1), newton / np.log(np.e + _TRACE / y))
         step = np.where(better, newton / np.maximum(reach.max(0), 1), step / 3)
         y = normalise(best * np.exp(step) + 1e-300)

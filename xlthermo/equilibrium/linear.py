@@ -10,16 +10,14 @@ Indices = NDArray[np.intp]
 _SMALLEST_PIVOT = 1e-13  # added to each, so that none is zero
 
 
-def solve_downhill(slopes: Array, scale: Array, right: Array) -> tuple[Array, Mask]:
-    """Solve (1 + slopes · diag(scale²)) d = right, for symmetric slopes[i, j, N] and right[i, m, N].
+def downhill(slopes: Array, weights: Array, right: Array) -> tuple[Array, Mask]:
+    """Solve (1 + slopes · diag(weights)) d = right, for symmetric slopes[i, j, N] and right[i, m, N].
 
     Also says where the system is positive definite. Elsewhere its pivots are made positive, which turns
     a Newton step towards a saddle into a step downhill.
     """
-    n = len(scale)
-    rows = np.concatenate([slopes * scale, right], 1)
-    rows *= scale[:, None]
-    pivots = np.empty(scale.shape)
+    n, rows = len(weights), np.concatenate([slopes * weights, right], 1)
+    pivots = np.empty(weights.shape)
     for k in range(n):
         pivot, row = np.add(rows[k, k], 1, out=pivots[k]), rows[k, k + 1 :]
         row /= np.abs(pivot) + _SMALLEST_PIVOT
@@ -28,4 +26,8 @@ def solve_downhill(slopes: Array, scale: Array, right: Array) -> tuple[Array, Ma
     solution = rows[:, n:]
     for k in range(n - 1, 0, -1):
         solution[:k] -= rows[:k, k, None] * solution[k]
-    return solution / scale[:, None], pivots.min(0) > 0
+    return solution, pivots.min(0) > 0
+
+
+def solve_downhill(slopes: Array, scale: Array, right: Array) -> tuple[Array, Mask]:
+    return downhill(slopes, scale**2, right)

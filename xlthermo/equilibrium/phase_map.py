@@ -1,18 +1,27 @@
-"""Where a liquid splits, over all compositions: the lower convex hull of G^M on a fine lattice."""
+"""Where a liquid splits, over all compositions: the lower convex hull of G^M on a fine lattice, and from it
+a ternary's two-liquid regions, plait points and three-liquid triangles."""
 
 from dataclasses import dataclass
-from itertools import combinations
+from itertools import combinations, permutations
 
 import numpy as np
 
-from xlthermo.domain.composition import Array
-from xlthermo.equilibrium.flash import NotConverged
+from xlthermo.domain import XlthermoError
+from xlthermo.domain.composition import Array, to_mole
+from xlthermo.equilibrium.continuation import follow_tie_lines, normal
+from xlthermo.equilibrium.flash import NotConverged, flash_many
 from xlthermo.equilibrium.lattice import Lattice, lattice
-from xlthermo.equilibrium.linear import Indices
+from xlthermo.equilibrium.linear import Indices, Mask
+from xlthermo.equilibrium.stability import tangent_plane_minimum
+from xlthermo.equilibrium.two_liquids import ABSENT
 from xlthermo.models.activity import ActivityModel
+from xlthermo.models.activity.segments import in_segments, segment_numbers
 
 DEEP = 2e-5  # RT; a split that lowers G by less is within the lattice's own error
 _DIVISIONS = {2: 800, 3: 130, 4: 26}
+_DRAWN_DIVISIONS = 70
+_PACE, _SHORTEST = 0.02, 0.01  # of the continuation
+_LONGEST_STEP = 0.1  # in √x; lines further apart than this may belong to different regions
 
 
 @dataclass(frozen=True)
@@ -59,8 +68,7 @@ def phase_map(liquid: ActivityModel, divisions: int | None = None) -> PhaseMap:
     from scipy.sparse import coo_matrix, csgraph  # SciPy is slow to import, and a flash does without
     from scipy.spatial import ConvexHull
 
-    n = liquid.n
-    grid = lattice(n, divisions or _DIVISIONS[n])
+    grid = lattice(n := liquid.n, divisions or _DIVISIONS[n])
     gibbs = liquid.mixing_gibbs(grid.x)
     if not np.isfinite(gibbs).all():
         raise NotConverged("The model overflows with these parameters. Check their size, sign and unit.")
@@ -71,8 +79,7 @@ def phase_map(liquid: ActivityModel, divisions: int | None = None) -> PhaseMap:
     corners, equations = hull.simplices[floor].astype(np.intp), hull.equations[floor]
     slopes = np.column_stack([equations[:, :-2], np.zeros(len(equations))])
     planes = -(slopes + equations[:, -1:]) / equations[:, -2:-1]
-    ends = corners[:, list(combinations(range(n), 2))]
-    first, second = ends[..., 0], ends[..., 1]
+    first, second = (corners[:, ends] for ends in np.triu_indices(n, 1))
     middles = (grid.x.take(first, 1) + grid.x.take(second, 1)) / 2
     bulges = liquid.mixing_gibbs(middles) - (gibbs[first] + gibbs[second]) / 2
     splits = np.ones(count, bool)
@@ -81,3 +88,97 @@ def phase_map(liquid: ActivityModel, divisions: int | None = None) -> PhaseMap:
     links = coo_matrix((np.ones(len(point)), (point, grid.neighbours[direction, point])), (count, count))
     labels = np.where(splits, csgraph.connected_components(links, directed=False)[1], -1)
     return PhaseMap(grid, gibbs, corners, planes, bulges, labels)
+
+
+@dataclass(frozen=True)
+class Region:
+    """A family of tie lines x[i, phase, k], in order along the binodal, and the curves x[i, m] that bound it.
+
+    Type 1 has one plait point and one branch, type 2 none and two, an island two and one closed branch.
+    """
+
+    tie_lines: Array
+    plait_points: tuple[Array, ...]
+    branches: tuple[Array, ...]
+
+
+@dataclass(frozen=True)
+class Diagram:
+    """The regions, the one with the largest gain in G first, and each triangle x[i, 3] of three liquids."""
+
+    regions: tuple[Region, ...]
+    three_liquids: tuple[Array, ...]
+
+
+def _plait_point(lines: Array) -> Array:
+    """The critical point [i, 1] that the lines end beside, or else none, as [i, 0].
+
+    Near it, the squared length of a line falls in proportion to the distance of its middle.
+    """
+    middles, squares = lines[..., -2:].mean(1), (np.diff(lines[..., -2:], axis=1) ** 2).sum((0, 1))
+    ahead = (middles[:, -1] - middles[:, 0]) * squares[-1] / (squares[0] - squares[-1])
+    x, closing = middles[:, -1] + ahead, squares[-1] < min(squares[0], (3 * _SHORTEST) ** 2)
+    return x[:, None][:, : int(closing and np.abs(ahead).max() < 5 * _SHORTEST and x.min() > 0)]
+
+
+def _stable_part(liquid: ActivityModel, lines: Array, triangles: list[Array]) -> Array:
+    """The lines up to the three-liquid triangle that cuts their family off, and that triangle's side."""
+    if not triangles or not (unstable := tangent_plane_minimum(liquid, lines[:, 0])[0] < -1e-7).any():
+        return lines
+    kept = lines[..., : max(unstable.argmax(), 1)]
+    sides = [triangle[:, ends] for triangle in triangles for ends in permutations(range(3), 2)]
+    return np.dstack([kept, min(sides, key=lambda side: np.abs(side - kept[..., -1]).sum())])
+
+
+def _family(liquid: ActivityModel, line: Array, triangles: list[Array]) -> Array:
+    """The tie lines on both sides of one, from the side that is poor in solute."""
+    start = np.dstack([line, line])
+    path = follow_tie_lines(liquid, start, normal(start) * [1, -1], _PACE, 500, _SHORTEST, 1e-4, patience=10)
+    halves = (_stable_part(liquid, path.x[:, :, path.moved[:, k], k], triangles) for k in (0, 1))
+    lean, rich = sorted(halves, key=lambda half: half[1, :, -1].mean())
+    lines = np.dstack([lean[..., :0:-1], rich])
+    return np.where(lines < 1e10 * ABSENT, 0, lines)
+
+
+def _holds(family: Array, lines: Array) -> Mask:
+    """Which of the lines [i, phase, k] belong to it."""
+    known, wanted = np.sqrt(family)[:, :, None], np.sqrt(lines)[..., None]
+    # A line's ends can move much further in one step than its middle does.
+    steps = np.abs(np.diff(known, prepend=known[..., :1])).max((0, 1, 2))
+    reach = np.clip(np.maximum(steps, np.roll(steps, -1)), _PACE, _LONGEST_STEP)
+    return (np.abs([known - wanted, known - wanted[:, ::-1]]).max((1, 2)) < reach).any((0, 2))
+
+
+def _region(family: Array, segments: Array) -> Region:
+    parts = family, _plait_point(family[..., ::-1]), _plait_point(family)
+    lines, low, high = (to_mole(part, segments) for part in parts)
+    first, second = lines.swapaxes(0, 1)
+    branches: tuple[Array, ...] = first, second
+    if high.size:
+        branches = (np.hstack([low, first, high, second[:, ::-1], low]),)
+    elif low.size:
+        branches = (np.hstack([first[:, ::-1], low, second]),)
+    return Region(lines, (*low.T, *high.T), branches)
+
+
+@np.errstate(all="ignore")
+def phase_diagram(liquid: ActivityModel) -> Diagram:
+    """Every region in which a ternary liquid splits. Each grows from a tie line that no other holds."""
+    if liquid.n != 3:
+        raise XlthermoError(f"A ternary diagram needs three components, not {liquid.n}.")
+    counted = in_segments(liquid)
+    segments = np.ones(3) if counted is liquid else segment_numbers(liquid.components)
+    hull = phase_map(counted, _DRAWN_DIVISIONS)
+    depth = hull.bulges.max(1)
+    deepest = np.argsort(-depth)[: (depth > DEEP).sum()]
+    split = flash_many(counted, hull.grid.x[:, hull.corners[deepest]].mean(2))
+    count, triangles, regions = np.count_nonzero(split.fractions, 0), list[Array](), []
+    for x in np.moveaxis(split.x[:, :3, count == 3], 2, 0):
+        if not any(np.allclose(x, known, atol=1e-6) for known in triangles):
+            triangles.append(x)
+    seeds = split.x[:, :2, count == 2]
+    while seeds.size:
+        family, seeds = _family(counted, seeds[..., 0], triangles), seeds[..., 1:]
+        regions.append(_region(family, segments))
+        seeds = seeds[..., ~_holds(family, seeds)]
+    return Diagram(tuple(regions), tuple(to_mole(x, segments) for x in triangles))

@@ -7,7 +7,7 @@ from more_itertools import chunked
 
 from xlthermo.domain.composition import Array, column, normalise
 from xlthermo.equilibrium.lattice import MOST_MAPPED, Lattice, covering
-from xlthermo.equilibrium.linear import Indices, Mask, solve_downhill
+from xlthermo.equilibrium.linear import Indices, Mask, downhill
 from xlthermo.models.activity import ActivityModel
 from xlthermo.models.activity.base import TINY
 from xlthermo.models.activity.segments import SegmentedLiquid, counts_whole_polymers
@@ -69,7 +69,7 @@ def descend(liquid: ActivityModel, potential: Array, y: Array, steps: int) -> tu
         best, lowest = np.where(better, y, best), np.where(better, distance, lowest)
         if not remaining:
             break
-        newton = solve_downhill(slopes, np.sqrt(y), (distance - excess)[:, None])[0][:, 0]
+        newton = downhill(slopes, y, (distance - excess)[:, None])[0][:, 0]
         newton = np.where(y < _SMALL, np.maximum(newton, -_LONGEST_FALL), newton)
         reach = np.maximum((np.abs(newton) * np.minimum(10 * np.sqrt(y), 1)).max(0), newton.max(0) / 3)
         step = np.where(better, newton / np.maximum(reach, 1), step / 4)

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from xlthermo.domain.composition import Array
-from xlthermo.equilibrium.linear import Mask, solve_downhill
+from xlthermo.equilibrium.linear import Mask, downhill
 from xlthermo.models.activity import ActivityModel
 
 ABSENT = 1e-30  # a feed's fraction of a component that it lacks
@@ -43,9 +43,9 @@ def _amounts(z: Array, u: Array) -> Array:
 
 
 def _coupling(z: Array, amounts: Array, totals: Array, slopes: Array) -> tuple[Array, Array]:
-    """The parts of ∂(ln a II − ln a I)/∂u = 1 + coupling · diag(scale²)."""
+    """The parts of ∂(ln a II − ln a I)/∂u = 1 + coupling · diag(weights)."""
     each = (slopes - 1) / totals
-    return each[:, :, 0] + each[:, :, 1], np.sqrt(amounts[:, 0] * amounts[:, 1] / z)
+    return each[:, :, 0] + each[:, :, 1], amounts[:, 0] * amounts[:, 1] / z
 
 
 def first_shares(liquid: ActivityModel, z: Array, y: Array) -> Array:
@@ -71,8 +71,7 @@ def solve_two_liquids(
 
     It stops after a step in u shorter than `tolerance`, which leaves an error of about its square.
     """
-    result = u.clip(-200, 200)
-    found, unfinished = np.zeros((2, z.shape[1]), bool)
+    result, (found, unfinished) = u.clip(-200, 200), np.zeros((2, z.shape[1]), bool)
     open_feeds, going = np.arange(z.shape[1]), np.ones(z.shape[1], bool)
     feeds, trial, best = z, result, result
     lowest, step, done = np.full(z.shape[1], np.inf), np.zeros_like(result), ~going
@@ -83,13 +82,10 @@ def solve_two_liquids(
         ln_gamma, slopes = liquid.slopes(x)
         potential = np.log(x) + ln_gamma
         gibbs = np.einsum("ipn,ipn->n", amounts, potential)
-        solution, convex = solve_downhill(
-            *_coupling(feeds, amounts, totals, slopes), potential[:, :1] - potential[:, 1:]
-        )
-        newton = solution[:, 0]
-        length = np.abs(newton).max(0)
-        better = (gibbs <= lowest + 1e-12) & going
-        newton /= np.maximum(length / _LONGEST_STEP, 1)
+        gaps = potential[:, :1] - potential[:, 1:]
+        solution, convex = downhill(*_coupling(feeds, amounts, totals, slopes), gaps)
+        length, better = np.abs(solution).max((0, 1)), (gibbs <= lowest + 1e-12) & going
+        newton = solution[:, 0] / np.maximum(length / _LONGEST_STEP, 1)
         if better.all():
             best, lowest, step = trial, gibbs, newton
         else:
@@ -133,15 +129,13 @@ class FlashSensitivities:
 def flash_sensitivities(
     liquid: ActivityModel, liquids: TwoLiquids, direct: Array | None = None
 ) -> FlashSensitivities:
-    """Differentiate the equilibria implicitly: by each coefficient, or else by whatever changes ln γ by
-    `direct`[i, slot, phase, N]."""
+    """Of the equilibria, by each coefficient or by whatever changes ln γ by `direct`[i, slot, phase, N]."""
     x, amounts = liquids.x, liquids.amounts
     direct = liquid.sensitivities(x) if direct is None else direct
     if not direct.shape[1]:
         return FlashSensitivities(x[:, :0], x[:, None][:, :0], x[:, :0])
-    z = amounts[:, 0] + amounts[:, 1]
-    slopes = liquid.slopes(x)[1]
-    u = solve_downhill(*_coupling(z, amounts, amounts.sum(0), slopes), direct[:, :, 0] - direct[:, :, 1])[0]
+    z, slopes = amounts[:, 0] + amounts[:, 1], liquid.slopes(x)[1]
+    u = downhill(*_coupling(z, amounts, amounts.sum(0), slopes), direct[:, :, 0] - direct[:, :, 1])[0]
     ln_amounts = u[:, :, None] * (amounts[:, ::-1] / z[:, None] * -_SIDES)[:, None]
     first = ln_amounts[:, :, 0]
     indirect = first + np.einsum("ijn,jsn->isn", (slopes[:, :, 0] - 1) * x[:, 0], first)

@@ -9,9 +9,8 @@ import numpy as np
 from xlthermo.domain import BubblePoint, Finding, Job, Pair, Placed, System, XlthermoError
 from xlthermo.domain.composition import Array, basis_masses, to_mass
 from xlthermo.domain.systems import Fractions
-from xlthermo.equilibrium.azeotropes import Azeotrope, azeotropes, pair_curve
+from xlthermo.equilibrium.azeotropes import Azeotrope, azeotropes, boiling_binodal, pair_curve, residue_curves
 from xlthermo.equilibrium.bubble import BoilingMixture, BubbleStates
-from xlthermo.equilibrium.distillation_map import boiling_binodal, residue_curves
 from xlthermo.equilibrium.lattice import MOST_MAPPED
 from xlthermo.models.activity import ParameterSet
 from xlthermo.models.vapor import NoVaporPressure, VaporModel

@@ -5,7 +5,7 @@ import numpy as np
 from xlthermo.datasets.bubble_points import y_uncertainty
 from xlthermo.domain import BubblePoint
 from xlthermo.domain.composition import Array, column, normalise, to_mass, to_mole
-from xlthermo.equilibrium.gibbs_minimum import minimise_gibbs
+from xlthermo.equilibrium.flash import minimise_gibbs
 from xlthermo.fitting.liquid.prediction.intervals import Remoteness, departures, limits
 from xlthermo.fitting.liquid.prediction.predictor import Predictor
 from xlthermo.models.vapor import Gas

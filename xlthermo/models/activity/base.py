@@ -93,19 +93,17 @@ def across(matrix: Array, x: Array) -> Array:
 
 
 @cache
-def ordered_pairs(n: int) -> tuple[np.ndarray, ...]:
-    """The rows and the columns of the coefficients of ordered pairs, in their matrix."""
-    return tuple(np.transpose(_indices("ordered pairs", n)))
+def pairs(n: int) -> tuple[np.ndarray, ...]:
+    """The rows k and the columns j of the coefficients of ordered pairs, and ∂²(nk nj)/∂n∂n [i, kj, m]."""
+    (k, j), identity = np.transpose(_indices("ordered pairs", n)), np.eye(n)
+    return k, j, identity[:, j, None] * identity[k] + identity[:, k, None] * identity[j]
 
 
 def contact_slopes(x: Array, W: Array) -> Array:
     """Sj ∂(nk nj / Sj)/∂ni as [i, ordered pair kj, ...], where Sj = Σk nk Gkj and Wij = Gij/Sj."""
-    k, j = ordered_pairs(len(x))
-    xk, xj, slots = x[k], x[j], np.arange(len(k))
-    slopes = W[:, j] * -(xk * xj)
-    slopes[j, slots] += xk
-    slopes[k, slots] += xj
-    return slopes
+    k, j, second = pairs(len(x))
+    first = (second @ x.reshape(len(x), -1)).reshape(*second.shape[:2], *x.shape[1:])
+    return first - W.take(j, 1) * (x.take(k, 0) * x.take(j, 0))
 
 
 class ActivityModel(ABC):

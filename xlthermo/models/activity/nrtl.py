@@ -3,15 +3,7 @@
 import numpy as np
 
 from xlthermo.domain.composition import Array
-from xlthermo.models.activity.base import (
-    ActivityModel,
-    Term,
-    across,
-    around,
-    contact_slopes,
-    lift,
-    ordered_pairs,
-)
+from xlthermo.models.activity.base import ActivityModel, Term, across, around, contact_slopes, lift, pairs
 
 
 class Nrtl(ActivityModel):
@@ -50,9 +42,9 @@ class Nrtl(ActivityModel):
 
     def sensitivities(self, x: Array) -> Array:
         _, W, E = self._local(x)
-        k, j = ordered_pairs(self.n)
+        k, j, _ = pairs(self.n)
         contacts, Wkj = contact_slopes(x, W), W[k, j]
-        by_ln_G = E[k, j] * contacts - (x[k] * x[j] * Wkj) * E[:, j]
+        by_ln_G = E[k, j] * contacts - (x.take(k, 0) * x.take(j, 0) * Wkj) * E.take(j, 1)
         by_tau = Wkj * contacts - lift(self.alpha, x)[k, j] * by_ln_G
         by_alpha = -lift(self.tau, x)[k, j] * by_ln_G
         return np.concatenate([by_tau, by_alpha[:, 0::2] + by_alpha[:, 1::2]], 1)

@@ -5,15 +5,7 @@ from typing import Any
 import numpy as np
 
 from xlthermo.domain.composition import Array, column
-from xlthermo.models.activity.base import (
-    ActivityModel,
-    Term,
-    across,
-    around,
-    contact_slopes,
-    lift,
-    ordered_pairs,
-)
+from xlthermo.models.activity.base import ActivityModel, Term, across, around, contact_slopes, lift, pairs
 
 HALF_COORDINATION = 5.0
 
@@ -74,4 +66,4 @@ class Uniquac(ActivityModel):
     def sensitivities(self, x: Array) -> Array:
         theta = relative(self.sizes[2:], x)[0] * x
         W = lift(self.tau, x) / around(theta, self.tau)
-        return -column(self.q_prime, x)[:, None] * W[ordered_pairs(self.n)] * contact_slopes(theta, W)
+        return -column(self.q_prime, x)[:, None] * W[pairs(self.n)[:2]] * contact_slopes(theta, W)
