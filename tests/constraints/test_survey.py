@@ -63,7 +63,7 @@ def test_sampling_finds_the_stray_regions_that_the_map_of_a_quaternary_shows():
 
 
 def test_three_liquids_between_the_points_of_a_quaternary_lattice_are_found():
-    feed = MappedDiagram(quaternary(45), True).three_liquids()
+    feed, _ = next(MappedDiagram(quaternary(45), True).three_liquids())
     assert len(flash(quaternary(45), feed).fractions) == 3
 
 
@@ -79,4 +79,5 @@ def test_a_third_liquid_that_is_too_like_the_second_for_the_lattice_is_found():
         components, [2.47466, 1.8669, 6.59314, 2.30911, 1.58425, -0.55042, 0.47, 0.23443, 0.31364], 298
     )
     assert flash(liquid, [0.40884, 0.5473, 0.04386]).x.shape[1] == 3
-    assert MappedDiagram(liquid, fine=True).three_liquids() is not None
+    feed, sure = next(MappedDiagram(liquid, fine=True).three_liquids())
+    assert sure and flash(liquid, feed).x.shape[1] == 3

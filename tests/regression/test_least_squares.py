@@ -6,8 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy.stats import t as student
 
-from xlthermo.regression.candidates import Candidates
-from xlthermo.regression.least_squares import Descent, minimise
+from xlthermo.regression.least_squares import Candidates, Descent, minimise
 from xlthermo.regression.parameters import Parameters
 from xlthermo.regression.residuals import Loss, Residuals, heavy_tails, sum_of_squares, unknown_variance
 from xlthermo.regression.statistics import Covariance, t_quantile

@@ -6,14 +6,12 @@ from itertools import combinations
 import numpy as np
 
 from xlthermo.constraints import tolerances as tol
-from xlthermo.constraints.requirements import Requirements
-from xlthermo.constraints.warm_start import WarmStart
+from xlthermo.constraints.requirements import WarmStart
 from xlthermo.datasets.liquid_models import LiquidModels
-from xlthermo.domain.composition import Array, normalise
+from xlthermo.domain.composition import Array
 from xlthermo.equilibrium.lattice import edge_points
 from xlthermo.equilibrium.linear import Mask
 from xlthermo.models.activity import ActivityModel
-from xlthermo.models.activity.segments import in_segments
 from xlthermo.regression.residuals import Residuals
 
 
@@ -23,79 +21,65 @@ def chord_curvature(liquid: ActivityModel, ends: Array) -> tuple[Array, Array]:
     logs = np.log(np.maximum(ends, 1e-300))
     chord = chord / ((chord * (logs[:, 1] - logs[:, 0])).sum(0) + 1e-300)
     ln_gamma, slopes = liquid.ln_gamma(ends), liquid.sensitivities(ends)
-    return (
-        1 + (chord * (ln_gamma[:, 1] - ln_gamma[:, 0])).sum(0),
-        (chord[:, None] * (slopes[:, :, 1] - slopes[:, :, 0])).sum(0),
-    )
-
-
-def chord_at(x: Array, direction: Array) -> Array:
-    """The ends of a short chord through x[i, ...] along a change `direction` of ln x."""
-    half = tol.HALF_CHORD.reshape((2,) + (1,) * (x.ndim - 1))
-    return normalise(x[:, None] * np.exp(np.clip(direction, -50, 50)[:, None] * half))
+    curvature = 1 + (chord * (ln_gamma[:, 1] - ln_gamma[:, 0])).sum(0)
+    return curvature, (chord[:, None] * (slopes[:, :, 1] - slopes[:, :, 0])).sum(0)
 
 
 @cache
-def _edges(n: int, pairs: tuple[int, ...]) -> tuple[Array, Array, Array]:
-    """Points [i, pair × k] on these edges, the weights of a second difference, and each dip's signs."""
-    chosen = [list(combinations(range(n), 2))[k] for k in pairs]
-    x = np.hstack([edge_points(n, pair, tol.EDGE_LOG_RATIOS) for pair in chosen])
-    fraction = 1 / (1 + np.exp(-tol.EDGE_LOG_RATIOS))
+def _edges(n: int) -> tuple[Array, Array, Array]:
+    """Points [i, pair, 1, k] on the edges, the weights of a second difference, and signs [i, pair × DIPS]."""
+    x = np.stack([edge_points(n, pair, tol.EDGE_LOG_RATIOS) for pair in combinations(range(n), 2)], 1)
+    fraction = x[0, 0]
     second = np.diff(np.diff(np.eye(len(fraction)), axis=0) / np.diff(fraction)[:, None], axis=0)
     ideal = fraction * np.log(fraction) + (1 - fraction) * np.log1p(-fraction)
-    signs = np.array([np.eye(n)[i] - np.eye(n)[j] for i, j in chosen]).T
-    return x, (second / (second @ ideal)[:, None]).T, signs.repeat(tol.DIPS, 1)
+    signs = np.sign(x[..., -1] - x[..., 0]).repeat(tol.DIPS, 1)
+    return x[:, :, None], (second / (second @ ideal)[:, None]).T, signs
 
 
-def edge_dips(models: LiquidModels, T: Array, pairs: Mask | None = None) -> tuple[Array, Array]:
-    """The deepest dips in the curvature of these pairs, or all, as [candidate, T, pair × DIPS], roughly.
+def edge_dips(models: LiquidModels, T: Array, pairs: Mask | bool = True) -> tuple[Array, Array]:
+    """The deepest dips in the curvature of the `pairs`[candidate, pair], as [candidate, T, pair × DIPS].
 
-    Also the chords [i, 2, ...] across them. Where there are fewer dips, the curvature is infinite.
+    Also the chords [i, 2, ...] across them. Where there is no dip, the curvature is infinite.
     """
-    n = len(models.components)
-    chosen = range(n * (n - 1) // 2) if pairs is None else np.flatnonzero(pairs).tolist()
-    x, second_difference, signs = _edges(n, tuple(chosen))
-    shape = (len(models.theta), len(T), signs.shape[1])
-    excess = models.over_points(T).excess_gibbs(x[:, None, None])
-    curvature = 1 + excess.reshape(-1, len(second_difference)) @ second_difference
-    middle = curvature[:, 1:-1]
-    dips = np.where((middle <= curvature[:, :-2]) & (middle < curvature[:, 2:]), middle, np.inf)
-    rows, deepest = np.arange(len(dips))[:, None], dips.argpartition(range(tol.DIPS), 1)[:, : tol.DIPS]
-    before, here, after = (curvature[rows, deepest + k] for k in range(3))
-    vertex = ((before - after) / (2 * np.maximum(before + after - 2 * here, 1e-12))).clip(-1, 1)
-    log_ratio = (tol.EDGE_LOG_RATIOS[deepest + 2] + tol.EDGE_STEP * vertex).reshape(shape)
-    signs = signs[:, None, None, None]
-    ends = np.abs(signs) / (1 + np.exp(-signs * np.add.outer(tol.HALF_CHORD, log_ratio)))
-    return dips[rows, deepest].reshape(shape), ends
+    x, second_difference, signs = _edges(len(models.components))
+    shape = (len(models.theta), len(T), x.shape[1], tol.DIPS)
+    depth, log_ratio = np.full(shape, np.inf), np.zeros(shape)
+    candidate, pair = (np.ones(shape[::2], bool) & pairs).nonzero()
+    if len(pair):
+        excess = models.take(candidate).over_points(T).excess_gibbs(x.take(pair, 1))
+        curvature = 1 + excess.reshape(-1, len(second_difference)) @ second_difference
+        middle = curvature[:, 1:-1]
+        dips = np.where((middle <= curvature[:, :-2]) & (middle < curvature[:, 2:]), middle, np.inf)
+        rows, deepest = np.arange(len(dips))[:, None], dips.argpartition(range(tol.DIPS), 1)[:, : tol.DIPS]
+        before, here, after = (curvature[rows, deepest + k] for k in range(3))
+        vertex = ((before - after) / (2 * np.maximum(before + after - 2 * here, 1e-12))).clip(-1, 1)
+        floor = tol.EDGE_LOG_RATIOS[deepest + 2] + tol.EDGE_STEP * vertex
+        depth[candidate, :, pair] = dips[rows, deepest].reshape(-1, len(T), tol.DIPS)
+        log_ratio[candidate, :, pair] = floor.reshape(-1, len(T), tol.DIPS)
+    depth, log_ratio, signs = (
+        depth.reshape(*shape[:2], -1),
+        log_ratio.reshape(*shape[:2], -1),
+        signs[:, None, None, None],
+    )
+    return depth, np.abs(signs) / (1 + np.exp(-signs * np.add.outer(tol.HALF_CHORD, log_ratio)))
 
 
-def splitting_pairs(required: Requirements, models: LiquidModels) -> Mask:
-    """Which pairs split [candidate, pair], roughly: the diagram's type."""
-    dips = edge_dips(models, required.pair_temperatures)[0]
+def splitting_pairs(models: LiquidModels, T: Array) -> Mask:
+    """Which pairs split [candidate, pair] at any of these T [K], roughly: the diagram's type."""
+    dips = edge_dips(models, T)[0]
     return dips.reshape(*dips.shape[:2], -1, tol.DIPS).min((1, 3)) < 0
 
 
-def convexity_constraints(required: Requirements, models: LiquidModels, start: WarmStart) -> Residuals:
+def convexity_constraints(models: LiquidModels, T: Array, start: WarmStart) -> Residuals:
     """The pairs that must mix do, and G^M is convex along the watched chords."""
-    T, count = required.pair_temperatures, len(models.theta)
-    dips, watched = np.zeros((count, len(T), start.miscible.shape[1] * tol.DIPS), bool), start.watched
-    ends = np.zeros((required.n, 2, *dips.shape))
-    if (pairs := start.miscible.max(0)).any():
-        (some,), own = start.miscible.max(1).nonzero(), pairs.repeat(tol.DIPS).nonzero()[0]
-        rough, chords = edge_dips(models if len(some) == count else models.take(some), T, pairs)
-        place = some[:, None, None], np.arange(len(T))[:, None], own
-        dips[place] = start.miscible[some][:, None, own // tol.DIPS] & (rough < tol.NEARLY_IDEAL)
-        ends[:, :, *place] = chords
-    on = np.concatenate([dips.reshape(count, -1), watched], 1)
+    dips, ends = edge_dips(models, T, start.miscible)
+    on = np.concatenate([dips < tol.NEARLY_IDEAL, start.watched], 2)
     values, jacobian = np.ones(on.shape), np.zeros((*on.shape, models.theta.shape[1]))
-    candidate, k = on.nonzero()
+    candidate, level, k = on.nonzero()
     if len(k):
-        ends = np.concatenate([ends.reshape(required.n, 2, count, -1), start.chords.transpose(2, 3, 0, 1)], 3)
-        on_edge = k < dips[0].size
-        level = np.where(on_edge, k // dips.shape[2], (k - dips[0].size) // tol.WATCHED_DIPS[required.n])
-        liquid = models.model(models.components, models.coefficients(T)[:, candidate, level], T[level])
-        curvature, by_slot = chord_curvature(in_segments(liquid), ends[:, :, candidate, k])
-        margin = np.where(on_edge, tol.PAIR_MARGIN, tol.CONVEXITY_MARGIN)
+        ends = np.concatenate([ends, start.chords.transpose(3, 4, 0, 1, 2)], 4)[:, :, on]
+        curvature, by_slot = chord_curvature(models.flat(T).take(candidate * len(T) + level), ends)
+        margin = np.where(k < dips.shape[2], tol.PAIR_MARGIN, tol.CONVEXITY_MARGIN)
         values[on] = curvature - margin * start.caution[candidate]
         jacobian[on] = models.chain(by_slot.T[None, :, None], T[level])[0, :, 0]
-    return Residuals(values, jacobian)
+    return Residuals(values.reshape(len(on), -1), jacobian.reshape(len(on), on[0].size, -1))

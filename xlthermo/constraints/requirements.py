@@ -1,6 +1,7 @@
-"""Where a system's parameters must be consistent, and what the measurements have shown there."""
+"""Where a system's parameters must be consistent, and what each candidate remembers of that between steps."""
 
 from collections.abc import Collection, Sequence
+from dataclasses import dataclass, replace
 from itertools import combinations
 
 import numpy as np
@@ -9,15 +10,43 @@ from xlthermo.constraints import tolerances as tol
 from xlthermo.datasets.liquid_models import Feeds
 from xlthermo.datasets.measured_tie_lines import MeasuredTieLines
 from xlthermo.domain import Pair, System
+from xlthermo.domain.composition import Array
 from xlthermo.domain.temperature import spread_isotherms
+from xlthermo.equilibrium.linear import Mask
+from xlthermo.models.activity.segments import segment_numbers
+from xlthermo.regression.least_squares import Batch
+
+
+@dataclass(frozen=True)
+class WarmStart(Batch):
+    """For one system. The lines are those that the data sets need, then the ones that the scan found weakest.
+
+    Each line has its T, its feed z and u [line, i], ∂u/∂variable, and its last value of `stability`.
+    `chords`[level, k, i, end] lie where a region that nobody saw could open; `watched` says which count.
+    `miscible`[pair] are the pairs that must not split. `caution` multiplies the margins.
+    """
+
+    T: Array
+    z: Array
+    u: Array
+    u_jacobian: Array
+    stability: Array
+    chords: Array
+    watched: Mask
+    miscible: Mask
+    caution: Array
+
+    def stepped(self, step: Array) -> "WarmStart":
+        """With u carried along, to first order."""
+        change = np.einsum("skid,sd->ski", self.u_jacobian, step)
+        return replace(self, u=self.u + change.clip(-tol.LARGEST_WARM_STEP, tol.LARGEST_WARM_STEP))
 
 
 class Requirements:
     """`feeds` are flashed at every step, the tie lines' first. `span` holds the lowest and highest T [K].
 
-    The diagram is scanned at the temperatures `scanned`, each from its `own_lines`. `far_ends` are those
-    ends of the span that have no tie lines, each with the lines of the nearest isotherm. Pairs are kept
-    miscible at `pair_temperatures`, which begin with both.
+    The constraints hold at the temperatures `levels`. The first `isotherms` of them have tie lines. The next
+    are the ends of the span that have none. Each of both kinds is scanned from the `nearest_lines`.
 
     No measurement shows that an `unproven` pair splits.
     """
@@ -33,17 +62,34 @@ class Requirements:
         self.system, self.lines, self.n = system, lines, len(system.components)
         self.feeds = list(dict.fromkeys([lines.feeds, *feeds])) if lines else []
         self.T = np.concatenate([np.zeros(0), *(own.T for own in self.feeds)])
-        self.z = np.hstack([np.zeros((self.n, 0)), *(own.z for own in self.feeds)])
-        self.u = np.hstack([np.zeros((self.n, 0)), *(own.u for own in self.feeds)])
+        self.z = np.vstack([np.zeros((0, self.n)), *(own.z.T for own in self.feeds)])
+        self.u = np.vstack([np.zeros((0, self.n)), *(own.u.T for own in self.feeds)])
         self.pairs = list(combinations(range(self.n), 2))
         self.unproven = np.array([pair not in shown for pair in self.pairs])
-        chosen = spread_isotherms(lines.T if lines else (), tol.SCANNED_ISOTHERMS)
-        groups, self.scanned = list(chosen.values()), np.array(list(chosen))
-        self.own_lines = [np.isin(lines.T, group) for group in groups if lines]
-        covered = (groups[0][0], groups[-1][-1]) if groups else span
-        sides = [side for side in (0, -1) if span[side] != covered[side]]
-        self.far_ends = [(span[side], self.own_lines[side]) for side in sides]
-        # Beyond the tie lines, a pair is watched at the ends of the span and half way there.
-        beyond = [span[side] for side in sides] + [(span[side] + covered[side]) / 2 for side in sides]
-        everywhere = np.unique(np.linspace(span[0], span[1], 2 + tol.MOST_BETWEEN))
-        self.pair_temperatures = np.concatenate([self.scanned, beyond]) if groups else everywhere
+        self.declared = np.array([pair in system.miscible_pairs for pair in self.pairs])
+        self.levels, self.isotherms = np.unique(np.linspace(span[0], span[-1], 2 + tol.MOST_BETWEEN)), 0
+        if lines:
+            chosen = spread_isotherms(lines.T, tol.SCANNED_ISOTHERMS)
+            groups, covered = list(chosen.values()), (lines.T.min(), lines.T.max())
+            sides = [side for side in (0, -1) if span[side] != covered[side]]
+            half_way = [(span[side] + covered[side]) / 2 for side in sides]
+            self.levels, self.isotherms = np.r_[list(chosen), np.take(span, sides), half_way], len(chosen)
+            self.nearest_lines = [
+                np.isin(lines.T, groups[k]).nonzero()[0] for k in [*range(len(chosen)), *sides]
+            ]
+
+    def cold_start(self, theta: Array) -> WarmStart:
+        """For each of these candidates: the data sets' own lines, as measured."""
+        one = WarmStart(
+            T=self.T[None],
+            z=self.z[None],
+            u=self.u[None],
+            u_jacobian=np.zeros((1, *self.u.shape, theta.shape[1])),
+            stability=np.zeros((1, len(self.T))),
+            chords=np.zeros((1, len(self.levels), 0, self.n, 2)),
+            watched=np.zeros((1, len(self.levels), 0), bool),
+            miscible=self.declared[None],
+            # Per segment, even a stable polymer solution has only this share of an ideal mixture's curvature.
+            caution=1 / segment_numbers(self.system.components).max(keepdims=True),
+        )
+        return one.take(np.zeros(len(theta), int))

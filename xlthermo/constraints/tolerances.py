@@ -17,21 +17,16 @@ class Resolution:
     flash_tolerance: float  # the last Newton step in ln K; the error left is about its square
     flash_steps: int  # from a warm start. A step that needs more went too far, and is not worth waiting for.
     trial_divisions: dict[int, int]  # of the lattice of trial phases
-    trial_steps: int  # Newton steps from the best of those
     pace: float  # of the continuation of tie lines, in √x
     paces: int
     pace_steps: int  # Newton steps for each
     feed_divisions: dict[int, int]  # of the lattice of feeds, for four components or more
     feed_rounds: int
     zooms: tuple[float, ...]  # the distances at which a weaker neighbour of a weak tie line is looked for
-    flanks: tuple[float, ...]  # the distances of further lines that are kept on both sides of the weakest
-    far_ends: bool  # whether to scan also at the other data's highest and lowest T
 
 
-COARSE = Resolution(2e-2, 4, {2: 50, 3: 18, 4: 10}, 2, 0.13, 9, 5, {4: 5}, 2, (), (), False)
-FINE = Resolution(
-    3e-3, 7, {2: 120, 3: 34, 4: 16}, 2, 0.06, 26, 8, {4: 9}, 3, (0.025, 0.011, 0.005), (0.006, 0.02), True
-)
+COARSE = Resolution(2e-2, 4, {2: 50, 3: 18, 4: 10}, 0.13, 9, 5, {4: 5}, 2, ())
+FINE = Resolution(3e-3, 7, {2: 120, 3: 34, 4: 16}, 0.06, 26, 8, {4: 9}, 3, (0.025, 0.012, 0.008))
 COLD_FLASH_STEPS = 8  # from the measured ends, which may lie far from the model's
 FINAL_FLASH_ROUNDS = 6  # of such steps, for the statistics: a trace can lie many powers of ten from its guess
 SCAN_TOLERANCE = 8e-2  # a scanned line is only a start for the next flash
@@ -51,10 +46,10 @@ CHORD_SHARE = 0.6  # that curvature is averaged over this part of the measured t
 # Trial phases
 ROUNDING = 1e-6  # RT; keeps the ends of a tie line themselves from looking like a third liquid
 SINGLE_ROUNDING = 1e-5  # the same, for the lattice in single precision
+TRIAL_STEPS = 2  # of Newton's method, from the best point of the lattice
 WORTH_REFINING = 0.12  # a larger distance cannot reach 0 between lattice points
 ENRICHMENT = 0.35  # the share of one component that is added to a line's midpoint, to start a trial there
 VALLEY_OFFSETS = np.array([-0.35, -0.2, -0.08, 0.08, 0.2, 0.35])  # in ln x; too close for the lattice to see
-VALLEY_DAMPING = 1.15  # settles a trial phase into the valley without sliding back along it
 
 # Convexity
 DIPS = 2  # a pair held at the brink of splitting is often there at two compositions
@@ -64,16 +59,14 @@ HALF_CHORD = np.array([-0.01, 0.01])  # in ln x; short enough for the mean curva
 NEARLY_IDEAL = 0.9  # a pair whose least curvature is above this is far from splitting
 SHALLOW = 0.6  # a dip that stays above this cannot open a gap before the next scan
 WATCHED_DIPS = {n: max(comb(n, 2) - 3, 3) for n in range(2, 10)}  # nearly one for each pair of many
-CANDIDATE_DIPS = 2  # for each watched one; most are inside the measured region, and are dropped
+CANDIDATE_DIPS = 3  # for each watched one; most are inside the measured region, and are dropped
 DIP_DIVISIONS = {2: 60, 3: 20, 4: 10}
 DIP_SEARCH = (0.03, 0.015, 0.007)  # the shrinking steps in √x of the search for a dip's floor
 
 # The scan of the diagram
 SCANNED_ISOTHERMS = 4  # parameters change smoothly with T, so the verdict's others rarely differ
 FEED_CROWDING = 1.7
-SAME_FAMILY = 0.5  # a flash whose ends move further than this, in √x, has found another region
 BRIDGE = np.array([0.25, 0.5, 0.75])  # the shares of the way from one line to another at which G^M must bulge
-BETWEEN_LINES, ON_LINE = 0.25, 0.03  # how far aside a point may lie, as a share of the nearest or any line
 
 # The verdict
 UNSTABLE = -1e-6  # RT; a tenth of the tangent-plane distance that the definition of consistency allows

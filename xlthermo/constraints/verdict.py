@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from functools import cached_property
-from itertools import pairwise
+from itertools import islice, pairwise
 
 import numpy as np
 
@@ -22,9 +22,9 @@ from xlthermo.models.activity import ActivityModel, ParameterSet
 from xlthermo.models.activity.segments import in_segments, segment_masses
 
 
-def _listed(numbers: Sequence[int]) -> str:
-    *others, last = map(str, dict.fromkeys(numbers))
-    return f"tie lines {', '.join(others)} and {last}" if others else f"tie line {last}"
+def line_numbers(system: System, left_out: bool = False) -> np.ndarray:
+    """Those by which the user knows the tie lines in use, or the others."""
+    return np.flatnonzero([line.left_out == left_out for line in system.tie_lines]) + 1
 
 
 class Verdict:
@@ -48,11 +48,10 @@ class Verdict:
         self.measured = any(own.count for own in data_sets)
         self.clouds = next((own for own in data_sets if isinstance(own, CloudPoints)), None)
         self.shown_by_boiling = [
-            pair for own in data_sets if isinstance(own, BubblePoints) for pair in own.plateaus
+            p for own in data_sets if isinstance(own, BubblePoints) for p in own.plateaus
         ]
-        self.lines = None
-        if used := system.used_tie_lines:
-            self.lines = TieLines(MeasuredTieLines.of(system, used)).table(parameters)
+        used = system.used_tie_lines
+        self.lines = TieLines(MeasuredTieLines.of(system, used)).table(parameters) if used else None
         self._unsaid = self._faults()
 
     @cached_property
@@ -77,7 +76,7 @@ class Verdict:
     @cached_property
     def split_pairs(self) -> tuple[Pair, ...]:
         """At the temperatures of the tie lines; without any, at all."""
-        levels = self.system.temperatures or [T for T, _ in self._levels()]
+        levels = self.system.temperatures or [T for T, _ in self._levels]
         return tuple(sorted({pair for T in levels for pair in split_pairs(self._liquid(T))}))
 
     def _liquid(self, T: float) -> ActivityModel:
@@ -90,53 +89,45 @@ class Verdict:
         model = self.parameters.model
         if fault := self.parameters.at(np.array(self.temperatures)).fault():
             yield fault
-            return
-        if not model.can_split:
-            if self.lines or self.system.cloud_points:
-                yield (
-                    f"{model.name}'s equation cannot give two liquids, "
-                    "whatever its parameters. TK-Wilson can."
-                )
-            return
-        if self.lines:
-            yield from self._line_faults(self.lines)
-        elif self.clouds and not self._seen[0].size:
-            yield "The model gives no second liquid near any cloud point."
-        named, levels = set(), self._levels()
-        try:
-            for T, fine in levels:
-                for kind, words in self._diagram_faults(T, fine and self.fine):
-                    if kind not in named:
-                        named.add(kind)
-                        fault, stop, remedy = words.partition(". If ")
-                        yield f"{fault}{f', at {T:.5g} K' if len(levels) > 1 else ''}{stop}{remedy}."
-        except NotConverged as error:
-            yield f"The phase diagram could not be checked. {error}"
+        elif model.can_split:
+            if self.lines:
+                yield from self._line_faults(self.lines)
+            elif self.clouds and not self._seen[0].size:
+                yield "The model gives no second liquid near any cloud point."
+            first: dict[object, str] = {}  # of each kind
+            try:
+                for T, fine in self._levels:
+                    faults = self._diagram_faults(T, fine and self.fine)
+                    yield from (first.setdefault(kind, words) for kind, words in faults if kind not in first)
+            except NotConverged as error:
+                yield f"The phase diagram could not be checked. {error}"
+        elif self.lines or self.system.cloud_points:
+            yield f"{model.name}'s equation cannot give two liquids, whatever its parameters. TK-Wilson can."
 
     def _line_faults(self, lines: CalculatedTieLines) -> Iterator[str]:
         measured = lines.lines
-        numbers = np.array([k for k, line in enumerate(self.system.tie_lines, 1) if not line.left_out])[
-            measured.row
-        ]
+
+        def listed(chosen: np.ndarray | list[int]) -> str:
+            *others, last = map(str, np.unique(line_numbers(self.system)[measured.row][chosen]))
+            return f"tie lines {', '.join(others)} and {last}" if others else f"tie line {last}"
+
         if not lines.split.all():
-            yield f"The model gives one liquid at the midpoint of {_listed(numbers[~lines.split].tolist())}."
+            yield f"The model gives one liquid at the midpoint of {listed(~lines.split)}."
         for sides, liquids in zip(measured.triangles, lines.triangles, strict=True):
             if liquids.shape[1] != 3:
-                yield (
-                    "The model gives no three liquids inside the triangle of "
-                    f"{_listed(numbers[list(sides)].tolist())}."
-                )
-        distance, rival = np.zeros(len(numbers)), np.zeros_like(lines.x[:, 0])
+                yield f"The model gives no three liquids inside the triangle of {listed(list(sides))}."
+        distance, rival = np.zeros(len(measured.T)), np.zeros_like(lines.x[:, 0])
         for T in np.unique(measured.T[lines.split]):
             here = lines.split & (measured.T == T)
             distance[here], rival[:, here] = tangent_plane_minimum(self._liquid(T), lines.x[:, 0, here])
         if (unstable := ~(distance >= tol.UNSTABLE)).any():
             worst = distance.argmin()
             yield (
-                f"The calculated {_listed(numbers[unstable].tolist())} would not form: a liquid at "
+                f"The calculated {listed(unstable)} would not form: a liquid at "
                 f"{self._place(rival[:, worst])} lies {-distance[worst]:.2g} RT below the tangent plane."
             )
 
+    @cached_property
     def _levels(self) -> list[tuple[float, bool]]:
         """Each T to check, and whether finely: those of the tie lines, the span's ends, and between."""
         span = [min(self.temperatures), max(self.temperatures)]
@@ -164,52 +155,39 @@ class Verdict:
 
     def _feeds(self, liquid: ActivityModel, T: float) -> Array:
         """Mixtures that mark the regions that were seen: on this isotherm, or else on its neighbours."""
-        seen, z = self._seen
-        boiling = [unstable_mixtures(liquid, pair)[:, :1] for pair in self.shown_by_boiling]
-        if not seen.size or T in self.system.temperatures:
-            return np.hstack([z[:, seen == T], *boiling])
+        (seen, z), pairs = self._seen, list(self.shown_by_boiling)
+        if seen.size and T not in self.system.temperatures:
+            # A region may shrink away from those feeds, but still holds the least stable mixture of its pair.
+            nearest = self._liquid(float(seen[np.abs(seen - T).argmin()]))
+            pairs += split_pairs(nearest) if liquid.n > 2 else [(0, 1)]
         below, above = seen[seen <= T].max(initial=-np.inf), seen[seen >= T].min(initial=np.inf)
-        feeds = [z[:, (seen == below) | (seen == above)], *boiling]
-        # A region may shrink away from those feeds, but still holds the least stable mixture of its pair.
-        for pair in split_pairs(self._liquid(float(seen[np.abs(seen - T).argmin()]))) or self._lone_pair:
-            feeds.append(unstable_mixtures(liquid, pair)[:, :1])
-        return np.hstack(feeds)
+        in_gaps = (unstable_mixtures(liquid, pair)[:, :1] for pair in pairs)
+        return np.hstack([z[:, (seen == below) | (seen == above)], *in_gaps])
 
-    @property
-    def _lone_pair(self) -> list[Pair]:
-        return [(0, 1)] if len(self.masses) == 2 else []
-
-    def _diagram_faults(self, T: float, fine: bool) -> Iterator[tuple[str, str]]:
+    def _diagram_faults(self, T: float, fine: bool) -> Iterator[tuple[object, str]]:
         """(the kind of fault, its words)."""
-        system, liquid = self.system, self._liquid(T)
+        system, liquid, at = self.system, self._liquid(T), f", at {T:.5g} K" if len(self._levels) > 1 else ""
         for pair in system.miscible_pairs:
             if unstable_mixtures(liquid, pair).size:
                 yield (
-                    str(pair),
-                    f"The model splits the pair {system.pair_name(pair)}, which is declared miscible",
+                    pair,
+                    f"The model splits the pair {system.pair_name(pair)}, which is declared miscible{at}.",
                 )
         if self.measured and not self.lines and not self.clouds:  # no gap is too narrow to count here
             for pair in sorted(set(split_pairs(liquid)) - {*self.shown_by_boiling, *system.miscible_pairs}):
-                yield (
-                    str(pair),
-                    (
-                        f"The model splits the pair {system.pair_name(pair)}, which no measurement shows. "
-                        "If it does split, type a tie line or cloud point of it; if not, declare it miscible"
-                    ),
+                words = f"The model splits the pair {system.pair_name(pair)}, which no measurement shows{at}."
+                remedy = (
+                    "If it does split, type a tie line or cloud point of it; if not, declare it miscible."
                 )
+                yield pair, f"{words} {remedy}"
                 return
         diagram = survey(liquid, fine)
         if self.clouds and not self.lines and liquid.n == 2 and len(binary_gaps(liquid, (0, 1))) > 1:
-            yield "gaps", "The model has two separate gaps, with one clear liquid between them"
-        if not system.allows_three_liquids:
-            if (feed := diagram.three_liquids()) is not None:
-                yield "three", f"Three liquids coexist around {self._place(feed)}"
-            elif (feed := diagram.nearly_three_liquids()) is not None:
-                yield "three", f"Three liquids all but coexist around {self._place(feed)}"
+            yield "gaps", f"The model has two separate gaps, with one clear liquid between them{at}."
+        for feed, sure in islice(diagram.three_liquids(), 0 if system.allows_three_liquids else 1):
+            verb = "coexist" if sure else "all but coexist"
+            yield "three", f"Three liquids {verb} around {self._place(feed)}{at}."
         if (self.lines or self.measured) and (strays := diagram.unvisited_regions(self._feeds(liquid, T))):
-            apart = (
-                "apart from all measured tie lines"
-                if self.lines
-                else "where no tie line or cloud point shows it"
-            )
-            yield "stray", f"The model splits around {self._place(strays[0])}, {apart}"
+            unseen = "where no tie line or cloud point shows it"
+            apart = "apart from all measured tie lines" if self.lines else unseen
+            yield "stray", f"The model splits around {self._place(strays[0])}, {apart}{at}."

@@ -8,7 +8,6 @@ from pkgutil import resolve_name
 from xlthermo.datasets.liquid_solubilities import LiquidSolubility
 from xlthermo.domain import Fit, Job, Kind, Objection, XlthermoError, suggest
 from xlthermo.domain.findings import findings
-from xlthermo.domain.options import read_options
 from xlthermo.fitting.method import Method
 from xlthermo.models.activity import MODELS
 from xlthermo.models.correlations import CORRELATIONS
@@ -27,6 +26,8 @@ MODEL_KINDS: dict[str, Kind] = {
     name: "solubility" if path.startswith("solid") else "lle" for name, path in _METHODS.items()
 }
 DEFAULT_MODELS = ("NRTL", "UNIQUAC", "PRSV", "SRK", *(name for name in CORRELATIONS if name != "Polynomial"))
+# A kind of measurement with an objective of its own, which is its default where there are no tie lines.
+_OWN_METHODS = {LiquidSolubility: ("aapd", "solid.activity:ActivityMethod")}
 
 
 def method(model: str) -> Method:
@@ -34,11 +35,12 @@ def method(model: str) -> Method:
 
 
 def _path(job: Job) -> str:
-    """An activity model fits a solid's solubilities by their AAPD, unless they are to join other data."""
     path = _CORRELATION if job.equation else _METHODS[job.model]
-    by_aapd = job.objective == "aapd" or not (job.objective or job.system.tie_lines)
-    solid = path == _LIQUID and by_aapd and job.system.rows(LiquidSolubility)
-    return "solid.activity:ActivityMethod" if solid else path
+    for record, (objective, own) in _OWN_METHODS.items():
+        asked = job.objective == objective or not (job.objective or job.system.tie_lines)
+        if path == _LIQUID and asked and job.system.rows(record):
+            return own
+    return path
 
 
 def method_for(job: Job) -> Method:
@@ -49,20 +51,17 @@ def vet(job: Job) -> list[Objection]:
     """All that speaks against a job. It can run if none is an error."""
     if job.model not in _METHODS and not job.equation:
         return [Objection(job, "model", f'There is no model "{job.model}". {suggest(job.model, _METHODS)}')]
-    fitter = method_for(job)
-    objections = []
+    fitter, objections = method_for(job), []
     if job.objective and job.objective not in fitter.objectives:
-        remedy = suggest(job.objective, fitter.objectives)
-        objections.append(
-            Objection(job, "objective", f'{job.model} has no objective "{job.objective}". {remedy}')
-        )
+        cause = f'{job.model} has no objective "{job.objective}".'
+        objections.append(Objection(job, "objective", f"{cause} {suggest(job.objective, fitter.objectives)}"))
         job = replace(job, objective="")
     if job.optimizer not in OPTIMIZER_NAMES:
         remedy = suggest(job.optimizer, OPTIMIZER_NAMES)
         objections.append(Objection(job, "optimizer", f'There is no optimizer "{job.optimizer}". {remedy}'))
         job = replace(job, optimizer="auto", options={})
     try:
-        read_options(job.options, fitter.options(job))
+        fitter.settings(job)
     except XlthermoError as error:
         objections.append(Objection(job, "options", str(error)))
         job = replace(job, options={})
@@ -79,11 +78,11 @@ def group_jobs(jobs: Sequence[Job]) -> list[tuple[Job, ...]]:
 
 
 def failed(job: Job, reason: str) -> Fit:
-    objective = method_for(job).objective(job)
+    kind: Kind = "solubility" if _path(job).startswith("solid") else "lle"
     return Fit(
         job=job,
-        kind="solubility" if _path(job).startswith("solid") else "lle",
-        objective=objective,
+        kind=kind,
+        objective=method_for(job).objective(job),
         status="failed",
         findings=findings("error", "failed", [reason]),
     )

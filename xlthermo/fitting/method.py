@@ -2,8 +2,10 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Hashable, Sequence
+from typing import Any
 
 from xlthermo.domain import Fit, Job, Objection, Option
+from xlthermo.domain.options import read_options
 
 
 class Method(ABC):
@@ -20,6 +22,9 @@ class Method(ABC):
     @abstractmethod
     def options(self, job: Job) -> tuple[Option, ...]:
         """The options that this job may set, its optimizer's among them."""
+
+    def settings(self, job: Job) -> dict[str, Any]:
+        return read_options(job.options, self.options(job))
 
     @abstractmethod
     def vet(self, job: Job) -> list[Objection]:

@@ -4,18 +4,94 @@ It lowers the objective plus a penalty on the constraints' violation. Each step 
 of that, in which a constraint counts as soon as the step would cross it, so a fit can follow a boundary.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from typing import Any, Generic, Self, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
 from xlthermo.domain.composition import Array
 from xlthermo.regression import tolerances as tol
-from xlthermo.regression.candidates import Candidates, State, total_violation
 from xlthermo.regression.parameters import Parameters
+from xlthermo.regression.residuals import Loss, Residuals
 
 _NEARLY_MET = 5 * tol.SMOOTH_VIOLATION  # a candidate that violates more gets no slack
+
+
+@dataclass(frozen=True)
+class Batch:
+    """Its fields are arrays whose first axis is the candidate, or tuples of further batches."""
+
+    def _each(self, change: Callable[..., Any], *others: Self) -> Self:
+        def changed(*values: Any) -> Any:
+            if type(values[0]) is not tuple:
+                return change(*values)
+            return tuple(first._each(change, *rest) for first, *rest in zip(*values, strict=True))
+
+        return type(self)(*map(changed, *(vars(batch).values() for batch in (self, *others))))
+
+    def take(self, chosen: NDArray[np.intp]) -> Self:
+        return self._each(lambda values: values.take(chosen, 0))
+
+    def put(self, positions: NDArray[np.intp], source: Self, chosen: NDArray[np.intp]) -> None:
+        self._each(lambda mine, theirs: mine.__setitem__(positions, theirs.take(chosen, 0)), source)
+
+    def join(self, others: Sequence[Self]) -> Self:
+        return self._each(lambda *values: np.concatenate(values), *others)
+
+    def stepped(self, step: Array) -> Self:
+        """As it is expected to be after a step [candidate, variable]."""
+        return self
+
+
+State = TypeVar("State", bound=Batch)
+
+
+@dataclass(frozen=True)
+class Candidates(Batch, Generic[State]):
+    """`gradient` and `curvature` are half those of the `objective`, by Gauss-Newton.
+
+    No constraint may be negative. `warm_starts` are what the model remembers from step to step.
+    """
+
+    theta: Array
+    objective: Array
+    gradient: Array
+    curvature: Array
+    constraints: Array
+    constraint_jacobian: Array
+    warm_starts: tuple[State, ...]
+
+    @classmethod
+    def of(
+        cls, theta: Array, loss: Loss, constraints: Residuals | None, warm_starts: Sequence[State]
+    ) -> Self:
+        residuals, jacobian = loss.residuals
+        values, slopes = constraints or (residuals[:, :0], jacobian[:, :0])
+        transposed = jacobian.transpose(0, 2, 1)
+        objective, gradient, curvature = loss.value, _apply(transposed, residuals), transposed @ jacobian
+        size = objective**2 + curvature.trace(0, 1, 2) + np.abs(values).sum(1) + np.abs(slopes).sum((1, 2))
+        if (broken := ~(size < tol.OVERFLOWED)).any():
+            objective[broken], gradient[broken], curvature[broken] = tol.WORST_OBJECTIVE, 0, 0
+            values[broken], slopes[broken] = -1, 0
+        return cls(theta, objective, gradient, curvature, values, slopes, tuple(warm_starts))
+
+    def __len__(self) -> int:
+        return len(self.theta)
+
+    @property
+    def violation(self) -> Array:
+        return _violation(self.constraints)
+
+    def penalised(self, penalty: float) -> Array:
+        return self.objective + penalty * self.violation
+
+
+def _violation(constraints: Array) -> Array:
+    short = np.maximum(-constraints, 0)
+    smooth = np.minimum(short, tol.SMOOTH_VIOLATION)
+    return (smooth * (short - smooth / 2)).sum(1) / tol.SMOOTH_VIOLATION
 
 
 @dataclass(frozen=True)
@@ -38,15 +114,11 @@ def _apply(matrices: Array, vectors: Array) -> Array:
 def _minimise_model(
     matrix: Array, gradient: Array, rows: Array, room: Array, weights: Array, active: NDArray[np.bool_]
 ) -> Array:
-    """Minimise ½ p·matrix·p + gradient·p + ½ Σ weights · min(room + rows·p, 0)², from a guessed active
-    set."""
+    """Minimise ½ p·matrix·p + gradient·p + ½ Σ weights · min(room + rows·p, 0)², from a guess at `active`."""
     # Stiff rows can swamp the damping, and the sum would then be singular by rounding.
     regular = 1 + 1e-13 * np.eye(gradient.shape[1])
-    weighted, gradient, room = (
-        rows.transpose(0, 2, 1) * weights[:, None],
-        gradient[..., None],
-        room[..., None],
-    )
+    weighted = rows.transpose(0, 2, 1) * weights[:, None]
+    gradient, room = gradient[..., None], room[..., None]
     steps, unsettled = np.empty_like(gradient), np.arange(len(gradient))
     for attempt in range(tol.ACTIVE_SET_ROUNDS):
         pull = weighted * active[:, None]
@@ -58,9 +130,8 @@ def _minimise_model(
         if not len(changed):
             break
         unsettled, active = unsettled[changed], crossed[changed]
-        matrix, gradient, rows, room, weighted = (
-            values.take(changed, 0) for values in (matrix, gradient, rows, room, weighted)
-        )
+        matrix, gradient, rows = matrix[changed], gradient[changed], rows[changed]
+        room, weighted = room[changed], weighted[changed]
     return steps[..., 0]
 
 
@@ -74,20 +145,19 @@ def _step(
     near = (now.constraints < tol.OUT_OF_REACH).any(0)
     values, slopes = now.constraints.compress(near, 1), now.constraint_jacobian.compress(near, 1)
     stiffness = penalty / (2 * np.maximum(-values, tol.SMOOTH_VIOLATION))
+    at_bound = (clear < 1e-9) & (inward * now.gradient > 0)
     step = _minimise_model(
         now.curvature + damping[:, None, None] * identity,
         now.gradient,
         rows=np.concatenate([slopes, inward[..., None] * identity], 1),
         room=np.concatenate([values, clear], 1),
         weights=np.concatenate([stiffness, np.full(clear.shape, tol.BOUND_STIFFNESS)], 1),
-        active=np.concatenate(
-            [values < tol.SMOOTH_VIOLATION, (clear < 1e-9) & (inward * now.gradient > 0)], 1
-        ),
+        active=np.concatenate([values < tol.SMOOTH_VIOLATION, at_bound], 1),
     )
     step = np.minimum(np.maximum(step, -below), above)
     step /= np.maximum(np.abs(step).max(1, keepdims=True) / tol.LONGEST_STEP, 1)
     change = (step * (2 * now.gradient + _apply(now.curvature, step))).sum(1)
-    relief = total_violation(values) - total_violation(values + _apply(slopes, step))
+    relief = _violation(values) - _violation(values + _apply(slopes, step))
     # The logarithm of a sum of squares cannot fall by its model below −1; another objective can.
     return step, penalty * relief - np.where(change > -1, np.log(np.maximum(1 + change, 1e-6)), change)
 
@@ -107,9 +177,7 @@ def minimise(
     for remaining in range(descent.steps - 1, -1, -1):
         correcting, own = expected[moving] > 0, damping[moving]
         now = states.take(moving + count * correcting)
-        step, promised = _step(
-            now, np.where(correcting, tol.CORRECTION_DAMPING * own, own), parameters, penalty
-        )
+        step, promised = _step(now, own * tol.CORRECTION_DAMPING**correcting, parameters, penalty)
         behind = (values[moving] - values.min()) * (now.violation < _NEARLY_MET)
         tolerance = descent.tolerance + descent.slack * behind
         # An evaluation costs far more than a step's promise, which is seldom exceeded.

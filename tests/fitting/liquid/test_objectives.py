@@ -1,3 +1,4 @@
+from functools import partial
 from itertools import product
 
 import numpy as np
@@ -6,6 +7,7 @@ from scipy.optimize import brentq
 
 from tests.fitting.liquid.made import fit
 from tests.known import DODECANE, PAPER_NRTL, held
+from xlthermo.constraints.tolerances import FINE
 from xlthermo.domain import Feed, Job
 from xlthermo.domain.composition import to_mole
 from xlthermo.fitting import method
@@ -30,11 +32,12 @@ def test_slopes_equal_differences(name):
     regression = LiquidRegression(coefficients, objective, settings)
     theta = np.array([1.5, 1.6, 6.8, 2.2, -1.1, 1.5, 3.3, 2.3, 3.3])
     theta = np.insert(theta, range(1, 7), 0.1) if objective.has_prior else theta
-    here = regression.unconstrained(theta[None])
-    more, less = (regression.unconstrained(theta + h * np.eye(len(theta))).objective for h in (1e-4, -1e-4))
+    unconstrained = partial(regression.evaluate, resolution=FINE, constrained=False)
+    here = unconstrained(theta[None])
+    more, less = (unconstrained(theta + h * np.eye(len(theta))).objective for h in (1e-4, -1e-4))
     assert 2 * here.gradient[0] == pytest.approx((more - less) / 2e-4, rel=2e-3, abs=2e-4)
-    assert np.argsort(regression.losses(theta + 0.01 * np.eye(len(theta)))[0]).tolist() == (
-        np.argsort(regression.unconstrained(theta + 0.01 * np.eye(len(theta))).objective).tolist()
+    assert np.argsort(regression.losses(theta + 0.01 * np.eye(len(theta)))).tolist() == (
+        np.argsort(unconstrained(theta + 0.01 * np.eye(len(theta))).objective).tolist()
     )
 
 

@@ -3,8 +3,9 @@
 from dataclasses import replace
 
 import numpy as np
+from more_itertools import partition
 
-from xlthermo.constraints.verdict import Verdict
+from xlthermo.constraints.verdict import line_numbers
 from xlthermo.datasets.measured_tie_lines import MeasuredTieLines
 from xlthermo.datasets.registry import kinds_of
 from xlthermo.datasets.table import DataTable
@@ -21,22 +22,10 @@ from xlthermo.fitting.liquid.prediction.feeds import flash_feeds
 from xlthermo.fitting.liquid.prediction.next_feed import next_feed
 from xlthermo.fitting.liquid.prediction.use import use, wider_span
 from xlthermo.fitting.liquid.results import LiquidFit
-from xlthermo.fitting.liquid.search.solve import Solution
+from xlthermo.fitting.liquid.search.solve import leave_one_out
 from xlthermo.fitting.liquid.statistics import Statistics
 from xlthermo.models.activity import ParameterSet
 from xlthermo.regression.statistics import aicc, describe
-
-
-def _numbers(system: System, left_out: bool) -> list[int]:
-    return [number for number, line in enumerate(system.tie_lines, 1) if line.left_out == left_out]
-
-
-def _left_out(verdict: Verdict) -> tuple[FittedLine, ...]:
-    system = verdict.system
-    if not (unused := [line for line in system.tie_lines if line.left_out]):
-        return ()
-    table = TieLines(MeasuredTieLines.of(system, unused)).table(verdict.parameters)
-    return table.numbered(_numbers(system, left_out=True))
 
 
 def _suspected(system: System) -> int | None:
@@ -52,65 +41,68 @@ def _calculable(system: System) -> tuple[System, list[str]]:
     """The system without the kinds of measurement that cannot be calculated, and why not."""
     notes = []
     for kind in kinds_of(system):
-        if errors := [
-            objection.message for objection in kind.objections(system) if objection.severity == "error"
-        ]:
-            system = replace(
-                system, measurements=tuple(r for r in system.measurements if type(r) is not kind.sheet.record)
-            )
+        if errors := [one.message for one in kind.objections(system) if one.severity == "error"]:
+            others = tuple(row for row in system.measurements if type(row) is not kind.sheet.record)
+            system = replace(system, measurements=others)
             notes.append(f"The rows of {kind.sheet.name} are not compared with this fit. {errors[0]}")
     return system, notes
 
 
 def _tables(system: System, values: ParameterSet) -> tuple[DataTable, ...]:
     """The rows of pairs and those of the whole mixture have tables of their own."""
-    of_pairs = tuple(row for row in system.measurements if getattr(row, "pair", None))
-    others = tuple(row for row in system.measurements if not getattr(row, "pair", None))
+    others, of_pairs = map(tuple, partition(lambda row: getattr(row, "pair", None), system.measurements))
     parts = replace(system, measurements=of_pairs), replace(system, measurements=others, cloud_points=())
-    return tuple(
-        filter(None, (kind.data_set(part).table(values) for part in parts for kind in kinds_of(part)))
-    )
+    tables = (kind.data_set(part).table(values) for part in parts for kind in kinds_of(part))
+    return tuple(filter(None, tables))
 
 
-def assemble(solution: Solution, statistics: Statistics, position: int) -> LiquidFit:
+def assemble(statistics: Statistics, position: int, cross_validate: bool) -> LiquidFit:
     """The fit of the job at this position."""
-    regression, found, coefficients = solution.regression, solution.found, solution.regression.coefficients
+    regression, found, coefficients = (
+        statistics.regression,
+        statistics.found,
+        statistics.regression.coefficients,
+    )
     job, verdict = coefficients.jobs[position], regression.verdict(position, found.best)
     system, lines, values, objective = job.system, verdict.lines, verdict.parameters, regression.objective
-    has_data = position in coefficients.fitted
-    free = len(coefficients.variables(position)) * has_data
-    parameters, correlations = describe(
-        coefficients.named(position), regression.parameters, found.best, statistics.covariance
-    )
+    has_data, can_split = position in regression.members, values.model.can_split
+    free = len(coefficients.variables(position)) if has_data else 0
+    named = coefficients.named(position)
+    parameters, correlations = describe(named, regression.parameters, found.best, statistics.covariance)
     odd = suspected = _suspected(system)
     if odd is None and free and verdict.consistent:
         odd = outlier(statistics, position)
-    fitted = lines.numbered(_numbers(system, left_out=False), odd) if lines else ()
+    fitted, left_out = (
+        lines.numbered(line_numbers(system).tolist(), odd) if lines else (),
+        tuple[FittedLine, ...](),
+    )
+    if unused := [line for line in system.tie_lines if line.left_out]:
+        predicted = TieLines(MeasuredTieLines.of(system, unused)).table(values)
+        left_out = predicted.numbered(line_numbers(system, left_out=True).tolist())
     calculable, omissions = _calculable(system)
-    tables = _tables(calculable, values)
-    evidence = statistics.evidence(position) if has_data else ()
-    chi2 = statistics.chi2(position, lines) if has_data else None
+    tables, predictor = _tables(calculable, values), statistics.predictor(position, verdict)
+    evidence, chi2 = (
+        (statistics.evidence(position), statistics.chi2(position, lines)) if has_data else ((), None)
+    )
     stated = has_data and statistics.stated(position)
-    found_none = has_data and solution.searched and values.model.can_split and lines and verdict.reasons
+    found_none = has_data and len(found.minima) and can_split and lines and verdict.reasons
     said = (
         *findings("error", "inconsistent", (*verdict.reasons, *([remarks.NONE_FOUND] if found_none else []))),
         *misfits.of_scatter(verdict, chi2 if free or stated else None, stated),
-        *misfits.of_tables(tables, only_data=not lines),
+        # A fit that misses the only data that its system has is of no use.
+        *findings("warning" if lines else "error", "misfit", (one for own in tables for one in own.misfits)),
         *(misfits.of_outliers(fitted) if suspected is None else ()),
         *misfits.of_dilute_ends(verdict, reference_temperature(job), objective.has_prior and bool(free)),
         *missing_curves(job),
-        *findings("note", "assumed", (*remarks.notes(job, verdict, regression), *omissions)),
+        *findings("note", "assumed", (*remarks.notes(regression, position, verdict), *omissions)),
     )
-    others = (regression.verdict(position, theta) for theta in found.rivals if has_data)
+    others = (regression.verdict(position, theta, fine=False) for theta in found.rivals if has_data)
     lowest = regression.verdict(position, found.best if found.unchecked is None else found.unchecked)
     # AICc compares plain least-squares fits of the same tie lines, and nothing else.
-    comparable = (
-        lines
-        and not objective.has_prior
-        and len(coefficients.jobs) == 1
-        and not regression.settings["cloud_weight"]
+    plain = (
+        len(coefficients.jobs) == 1 and not objective.has_prior and not regression.settings["cloud_weight"]
     )
-    predictor, rmsd = statistics.predictor(position, verdict), lines.rmsd if lines else None
+    no_third_liquid = verdict.consistent and not system.allows_three_liquids
     fit = LiquidFit(
         job=job,
         kind="lle",
@@ -120,14 +112,15 @@ def assemble(solution: Solution, statistics: Statistics, position: int) -> Liqui
         equation=values.equation,
         parameters=parameters,
         settings=dict(regression.settings),
-        history=solution.history,
+        history=found.history,
         chi2=chi2,
-        rmsd=rmsd,
+        rmsd=lines.rmsd if lines else None,
         lines=fitted,
-        left_out=_left_out(verdict),
+        left_out=left_out,
         free_parameters=free,
-        aicc=aicc(float(np.sum(lines.deviations**2)), lines.lines.count, free)
-        if lines and comparable
+        aicc=aicc(float(np.sum(lines.deviations**2)), lines.lines.count, free) if lines and plain else None,
+        leave_one_out=leave_one_out(regression, found.best, position)
+        if cross_validate and has_data
         else None,
         parameter_set=values,
         temperatures=system.temperatures or tuple(verdict.temperatures),
@@ -144,9 +137,7 @@ def assemble(solution: Solution, statistics: Statistics, position: int) -> Liqui
         tables=tables,
         evidence=evidence,
         predictor=predictor,
-        next_feed=next_feed(predictor, lines, verdict.consistent and not system.allows_three_liquids)
-        if lines and values.model.can_split
-        else None,
+        next_feed=next_feed(predictor, lines, no_third_liquid) if lines and can_split else None,
         pairs=pair_results(calculable, values),
         boiling=boiling(system, values, [one.pair for one in evidence if one.decided_by == "prior"]),
     )

@@ -5,14 +5,13 @@ from itertools import combinations
 
 import numpy as np
 
+from xlthermo.constraints.plausibility import LEAST_GAMMA, ordinary_pairs
 from xlthermo.constraints.verdict import Verdict
 from xlthermo.datasets.prior import expectation
-from xlthermo.datasets.table import DataTable
 from xlthermo.datasets.tie_lines import CalculatedTieLines, FittedLine
 from xlthermo.datasets.traces import TRACE, Traces
 from xlthermo.domain import Finding, System
-from xlthermo.domain.findings import embedded, findings
-from xlthermo.fitting.liquid.search.plausibility import LEAST_GAMMA, ordinary_pairs
+from xlthermo.domain.findings import embedded
 
 POOR_RMSD = 0.02  # NRTL and UNIQUAC fit nearly all published systems to half of this
 _TRACE_FACTOR = 5.0  # published traces scatter by a factor of two or three
@@ -41,12 +40,6 @@ def of_outliers(lines: Iterable[FittedLine]) -> Iterator[Finding]:
     for own in (own for own in lines if own.outlier):
         message = f"Tie line {own.number} does not agree with the others. Check it, or leave it out."
         yield Finding.at(own.line, "phases", "warning", message, "outlier")
-
-
-def of_tables(tables: Iterable[DataTable], only_data: bool) -> Iterator[Finding]:
-    """A fit that misses the `only_data` that its system has is of no use."""
-    for table in tables:
-        yield from findings("error" if only_data else "warning", "misfit", table.misfits)
 
 
 def of_scatter(verdict: Verdict, chi2: float | None, stated: bool) -> Iterator[Finding]:

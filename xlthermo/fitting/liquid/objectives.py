@@ -3,7 +3,7 @@
 A new objective is a subclass, and a line in OBJECTIVES.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any, ClassVar
 
@@ -30,28 +30,21 @@ DEVIANCE_SCALE = 20.0
 
 
 def cloud_points_beside_lines(system: System) -> tuple[CloudPoint, ...]:
-    near = (any(abs(p.T - T) <= SAME_TEMPERATURE for T in system.temperatures) for p in system.cloud_points)
-    return tuple(point for point, beside in zip(system.cloud_points, near, strict=True) if beside)
-
-
-def without_binodal(system: System) -> System:
-    """For a model that cannot split."""
-    solubilities = {point for point in system.rows(PublishedPoint) if point.kind == "mutual solubilities"}
-    kept = (row for row in system.measurements if row not in solubilities)
-    return replace(system, cloud_points=(), measurements=tuple(kept))
+    levels = np.array(system.temperatures)
+    return tuple(point for point in system.cloud_points if (abs(levels - point.T) <= SAME_TEMPERATURE).any())
 
 
 class Objective:
     """For one system: its `data_sets`, and the cheaper ones that stand in for them in the `first_stage`.
 
     The prior, where there is one, covers the `pairs` at T [K]. A model that cannot split is never flashed.
-    The measurements have `shown` that some pairs split.
+    The measurements have `shown` that some pairs split, and the tie lines hold `size` fractions.
     """
 
     name: ClassVar[str]
     meaning: ClassVar[str]
     options: ClassVar[tuple[Option, ...]] = ()
-    needs_flash: ClassVar[bool] = False
+    of_lines: ClassVar[Callable[[MeasuredTieLines, np.ndarray], LiquidDataSet]] = TieLines
     has_prior: ClassVar[bool] = False
     poor_value: ClassVar[float] = np.inf  # a `value` above this shows that the model is strained
 
@@ -60,30 +53,29 @@ class Objective:
     ) -> None:
         self.system, self.settings, self.T, self.pairs, self.can_split = system, settings, T, pairs, can_split
         self.lines = MeasuredTieLines.of(system, system.used_tie_lines) if system.used_tie_lines else None
-        self.shown = self.lines.split_pairs if self.lines else set()
+        self.shown, self.size = (
+            (self.lines.split_pairs, self.lines.measured.size) if self.lines else (set(), 0)
+        )
         self.expects_unseen_split = self.has_groups = False
-        self.data_sets: list[LiquidDataSet] = []
-        self.first_stage: list[LiquidDataSet] = []
-        self.choose()
+        self.data_sets, self.first_stage = self.choose()
 
     @classmethod
     def measured_temperatures(cls, system: System) -> list[float]:
         """T [K] of each row that counts."""
         return [line.T for line in system.used_tie_lines for _ in range(2 if line.third else 1)]
 
-    def choose(self) -> None:
-        assert self.lines is not None
-        weights = self.lines.weights(self.settings["uncertainties"])
-        self.data_sets, self.first_stage = (
-            self.of_tie_lines(self.lines, weights),
-            [LogActivities(self.lines, weights)],
-        )
-        if weight := self.settings["cloud_weight"]:
+    def choose(self) -> tuple[list[LiquidDataSet], list[LiquidDataSet]]:
+        lines, settings = self.lines, self.settings
+        assert lines is not None
+        weights = lines.weights(settings["uncertainties"])
+        data_sets = [type(self).of_lines(lines, weights), *self.penalties(lines)]
+        if weight := settings["cloud_weight"]:
             beside = replace(self.system, cloud_points=cloud_points_beside_lines(self.system))
-            self.data_sets.append(CloudPoints(beside, weight))
+            data_sets.append(CloudPoints(beside, weight))
+        return data_sets, [LogActivities(lines, weights)]
 
-    def of_tie_lines(self, lines: MeasuredTieLines, weights: np.ndarray) -> list[LiquidDataSet]:
-        return [TieLines(lines, weights)]
+    def penalties(self, lines: MeasuredTieLines) -> list[LiquidDataSet]:
+        return []
 
     @staticmethod
     def loss(data_sets: Sequence[LiquidDataSet], models: LiquidModels) -> Loss:
@@ -95,43 +87,37 @@ class Objective:
         squares = total.value + _PERFECT
         return Loss(np.log(squares), total.residuals.times(squares[:, None] ** -0.5))
 
-    def value(self, loss: float, share: float = 1.0) -> float:
-        """The figure to report, where this system has that `share` of the measured fractions."""
+    @staticmethod
+    def value(loss: float, size: int) -> float:
+        """The figure to report."""
         return loss
 
 
 class Composition(Objective):
     name = "composition"
     meaning = "weighted RMSD of the flashed midpoints"
-    needs_flash = True
     poor_value = 0.01  # reached by few published ternaries, most of them with a salt
 
-    def value(self, loss: float, share: float = 1.0) -> float:
-        assert self.lines is not None
-        return float(np.sqrt(loss * share / self.lines.measured.size))
+    @staticmethod
+    def value(loss: float, size: int) -> float:
+        return float(np.sqrt(loss / size))
 
 
 class Activity(Objective):
     name = "activity"
     meaning = "Σ (activity in I − activity in II)², at the measured compositions"
-
-    def of_tie_lines(self, lines: MeasuredTieLines, weights: np.ndarray) -> list[LiquidDataSet]:
-        return [Activities(lines, weights)]
+    of_lines = Activities
 
 
 class KValue(Composition):
     name = "k-value"
     meaning = "RMSD of a one-step flash with K = γI/γII at the measured compositions; not an equilibrium"
-    needs_flash = False
-
-    def of_tie_lines(self, lines: MeasuredTieLines, weights: np.ndarray) -> list[LiquidDataSet]:
-        return [KValues(lines, weights)]
+    of_lines = KValues
 
 
 class Sorensen(Objective):
     name = "sorensen"
     meaning = "Σ deviations² + penalty × Σ coefficients² + dilution_weight × ln²(D∞ calculated / D∞ measured)"
-    needs_flash = True
     options = (
         Option("penalty", 1e-6, "The cost of each squared interaction coefficient, such as τ².", 0, 1),
         Option(
@@ -140,10 +126,9 @@ class Sorensen(Objective):
         Option("distribution", 0.0, "That distribution, II over I; 0 extrapolates the tie lines.", 0, 1e9),
     )
 
-    def of_tie_lines(self, lines: MeasuredTieLines, weights: np.ndarray) -> list[LiquidDataSet]:
+    def penalties(self, lines: MeasuredTieLines) -> list[LiquidDataSet]:
         dilute = DiluteDistribution.of(lines, self.settings["dilution_weight"], self.settings["distribution"])
-        penalty = CoefficientPenalty(lines.T, self.settings["penalty"])
-        return [TieLines(lines, weights), penalty, *filter(None, [dilute])]
+        return [CoefficientPenalty(lines.T, self.settings["penalty"]), *filter(None, [dilute])]
 
 
 class Likelihood(Objective):
@@ -158,31 +143,30 @@ class Likelihood(Objective):
         own = [row.T for row in rows if not isinstance(row, PublishedPoint)]
         return super().measured_temperatures(system) + own or [row.T for row in rows]
 
-    def choose(self) -> None:
-        system, lines = self.system, self.lines
-        fitted = system if self.can_split else without_binodal(system)
+    def choose(self) -> tuple[list[LiquidDataSet], list[LiquidDataSet]]:
+        system = fitted = self.system
+        if not self.can_split:  # such a model has no binodal
+            gaps = {point for point in system.rows(PublishedPoint) if point.kind == "mutual solubilities"}
+            kept = tuple(row for row in system.measurements if row not in gaps)
+            fitted = replace(system, cloud_points=(), measurements=kept)
         others: list[LiquidDataSet] = [kind.data_set(fitted) for kind in kinds_of(fitted)]
         others = [own for own in others if own.count or isinstance(own, Literature)]
         self.shown |= {pair for own in others if isinstance(own, BubblePoints) for pair in own.plateaus}
         if system.cloud_points and len(system.components) == 2:
             self.shown.add((0, 1))
-        prior = Prior(system, self.T, self.pairs, self.shown) if self.pairs else None
-        self.has_groups = not prior or all(own.groups for own in prior.expected)
-        expected = prior.clearly_splitting if prior else set()
-        self.expects_unseen_split = (
-            bool(expected - {*self.shown, *system.miscible_pairs}) and not system.cloud_points
-        )
-        self.data_sets = self.first_stage = [*others, *filter(None, [prior])]
-        if lines is None:
-            return
+        priors = [Prior(system, self.T, self.pairs, self.shown)] if self.pairs else []
+        self.has_groups = all(own.groups for prior in priors for own in prior.expected)
+        unseen = (prior.clearly_splitting - {*self.shown, *system.miscible_pairs} for prior in priors)
+        self.expects_unseen_split = any(unseen) and not system.cloud_points
+        if (lines := self.lines) is None:
+            return [*others, *priors], [*others, *priors]
         weights = np.sqrt(lines.weight) / lines.uncertainty
-        cheap = [own for own in others if not isinstance(own, CloudPoints | Literature)]
+        cheap: list[LiquidDataSet] = [LogActivities(lines, weights, 0.5 / RELATIVE_UNCERTAINTY)]
+        cheap += [own for own in others if not isinstance(own, CloudPoints | Literature)]
         cheap += [part for own in others if isinstance(own, Literature) for part in own.for_first_stage()]
-        cheap += [prior.tempered()] if prior else []
-        self.first_stage = [LogActivities(lines, weights, 0.5 / RELATIVE_UNCERTAINTY), *cheap]
         traces = [own for own in [Traces(lines)] if own.level.size]
         flashed = [TieLines(lines, weights), *traces] if self.can_split else [KValues(lines, weights)]
-        self.data_sets = [*flashed, *self.data_sets]
+        return [*flashed, *others, *priors], [*cheap, *(prior.tempered() for prior in priors)]
 
     @staticmethod
     def loss(data_sets: Sequence[LiquidDataSet], models: LiquidModels) -> Loss:
@@ -194,6 +178,4 @@ class Likelihood(Objective):
 
 
 # The first is the default.
-OBJECTIVES = {
-    objective.name: objective for objective in (Likelihood, Composition, Activity, KValue, Sorensen)
-}
+OBJECTIVES = {own.name: own for own in (Likelihood, Composition, Activity, KValue, Sorensen)}

@@ -8,11 +8,12 @@ The numbers here were chosen on published systems with a planted error: see docs
 import numpy as np
 
 from xlthermo.analysis.outliers import FEWEST_TO_NAME_ONE, ln_odds
+from xlthermo.constraints.stability import FlashedLines
 from xlthermo.constraints.tolerances import FINE
-from xlthermo.constraints.warm_start import WarmStart, flash_lines
 from xlthermo.datasets.measured_tie_lines import MeasuredTieLines
 from xlthermo.datasets.tie_lines import TieLines
 from xlthermo.domain.composition import Array
+from xlthermo.domain.sampling import at_even_steps
 from xlthermo.domain.temperature import isotherms
 from xlthermo.fitting.liquid.statistics import Statistics
 
@@ -20,6 +21,7 @@ _FEWEST = 4
 _TRACE = 0.03  # the scatter of a fraction w grows as √(w (1 − w) + this), and as its line shortens
 _TYPICAL_SIZE = 0.23  # that sum, for the fraction whose scatter counts as 1
 _SMOOTH, _SMOOTH_REACH = 3.0, 0.3  # the misfit's variance over the scatter's; its reach along the series
+_LANDMARKS = 24  # lines; many more than fit side by side within that reach
 _RIDGE = 3.0  # a variable moves by about 0.6 when a line is left out
 _USUAL_SCATTER, _USUAL_DOF = 0.008, 3.0  # counts as if observed, so that a slight error is never named
 _DATA_ALONE = 0.7  # the weight of what the series says without a model
@@ -27,28 +29,41 @@ _USUAL_LN_ODDS = -2.0  # stands for that where it says nothing
 _THRESHOLD = 2.5  # about 3 in 100 published systems reach it, and some of those hold a real mistake
 
 
+def _smooth_curves(measured: Array) -> Array:
+    """Curves [line, k] whose products give the misfit's covariance between the lines measured[line, :].
+
+    Nyström's method takes them from a few of the lines, so the work grows only linearly.
+    """
+    roots, landmarks = np.sqrt(measured), at_even_steps(range(len(measured)), _LANDMARKS)
+    apart = np.maximum(
+        4 - 2 * roots @ roots[landmarks].T, 0
+    )  # squared; two liquids' roots have a length of √2
+    covariance = _SMOOTH * np.exp(-apart / (2 * _SMOOTH_REACH**2 * apart.max() + 1e-18))
+    sizes, directions = np.linalg.eigh(covariance[landmarks])
+    return covariance @ directions / np.sqrt(np.maximum(sizes, 1e-9))
+
+
 def _variance_ratios(lines: MeasuredTieLines, residuals: Array, jacobian: Array, others: Array) -> Array:
     """Fisher's F for leaving out each line. `others` is the information that other data sets give."""
-    n, _, count = lines.measured.shape
+    (n, _, count), free = lines.measured.shape, len(others)
     measured = lines.measured.transpose(2, 0, 1).reshape(count, -1)
     both = np.array([measured, (measured + residuals.reshape(count, -1)).clip(0, 1)])
     length = np.linalg.norm(lines.measured[:, 0] - lines.measured[:, 1], axis=0)
-    sizes = ((both * (1 - both)).mean(0) + _TRACE) / _TYPICAL_SIZE * (length.max() / length)[:, None]
-    residuals, jacobian = residuals / np.sqrt(sizes).ravel(), jacobian / np.sqrt(sizes).reshape(-1, 1)
-    roots = np.sqrt(measured)
-    apart = np.sqrt(np.maximum(4 - 2 * roots @ roots.T, 0))  # the roots of two liquids have a length of √2
-    smooth = _SMOOTH * np.exp(-((apart / (_SMOOTH_REACH * apart.max() + 1e-9)) ** 2) / 2)
-    variance = max(residuals @ residuals / lines.count, _USUAL_SCATTER**2 / 1e4)
-    # By Woodbury's identity, the residuals' precision is that without the model, less a part of low rank.
-    plain = np.linalg.inv(np.eye(count) + smooth)
-    spread = np.tensordot(plain, jacobian.reshape(count, 2 * n, -1), 1)
-    by_lines = jacobian.T @ spread.reshape(jacobian.shape)
-    covariance = np.linalg.inv(variance * (_RIDGE * np.eye(len(others)) + others) + by_lines)
-    absorbed = covariance @ (residuals @ spread.reshape(jacobian.shape))
-    pulls = plain @ residuals.reshape(count, -1) - spread @ absorbed
-    own = plain.diagonal()[:, None, None] * np.eye(2 * n) - spread @ covariance @ spread.swapaxes(1, 2)
+    sizes = np.sqrt(((both * (1 - both)).mean(0) + _TRACE) / _TYPICAL_SIZE * (length.max() / length)[:, None])
+    residuals = residuals / sizes.ravel()
+    # A ridge regression, on the model's variables and on smooth curves for each fraction.
+    design = np.hstack([jacobian / sizes.reshape(-1, 1), np.kron(_smooth_curves(measured), np.eye(2 * n))])
+    ridge, variance = (
+        np.eye(design.shape[1]),
+        max(residuals @ residuals / lines.count, _USUAL_SCATTER**2 / 1e4),
+    )
+    ridge[:free, :free] = variance * (_RIDGE * np.eye(free) + others)
+    covariance = np.linalg.inv(design.T @ design + ridge)
+    pulls = (residuals - design @ (covariance @ (residuals @ design))).reshape(count, -1)
+    blocks = design.reshape(count, 2 * n, -1)
+    own = np.eye(2 * n) - blocks @ covariance @ blocks.swapaxes(1, 2)
     gains = (pulls * np.linalg.solve(own, pulls[..., None])[..., 0]).sum(1)
-    dof = max(lines.count - n - (covariance * by_lines).sum(), 1)
+    dof = max(lines.count - n - free + (covariance * ridge)[:free].sum(), 1)
     rest = pulls.ravel() @ residuals - gains + _USUAL_DOF * _USUAL_SCATTER**2
     return gains / n / (rest / (dof + _USUAL_DOF))
 
@@ -68,8 +83,9 @@ def outlier(statistics: Statistics, position: int) -> int | None:
     if lines is None or lines.triangles or len(lines.T) < _FEWEST:
         return None
     if lines.feeds not in models.flashes:
-        flash_lines(member.required, models, WarmStart.cold(member.required, 1, 0), FINE)
+        FlashedLines(member.required, models, member.required.cold_start(models.theta), FINE)
     residuals, jacobian = (part[0] for part in TieLines(lines).residuals(models))
-    ratios = _variance_ratios(lines, residuals, jacobian, statistics.information_beside_lines(position))
+    others = statistics.jacobian(lambda k, own: k != position or not hasattr(own, "lines"))
+    ratios = _variance_ratios(lines, residuals, jacobian, others.T @ others / statistics.variance)
     evidence = np.log(ratios + 0.5) + _DATA_ALONE * np.arcsinh(_odds_by_data_alone(lines) / 2)
     return int(evidence.argmax()) if evidence.max() > _THRESHOLD else None

@@ -3,9 +3,11 @@
 from collections.abc import Iterable, Iterator
 
 from xlthermo.constraints.verdict import Verdict
+from xlthermo.datasets.measured_tie_lines import MeasuredTieLines
 from xlthermo.datasets.prior import with_groups
-from xlthermo.domain import Job, Pair
+from xlthermo.domain import Pair, System
 from xlthermo.domain.findings import embedded
+from xlthermo.fitting.liquid.objectives import KValue
 from xlthermo.fitting.liquid.parameters.coefficients import LEAST_SPREAD
 from xlthermo.fitting.liquid.results import Alternative
 from xlthermo.fitting.liquid.search.regression import LiquidRegression
@@ -21,10 +23,8 @@ _MUCH_LOWER = 0.85
 def diagram_type(verdict: Verdict) -> str:
     if not verdict.split_pairs:
         return "island" if verdict.lines and verdict.lines.split.any() else "no pair splits"
-    count = len(verdict.system.components)
-    return {2: "binary", 3: f"type {len(verdict.split_pairs)}", 4: "quaternary"}.get(
-        count, f"{count} components"
-    )
+    n = len(verdict.system.components)
+    return {2: "binary", 3: f"type {len(verdict.split_pairs)}", 4: "quaternary"}.get(n, f"{n} components")
 
 
 def _numbered(pairs: Iterable[Pair]) -> str:
@@ -50,54 +50,54 @@ def rivals(best: Verdict, others: Iterable[Verdict]) -> tuple[Alternative, ...]:
 
 def false_minimum(best: Verdict, lowest: Verdict) -> Alternative | None:
     """The unchecked minimum, if it is much lower than the best fit, with the reason why it is false."""
-    if (
-        best.lines
-        and lowest.lines
-        and lowest.lines.rmsd < _MUCH_LOWER * best.lines.rmsd
-        and lowest.first_reason
-    ):
-        label = "lowest RMSD met, unchecked"
-        return Alternative(
-            label, lowest.lines.rmsd, lowest.parameters, lowest.split_pairs, lowest.first_reason
-        )
+    lines, label = lowest.lines, "lowest RMSD met, unchecked"
+    if best.lines and lines and lines.rmsd < _MUCH_LOWER * best.lines.rmsd and lowest.first_reason:
+        return Alternative(label, lines.rmsd, lowest.parameters, lowest.split_pairs, lowest.first_reason)
     return None
 
 
-def notes(job: Job, verdict: Verdict, regression: LiquidRegression) -> Iterator[str]:
-    system, has_prior, free = job.system, regression.objective.has_prior, len(regression.parameters)
+def notes(regression: LiquidRegression, position: int, verdict: Verdict) -> Iterator[str]:
+    system, objective, jobs = verdict.system, regression.objective, regression.coefficients.jobs
     if len(system.components) > 4:
         yield verdict.how_checked
-    if has_prior and free:
-        yield from _prior_notes(job)
-    if verdict.lines is None:
-        if not regression.objective.measured_temperatures(system):
-            yield (
-                "With no tie lines, the parameters were checked only for "
-                "three liquids and for miscible pairs."
-            )
-        return
-    shown = verdict.lines.lines.split_pairs
+    if objective.has_prior and len(regression.parameters):
+        yield from _of_the_prior(system)
+    if verdict.lines:
+        yield from _of_tie_lines(regression, verdict, verdict.lines.lines)
+    elif not objective.measured_temperatures(system):
+        yield "With no tie lines, the parameters were checked only for three liquids and for miscible pairs."
+    if (
+        objective is KValue
+        and jobs[position].objective != KValue.name
+        and not verdict.parameters.model.can_split
+    ):
+        yield f"{jobs[position].model} never splits, so no flash can guide it: it was fitted to k-value."
+    others = ", ".join(f'"{jobs[k].system.name}"' for k in regression.members if k != position)
+    if others and position in regression.members:
+        yield f"Fitted jointly with {others}, with the settings of the first of these rows."
+    elif others:
+        yield f"Predicted from the fit of {others}; nothing was fitted to this system."
+
+
+def _of_tie_lines(regression: LiquidRegression, verdict: Verdict, lines: MeasuredTieLines) -> Iterator[str]:
+    system, has_prior, free = verdict.system, regression.objective.has_prior, len(regression.parameters)
     for pair in verdict.split_pairs if len(verdict.split_pairs) > 1 else ():
-        if pair not in shown and pair not in system.miscible_pairs:
+        if pair not in lines.split_pairs and pair not in system.miscible_pairs:
             yield (
                 f"This fit splits the pair {system.pair_name(pair)}, which no tie line shows. "
                 "If they mix in all proportions, type that under Miscible pairs."
             )
-    low, high = verdict.temperatures[0], verdict.temperatures[-1]
     if regression.coefficients.held_slopes:
         yield (
-            f"The tie lines, at {low:g} to {high:g} K, cannot determine how "
-            "the parameters change with T, so every a "
-            f"is 0. That takes {len(system.components) - 1} or more, at "
-            f"least {LEAST_SPREAD:g} K from the rest, or "
-            "the likelihood objective."
+            f"The tie lines, at {verdict.temperatures[0]:g} to {verdict.temperatures[-1]:g} K, cannot "
+            "determine how the parameters change with T, so every a is 0. That takes "
+            f"{len(system.components) - 1} or more, at least {LEAST_SPREAD:g} K from the rest, or the "
+            "likelihood objective."
         )
     if system.allows_three_liquids:
-        yield (
-            "Three liquids were allowed, as "
-            f"{'declared' if system.three_liquids else 'a tie triangle shows them'}."
-        )
-    if not has_prior and not regression.settings["uncertainties"] and verdict.lines.lines.stated.any():
+        cause = "declared" if system.three_liquids else "a tie triangle shows them"
+        yield f"Three liquids were allowed, as {cause}."
+    if not has_prior and not regression.settings["uncertainties"] and lines.stated.any():
         yield "The stated uncertainties do not weight this fit. For that, add the option uncertainties=yes."
     if not has_prior and system.has_pair_data and free:
         yield "Only the tie lines were fitted. The likelihood objective also fits the data on pairs."
@@ -110,14 +110,12 @@ def notes(job: Job, verdict: Verdict, regression: LiquidRegression) -> Iterator[
         yield "Every parameter is fixed: they were judged against the tie lines, not fitted."
 
 
-def _prior_notes(job: Job) -> Iterator[str]:
-    found = [with_groups(component) for component in job.system.components]
-    for component, known in zip(job.system.components, found, strict=True):
-        if known.modified_unifac_groups:
+def _of_the_prior(system: System) -> Iterator[str]:
+    for component in system.components:
+        if (known := with_groups(component)).modified_unifac_groups:
             yield from (note for note in known.notes if note not in component.notes)
         else:
             yield (
-                f'No groups are known for "{embedded(component.name)}", so '
-                "its pairs have only a weak, generic "
-                "prior. If it has any, type its CAS number or its modified UNIFAC groups."
+                f'No groups are known for "{embedded(component.name)}", so its pairs have only a weak, '
+                "generic prior. If it has any, type its CAS number or its modified UNIFAC groups."
             )

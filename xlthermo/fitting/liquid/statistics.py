@@ -1,11 +1,13 @@
 """A fit of an activity model, linearised at its solution: its errors, χ², and what decided each pair."""
 
-from functools import cached_property
+from collections.abc import Callable
+from typing import Literal
 
 import numpy as np
 
 from xlthermo.constraints.verdict import Verdict
 from xlthermo.datasets.prior import Prior
+from xlthermo.datasets.registry import LiquidDataSet
 from xlthermo.datasets.tie_lines import CalculatedTieLines
 from xlthermo.domain.composition import Array
 from xlthermo.fitting.liquid.objectives import DEVIANCE_SCALE
@@ -13,10 +15,9 @@ from xlthermo.fitting.liquid.prediction.intervals import Scatter
 from xlthermo.fitting.liquid.prediction.measured_range import MeasuredRange
 from xlthermo.fitting.liquid.prediction.predictor import Predictor
 from xlthermo.fitting.liquid.results import PairEvidence
-from xlthermo.fitting.liquid.search.regression import Member
-from xlthermo.fitting.liquid.search.solve import Solution
+from xlthermo.fitting.liquid.search.generations import Found
+from xlthermo.fitting.liquid.search.regression import LiquidRegression
 from xlthermo.models.activity.parameter_set import PARTS
-from xlthermo.regression.residuals import Loss, stack
 from xlthermo.regression.statistics import Covariance, reduced_chi2, t_quantile
 
 LEAST_DOF = 3.0  # with fewer degrees of freedom, the uncertainties make up the rest in estimating the scatter
@@ -26,114 +27,80 @@ _SAME_MINIMUM = 0.3  # in every variable; the linearised errors cover a point th
 
 
 class Statistics:
-    def __init__(self, solution: Solution) -> None:
-        self.regression, self.found, self.theta = solution.regression, solution.found, solution.found.best
-        self.members = {member.position: member for member in self.regression.members}
+    """`dof` are the observations that are left once the parameters are paid for. The fit has made its
+    deviations smaller than those of new measurements by `shrinkage`. `variance` is that of a weighted
+    residual of the data.
+
+    The covariance is `local` around this minimum alone, and None where nothing was fitted. `shares` are
+    the probabilities of the search's other minima.
+    """
+
+    def __init__(self, regression: LiquidRegression, found: Found) -> None:
+        self.regression, self.found, self.theta = regression, found, found.best
+        self.members, has_prior, parameters = (
+            regression.members,
+            regression.objective.has_prior,
+            regression.parameters,
+        )
         self.models = {k: member.flashed_models(self.theta[None]) for k, member in self.members.items()}
-        loss = self.regression.objective.loss
-        self.losses: dict[int, list[Loss]] = {
-            k: [loss([own], self.models[k]) for own in member.objective.data_sets]
+        self.losses = [
+            (k, own, regression.objective.loss([own], self.models[k]))
             for k, member in self.members.items()
-        }
-        self.counts = {
-            k: sum(own.count for own in member.objective.data_sets) for k, member in self.members.items()
-        }
+            for own in member.data_sets
+        ]
+        self.count = sum(own.count for _, own, _ in self.losses)
+        self.priors = self.jacobian(lambda _, own: isinstance(own, Prior))
+        data = self.jacobian(lambda _, own: not isinstance(own, Prior))
+        nominal = Covariance.linearised(parameters, np.vstack([data, self.priors]))
+        self.dof = max(self.count - (nominal.determined_by(data) if has_prior else len(self.theta)), 0)
+        self.shrinkage = ((self.count + LEAST_DOF) / (self.dof + LEAST_DOF)) ** 0.5
+        # A likelihood's weights come from the fit's own deviations.
+        self.variance = self.shrinkage**2 if has_prior or not self.members else self._scatter()
+        self.local = self.covariance = None
+        observations = DEVIANCE_SCALE / self.variance if has_prior else max(self.dof, LEAST_DOF)
+        weights = np.exp(-observations * np.maximum(found.excess, 0) / 2)
+        self.shares = weights / max(weights.sum(), 1)
+        if len(self.theta) and np.isfinite(self.variance):
+            self.local = Covariance.linearised(
+                parameters, np.vstack([data / self.variance**0.5, self.priors])
+            )
+            self.covariance = self.local.widened(found.minima - self.theta, self.shares)
+
+    def jacobian(self, chosen: Callable[[int, LiquidDataSet], bool]) -> Array:
+        """The weighted rows of the data sets that are `chosen` by their job's position and themselves."""
+        rows = [loss.residuals.jacobian[0] for k, own, loss in self.losses if chosen(k, own)]
+        return np.nan_to_num(np.vstack([np.zeros((0, len(self.theta))), *rows]), posinf=0, neginf=0)
+
+    def _scatter(self) -> float:
+        weighted, each = self.regression.settings["uncertainties"], self.regression.each
+        lines = filter(None, (member.objective.lines for member in each))
+        nominal = float(np.mean([np.mean((own.weights(weighted) * own.uncertainty) ** 2) for own in lines]))
+        squares, lacking = sum(float(loss.value[0]) for *_, loss in self.losses), max(LEAST_DOF - self.dof, 0)
+        least = nominal if any(map(self.stated, self.members)) else 0
+        return max((squares + lacking * nominal) / (self.dof + lacking), least, 1e-24)
 
     def objective_value(self, position: int) -> float | None:
-        value = self.members[position].objective.value(
-            sum(float(loss.value[0]) for loss in self.losses[position])
-        )
+        own = self.members[position].objective
+        value = own.value(sum(float(loss.value[0]) for k, _, loss in self.losses if k == position), own.size)
         return value if np.isfinite(value) else None
 
     def stated(self, position: int) -> bool:
-        objective = self.members[position].objective
-        of_lines = objective.lines is not None and bool(objective.lines.stated.any())
-        return of_lines or any(own.stated for own in objective.data_sets)
-
-    def _jacobian(self, prior: bool, positions: list[int] | None = None) -> Array:
-        """The weighted rows of the prior, or of all else."""
-        rows = [
-            loss.residuals.jacobian[0]
-            for k in positions or self.members
-            for own, loss in zip(self.members[k].objective.data_sets, self.losses[k], strict=True)
-            if isinstance(own, Prior) == prior
-        ]
-        return np.nan_to_num(np.vstack([np.zeros((0, len(self.theta))), *rows]), posinf=0, neginf=0)
-
-    @cached_property
-    def dof(self) -> float:
-        """The observations that are left once the parameters are paid for."""
-        count = sum(self.counts.values())
-        if not self.regression.objective.has_prior:
-            return count - len(self.theta)
-        data = self._jacobian(False)
-        return count - self._linearised(data).determined_by(data)
-
-    @property
-    def shrinkage(self) -> float:
-        """The factor by which the fit has made its deviations smaller than those of new measurements."""
-        return ((sum(self.counts.values()) + LEAST_DOF) / (max(self.dof, 0) + LEAST_DOF)) ** 0.5
-
-    @cached_property
-    def variance(self) -> float:
-        """Of a weighted residual of the data."""
-        if self.regression.objective.has_prior:  # its weights come from the fit's own deviations
-            return self.shrinkage**2
-        dof = max(self.dof, 0)
-        residuals = stack(loss.residuals for own in self.losses.values() for loss in own)
-        nominal = [self._nominal_variance(member) for member in self.members.values()]
-        lacking = max(LEAST_DOF - dof, 0)
-        scatter = (float(residuals.squares[0]) + lacking * np.mean(nominal)) / (dof + lacking)
-        stated = any(map(self.stated, self.members))
-        return max(scatter, float(np.mean(nominal)) * stated, 1e-24)
-
-    def _nominal_variance(self, member: Member) -> float:
-        lines = member.objective.lines
-        assert lines is not None
-        return float(
-            np.mean((lines.weights(self.regression.settings["uncertainties"]) * lines.uncertainty) ** 2)
-        )
-
-    def _linearised(self, data: Array) -> Covariance:
-        return Covariance.linearised(self.regression.parameters, np.vstack([data, self._jacobian(True)]))
-
-    @cached_property
-    def local(self) -> Covariance | None:
-        """Around this minimum alone. None where nothing was fitted."""
-        if not len(self.theta) or not np.isfinite(self.variance):
-            return None
-        return self._linearised(self._jacobian(False) / self.variance**0.5)
-
-    @cached_property
-    def other_minima(self) -> tuple[Array, Array]:
-        """Points [k, variable] that fit about as well, and each one's share of the probability."""
-        minima, excess = self.found.minima, self.found.excess
-        if minima is None or excess is None:
-            return np.zeros((0, len(self.theta))), np.zeros(0)
-        observations = (
-            DEVIANCE_SCALE / self.variance
-            if self.regression.objective.has_prior
-            else max(self.dof, LEAST_DOF)
-        )
-        weights = np.exp(-observations * np.maximum(excess, 0) / 2)
-        return minima, weights / max(weights.sum(), 1)
-
-    @cached_property
-    def covariance(self) -> Covariance | None:
-        minima, shares = self.other_minima
-        return self.local and self.local.widened(minima - self.theta, shares)
+        own = self.members[position].objective
+        return bool(own.lines and own.lines.stated.any()) or any(one.stated for one in own.data_sets)
 
     def predictor(self, position: int, verdict: Verdict) -> Predictor:
-        parts, system = self.regression.coefficients.parts[position], verdict.system
-        gains, covariance = parts.gains, self.local
-        fitted = covariance is not None and gains.any()
-        minima, shares = self.other_minima
-        shares = shares * (np.abs(minima - self.theta).max(1, initial=0) > _SAME_MINIMUM)
+        parts, system, minima = (
+            self.regression.coefficients.parts[position],
+            verdict.system,
+            self.found.minima,
+        )
+        gains, fitted = parts.gains, self.local is not None and parts.gains.any()
+        shares = self.shares * (np.abs(minima - self.theta).max(1, initial=0) > _SAME_MINIMUM)
         likeliest = np.argsort(-shares)[: min(_MOST_MINIMA, np.count_nonzero(shares > _NEGLIGIBLE_SHARE))]
         return Predictor(
             verdict.parameters,
             MeasuredRange.of(system, with_clouds=verdict.clouds is not None),
-            gains @ covariance.root if covariance and fitted else None,
+            gains @ self.local.root if self.local and fitted else None,
             np.reshape([parts(theta) for theta in minima[likeliest]], (len(likeliest), *parts.offset.shape)),
             shares[likeliest],
             Scatter.of(verdict.lines, len(system.components), self.shrinkage if fitted else 1),
@@ -141,56 +108,39 @@ class Statistics:
             knows_slopes=bool(gains[PARTS.index("a")][gains[PARTS.index("b")].any(1)].any()),
         )
 
-    def information_beside_lines(self, position: int) -> Array:
-        """What the fit knows of the variables without the tie lines of the job at this position."""
-        rows = [
-            np.nan_to_num(loss.residuals.jacobian[0], posinf=0, neginf=0)
-            for k, member in self.members.items()
-            for own, loss in zip(member.objective.data_sets, self.losses[k], strict=True)
-            if k != position or not hasattr(own, "lines")
-        ]
-        stacked = np.vstack([np.zeros((0, len(self.theta))), *rows])
-        return stacked.T @ stacked / self.variance
-
     def chi2(self, position: int, lines: CalculatedTieLines | None) -> float | None:
         """Of one system's measurements, each over its stated or default uncertainty."""
-        member, count = self.members[position], self.counts[position]
-        if self.regression.objective.has_prior:
-            counted = [own for own in member.objective.data_sets if own.count]
-            squares = sum(float(own.residuals(self.models[position]).squares[0]) for own in counted)
-            free = (
-                self.local.determined_by(self._jacobian(False, [position]) / self.variance**0.5)
-                if self.local
-                else 0
-            )
-        else:
-            assert lines is not None
+        counted = [own for own in self.members[position].data_sets if own.count]
+        count = sum(own.count for own in counted)
+        if lines and not self.regression.objective.has_prior:
             measured = lines.lines
-            squares = float(
-                (measured.weight * ((lines.calculated - measured.measured) / measured.uncertainty) ** 2).sum()
+            deviations = (lines.calculated - measured.measured) / measured.uncertainty
+            squares, free = (
+                float((measured.weight * deviations**2).sum()),
+                len(self.theta) * count / self.count,
             )
-            free, count = len(self.theta) * count / sum(self.counts.values()), measured.count
-        value = reduced_chi2(squares, count, free)
-        return value if value is not None and np.isfinite(value) else None
+            count = measured.count
+        else:
+            squares = sum(float(own.residuals(self.models[position]).squares[0]) for own in counted)
+            rows = self.jacobian(lambda k, own: k == position and not isinstance(own, Prior))
+            free = self.local.determined_by(rows) / self.variance if self.local else 0
+        return reduced_chi2(squares, count, free) if np.isfinite(squares) else None
 
     def evidence(self, position: int) -> tuple[PairEvidence, ...]:
         """By how much of the prior's variance of its two ln γ∞ the data removed."""
-        member, priors = self.members[position], self._jacobian(True)
-        if not self.local or not len(priors):
+        if not self.local or not len(self.priors):
             return ()
-        alone, found = Covariance.linearised(self.regression.parameters, priors), []
-        n, T = member.required.n, member.objective.T
-        jacobian = self.models[position].ln_gamma(np.full(n, T), np.eye(n))[1][:, 0]
+        member, found = self.members[position], []
+        n, alone = member.required.n, Covariance.linearised(self.regression.parameters, self.priors)
+        jacobian = self.models[position].ln_gamma(np.full(n, member.objective.T), np.eye(n))[1][:, 0]
         for i, j in member.required.pairs:
-            slopes, source = jacobian[[i, j], [j, i]], Prior.source(member.system, (i, j))
-            if not slopes.any():
-                found.append(PairEvidence((i, j), "fixed", 0.0, source))
-                continue
-            share = float(
-                np.clip(1 - np.mean((self.local.errors(slopes) / (alone.errors(slopes) + 1e-30)) ** 2), 0, 1)
-            )
-            decided = (
-                "data" if share > _DATA_DECIDED else "prior" if share < _PRIOR_DECIDED else "data and prior"
-            )
-            found.append(PairEvidence((i, j), decided, share, source))  # type: ignore[arg-type]
+            slopes = jacobian[[i, j], [j, i]]
+            left = np.mean((self.local.errors(slopes) / (alone.errors(slopes) + 1e-30)) ** 2)
+            share = float(np.clip(1 - left, 0, 1)) if slopes.any() else 0.0
+            decided = _decided_by(share) if slopes.any() else "fixed"
+            found.append(PairEvidence((i, j), decided, share, Prior.source(member.system, (i, j))))
         return tuple(found)
+
+
+def _decided_by(share: float) -> Literal["data", "data and prior", "prior", "fixed"]:
+    return "data" if share > _DATA_DECIDED else "prior" if share < _PRIOR_DECIDED else "data and prior"

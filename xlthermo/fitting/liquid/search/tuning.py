@@ -54,6 +54,7 @@ LATER_GENERATION = (
 POLISH = tuple(_descent(penalty, 12, 1.5e-3) for penalty in (100, 200, 300, 300, 300, 300))
 UNCONSTRAINED = _descent(0, 12, 2e-2, reach=-0.15)  # only a minimum that is much lower is ever shown
 DIRECT = Stage(10, Descent(100, 50, 2e-4))  # where no tie line is followed, one stage does it all
+POOL_PENALTY = POOLED.descent.penalty
 FIRST_CHOICE_PENALTY = 1.0  # slight, since no step has yet tried to make the tie lines stable
 FINALISTS = 0.45  # for each variable, as are the next two
 PERTURBED = 3.0  # neighbours of good points, which join a later generation at the true flash
@@ -62,7 +63,6 @@ TYPED_STARTS = 4  # take the user's starting values, with the other variables dr
 RANDOM_OFFSPRING = 0.5  # of a later generation's starts owe nothing to the earlier ones
 SECOND_PATIENCE = 3  # generations, after the verdict refused what seemed much the best
 CONFIRMATIONS = 3  # a minimum that this many starts reached is seldom beaten
-MARK_SHARPNESS = 4  # the power of the similarity, so that only a refused minimum's twins are marked down
 SIZE_LIMITS = (4, 14)  # variables; beyond them a population no longer needs to shrink or grow
 USUAL_LINES = 12  # more tie lines make each candidate dearer, and leave fewer minima to find
 LEAST_BREADTH = 0.5  # however many tie lines there are
