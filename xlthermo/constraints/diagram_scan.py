@@ -13,6 +13,7 @@ from xlthermo.constraints import tolerances as tol
 from xlthermo.constraints.convexity import edge_dips
 from xlthermo.constraints.requirements import Requirements, WarmStart
 from xlthermo.constraints.stability import TrialPhases, relative_length
+from xlthermo.constraints.survey import around
 from xlthermo.datasets.liquid_models import LiquidModels
 from xlthermo.domain.composition import Array, normalise
 from xlthermo.equilibrium.continuation import follow_tie_lines, inside, log_ratios, normal, sideways
@@ -84,9 +85,11 @@ class _Isotherm:
         )
         return [path.x[..., way::2].swapaxes(2, 3) for way in (0, 1)]
 
-    def spread(self, x: Array) -> list[Array]:
+    def spread(self, x: Array, measured: Array) -> list[Array]:
         """The family of more components fills a space: flash a lattice of feeds, and group them by corner."""
         points = covering(len(x), self.resolution.feed_divisions, tol.FEED_CROWDING).x
+        if len(x) > MOST_MAPPED:
+            points = np.hstack([points, around(measured.mean(1), tol.NEAR_FEEDS)])
         feeds, lines = points[:, None].repeat(x.shape[2], 1), x[..., :0]
         for _ in range(self.resolution.feed_rounds):
             lines, _ = self.relatives(np.concatenate([x, lines], 3), feeds)
@@ -129,9 +132,9 @@ class _Isotherm:
         y = _pick(np.dstack([grid.x[:, None].repeat(len(dips), 1), inside(ends[:, 0, :, 0])]), deepest)
         moves = np.column_stack([np.zeros(n), np.eye(n), -np.eye(n)])[:, None, None]
         for size in tol.DIP_SEARCH:
-            around = normalise(np.maximum(np.sqrt(y)[..., None] + size * moves, 1e-6) ** 2)
-            lowest = lowest_curvature(liquid, _flat(around)).reshape(around.shape[1:]).argmin(2)
-            y = np.take_along_axis(around, lowest[None, ..., None], 3)[..., 0]
+            moved = normalise(np.maximum(np.sqrt(y)[..., None] + size * moves, 1e-6) ** 2)
+            lowest = lowest_curvature(liquid, _flat(moved)).reshape(moved.shape[1:]).argmin(2)
+            y = np.take_along_axis(moved, lowest[None, ..., None], 3)[..., 0]
         stray = (_pick(depth, deepest) < tol.SHALLOW) & ~self.relatives(family, y)[1]
         order = np.argsort(~stray, 1, kind="stable")[:, : tol.WATCHED_DIPS[n]]
         y, watched = _pick(y, order), _pick(stray, order)
@@ -158,7 +161,9 @@ def scan_diagram(
         x = np.where(found, x, _pick(x, found.argmax(1)[:, None]))  # the first that splits stands in
         family, earlier = [x[..., : len(here)]], x[..., len(here) :] if len(own) > len(here) else x
         if n > 2:
-            family += isotherm.continued(x, lines.x[..., here]) if n == 3 else isotherm.spread(family[0])
+            family += (isotherm.continued if n == 3 else isotherm.spread)(
+                family[0], lines.positive[..., here]
+            )
             ends = [way[..., -1:] for way in family[1:] if n == 3]
             weakest = np.concatenate([isotherm.weakest_lines([*family, earlier]), *ends], 3)
             T = np.hstack([T, np.full(weakest.shape[2:], isotherm.T)])

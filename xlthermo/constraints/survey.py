@@ -7,7 +7,7 @@ import numpy as np
 
 from xlthermo.constraints import tolerances as tol
 from xlthermo.constraints.stability import relative_length
-from xlthermo.domain.composition import Array
+from xlthermo.domain.composition import Array, normalise
 from xlthermo.equilibrium import NotConverged, flash, flash_many, lowest_curvature, tangent_plane_minimum
 from xlthermo.equilibrium.lattice import MOST_MAPPED, covering
 from xlthermo.equilibrium.pairs import unstable_mixtures
@@ -49,12 +49,13 @@ class MappedDiagram:
 
 
 class SampledDiagram:
-    """By global flashes of `sampled_feeds`, and of each pair where it is least stable."""
+    """By global flashes all over, around the `seen` feeds, and where each pair is least stable."""
 
-    def __init__(self, liquid: ActivityModel, fine: bool) -> None:
+    def __init__(self, liquid: ActivityModel, fine: bool, seen: Array | None = None) -> None:
         self.liquid, self.fine = liquid, fine
         in_gaps = (unstable_mixtures(liquid, pair) for pair in combinations(range(liquid.n), 2))
-        self.feeds = np.hstack([sampled_feeds(liquid.n), *in_gaps])
+        near = [around(seen, tol.RANDOM_FEEDS)] if seen is not None and seen.size else []
+        self.feeds = np.hstack([sampled_feeds(liquid.n), *in_gaps, *near])
         self.split = flash_many(liquid, self.feeds)
         self.phases = (self.split.fractions > 0).sum(0)
         if not self.phases.all():
@@ -92,9 +93,10 @@ def sampled_feeds(n: int) -> Array:
     return np.hstack([covering(n, tol.FINE.feed_divisions, tol.FEED_CROWDING).x, random.T])
 
 
-def survey(liquid: ActivityModel, fine: bool) -> MappedDiagram | SampledDiagram:
-    """Beyond four components there are too many ternaries to map them finely."""
-    return MappedDiagram(liquid, fine) if liquid.n <= MOST_MAPPED else SampledDiagram(liquid, fine=False)
+def around(z: Array, count: int) -> Array:
+    """Random mixtures near the feeds z[i, k], which are always the same."""
+    factors = np.random.default_rng(0).lognormal(0, tol.NEAR_SPREAD, (len(z), count))
+    return normalise(z[:, np.arange(count) % z.shape[1]] * factors)
 
 
 def how_surveyed(n: int) -> str:
@@ -103,6 +105,6 @@ def how_surveyed(n: int) -> str:
         return "The whole phase diagram was checked, on a lattice of compositions."
     return (
         f"With {n} components the phase diagram is too large to map, so it was sampled: "
-        f"{sampled_feeds(n).shape[1]} mixtures were flashed, each tested by tangent-plane minimisation from "
-        "many starts, and every three components were mapped on their own. A small region could be missed."
+        f"over {sampled_feeds(n).shape[1]} mixtures were flashed, each tested by tangent-plane minimisation "
+        "from many starts, and every three components were mapped alone. A small region could be missed."
     )

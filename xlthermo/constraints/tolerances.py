@@ -66,6 +66,7 @@ DIP_SEARCH = (0.03, 0.015, 0.007)  # the shrinking steps in √x of the search f
 # The scan of the diagram
 SCANNED_ISOTHERMS = 4  # parameters change smoothly with T, so the verdict's others rarely differ
 FEED_CROWDING = 1.7
+NEAR_FEEDS = 40  # beside a lattice of five components or more, which has no point near the measured ones
 BRIDGE = np.array([0.25, 0.5, 0.75])  # the shares of the way from one line to another at which G^M must bulge
 
 # The verdict
@@ -81,5 +82,6 @@ MOST_BETWEEN = 5  # such temperatures in one gap
 BETWEEN_DIVISIONS = {2: 800, 3: 50, 4: 14}  # coarser, since the isotherms on both sides are checked finely
 NEAR_BINODAL = 0.1  # a cloud point with a lower stability ratio has seen the region beside it
 RANDOM_FEEDS = 200  # beside the lattice's, for four components or more; a flash of nine takes a millisecond
+NEAR_SPREAD = 1.0  # in ln z; as many feeds again lie this near the measured ones, where the fit will be used
 SAMPLE_CROWDING = 3.0  # about so many components make up most of a random feed
 PATH_POINTS, PATHS_TRIED = 5, 4  # on a straight path between two mixtures that split, and such paths

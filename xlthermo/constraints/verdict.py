@@ -7,7 +7,7 @@ from itertools import islice, pairwise
 import numpy as np
 
 from xlthermo.constraints import tolerances as tol
-from xlthermo.constraints.survey import how_surveyed, survey
+from xlthermo.constraints.survey import MappedDiagram, SampledDiagram, how_surveyed
 from xlthermo.datasets.bubble_points import BubblePoints
 from xlthermo.datasets.cloud_points import CloudPoints
 from xlthermo.datasets.measured_tie_lines import MeasuredTieLines
@@ -17,6 +17,7 @@ from xlthermo.domain import Pair, System
 from xlthermo.domain.composition import Array, to_mass, to_mole
 from xlthermo.domain.temperature import SAME_TEMPERATURE
 from xlthermo.equilibrium import NotConverged, binary_gaps, split_pairs, tangent_plane_minimum
+from xlthermo.equilibrium.lattice import MOST_MAPPED
 from xlthermo.equilibrium.pairs import unstable_mixtures
 from xlthermo.models.activity import ActivityModel, ParameterSet
 from xlthermo.models.activity.segments import in_segments, segment_masses
@@ -51,7 +52,7 @@ class Verdict:
             p for own in data_sets if isinstance(own, BubblePoints) for p in own.plateaus
         ]
         used = system.used_tie_lines
-        self.lines = TieLines(MeasuredTieLines.of(system, used)).table(parameters) if used else None
+        self.lines = TieLines(MeasuredTieLines(system, used)).table(parameters) if used else None
         self._unsaid = self._faults()
 
     @cached_property
@@ -181,13 +182,17 @@ class Verdict:
                 )
                 yield pair, f"{words} {remedy}"
                 return
-        diagram = survey(liquid, fine)
+        # Beyond four components there are too many ternaries to map them finely.
+        seen = self._feeds(liquid, T)
+        diagram = (
+            MappedDiagram(liquid, fine) if liquid.n <= MOST_MAPPED else SampledDiagram(liquid, False, seen)
+        )
         if self.clouds and not self.lines and liquid.n == 2 and len(binary_gaps(liquid, (0, 1))) > 1:
             yield "gaps", f"The model has two separate gaps, with one clear liquid between them{at}."
         for feed, sure in islice(diagram.three_liquids(), 0 if system.allows_three_liquids else 1):
             verb = "coexist" if sure else "all but coexist"
             yield "three", f"Three liquids {verb} around {self._place(feed)}{at}."
-        if (self.lines or self.measured) and (strays := diagram.unvisited_regions(self._feeds(liquid, T))):
+        if (self.lines or self.measured) and (strays := diagram.unvisited_regions(seen)):
             unseen = "where no tie line or cloud point shows it"
             apart = "apart from all measured tie lines" if self.lines else unseen
             yield "stray", f"The model splits around {self._place(strays[0])}, {apart}{at}."

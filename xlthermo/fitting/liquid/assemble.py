@@ -77,7 +77,7 @@ def assemble(statistics: Statistics, position: int, cross_validate: bool) -> Liq
         tuple[FittedLine, ...](),
     )
     if unused := [line for line in system.tie_lines if line.left_out]:
-        predicted = TieLines(MeasuredTieLines.of(system, unused)).table(values)
+        predicted = TieLines(MeasuredTieLines(system, unused)).table(values)
         left_out = predicted.numbered(line_numbers(system, left_out=True).tolist())
     calculable, omissions = _calculable(system)
     tables, predictor = _tables(calculable, values), statistics.predictor(position, verdict)

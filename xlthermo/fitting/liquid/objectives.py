@@ -52,7 +52,7 @@ class Objective:
         self, system: System, settings: Mapping[str, Any], T: float, pairs: Sequence[Pair], can_split: bool
     ) -> None:
         self.system, self.settings, self.T, self.pairs, self.can_split = system, settings, T, pairs, can_split
-        self.lines = MeasuredTieLines.of(system, system.used_tie_lines) if system.used_tie_lines else None
+        self.lines = MeasuredTieLines(system, system.used_tie_lines) if system.used_tie_lines else None
         self.shown, self.size = (
             (self.lines.split_pairs, self.lines.measured.size) if self.lines else (set(), 0)
         )

@@ -13,8 +13,8 @@ from xlthermo.domain.sampling import at_even_steps
 from xlthermo.domain.systems import Fractions
 from xlthermo.domain.temperature import SAME_TEMPERATURE
 from xlthermo.equilibrium.azeotropes import pair_curve
-from xlthermo.equilibrium.bubble import BoilingMixture, part_of
-from xlthermo.equilibrium.critical_solution import critical_solutions
+from xlthermo.equilibrium.bubble import BoilingMixture
+from xlthermo.equilibrium.pairs import critical_solutions
 from xlthermo.models.activity import ParameterSet
 from xlthermo.models.vapor import VaporModel
 
@@ -84,7 +84,7 @@ def pair_results(system: System, parameter_set: ParameterSet) -> PairResults:
 
 def _diagram(system: System, parameter_set: ParameterSet, series: BoilingSeries) -> BoilingDiagram:
     rising, A = (min(series.pair), max(series.pair)), int(series.pair[0] > series.pair[1])
-    binary = BoilingMixture(part_of(parameter_set, rising), VaporModel.of(system, rising))
+    binary = BoilingMixture(parameter_set.part(rising), VaporModel.of(system, rising))
     curve, azeotropes = pair_curve(
         binary, None if series.isothermal else series.level, float(np.median(series.T))
     )

@@ -73,7 +73,7 @@ def leave_one_out(regression: LiquidRegression, theta: Array, position: int) -> 
             values = coefficients.parameter_set(
                 position, _nearest_minimum(fewer, theta) if len(theta) else theta
             )
-            squares.append(TieLines(MeasuredTieLines.of(system, [line])).table(values).rmsd ** 2)
+            squares.append(TieLines(MeasuredTieLines(system, [line])).table(values).rmsd ** 2)
     return float(np.sqrt(np.mean(squares)))
 
 
