@@ -7,6 +7,8 @@ from xlthermo.domain.findings import XlthermoError
 from xlthermo.domain.systems import System
 
 Array = NDArray[np.float64]
+Mask = NDArray[np.bool_]
+Indices = NDArray[np.intp]
 
 
 def column(values: ArrayLike, like: Array) -> Array:

@@ -8,7 +8,7 @@ from datetime import date
 from xlthermo import properties
 from xlthermo.domain import Antoine, Component, Finding, Severity, XlthermoError, suggest
 from xlthermo.domain.names import name_key, plain, quoted
-from xlthermo.models.activity.modified_unifac import ModifiedUnifac
+from xlthermo.models.activity import ModifiedUnifac
 from xlthermo.workbook.reading.tables import InputTable, Row
 from xlthermo.workbook.sheets import COMPONENTS
 from xlthermo.workbook.study.mixtures import pseudo_component, read_mixture
