@@ -21,8 +21,8 @@ from tests.report.export.fits import ERROR, FINDINGS, NINE, NOTE, WARNING, some_
 from tests.report.handmade import nrtl
 from xlthermo.domain.composition import to_mole
 from xlthermo.excel.parameters import parameter_rows
+from xlthermo.excel.project import vba_modules
 from xlthermo.excel.registry import worksheet_functions
-from xlthermo.excel.sources import vba_modules
 from xlthermo.excel.worksheet import FAULT
 from xlthermo.models.activity import MODELS
 from xlthermo.models.activity.nrtl import Nrtl

@@ -16,7 +16,7 @@ from pyopenvba.exceptions import VBARuntimeError
 from tests.excel.macro import wait_for
 from xlthermo.excel import launch, settings
 from xlthermo.excel.exchange import PROTOCOL, encode
-from xlthermo.excel.sources import SOURCE_FOLDER, vba_modules
+from xlthermo.excel.project import SOURCE_FOLDER, vba_modules
 from xlthermo.workbook.graft import MARK
 
 PLATFORMS = {

@@ -8,7 +8,7 @@ from pathlib import Path
 import pytest
 
 from tests.excel.macro import request
-from xlthermo.excel.sources import vba_modules
+from xlthermo.excel.project import vba_modules
 
 RELEASED_START = 'import xlwings.utils;xlwings.utils.prepare_sys_path("false;;;;;;");'
 RELEASED_CLICK = "from xlthermo.excel.backend import from_excel"  # what macros that were never upgraded run

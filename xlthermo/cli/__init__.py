@@ -11,7 +11,6 @@ from collections.abc import Sequence
 from pkgutil import resolve_name
 
 from xlthermo.cli.console import prepare_streams, say, status_after
-from xlthermo.cli.errors import WrongCall
 from xlthermo.run.runner import GC_THRESHOLD, ONE_THREAD, noting
 from xlthermo.version import __version__
 
@@ -70,5 +69,5 @@ def _dispatch(argv: Sequence[str]) -> int:
     args = (command.parse_args if command._subparsers else command.parse_intermixed_args)(argv[1:])
     try:
         return resolve_name(f"{__name__}.{work}")(args)
-    except WrongCall as error:
+    except argparse.ArgumentTypeError as error:  # the arguments make no sense together
         command.error(str(error))

@@ -105,18 +105,16 @@ def _write_script(lines: str, path: Path) -> None:
 def _write_droplet(command: str, path: Path) -> None:
     """On macOS only an application takes dropped files. AppleScript shows what a failed command prints."""
     literal = command.replace("\\", "\\\\").replace('"', '\\"')
-    lines = (
-        "on run",
-        'open (choose file with prompt "Choose the workbooks to fit." with multiple selections allowed)',
-        "end run",
-        "on open dropped",
-        f'set shellLine to "{literal}"',
-        "repeat with oneFile in dropped",
-        'set shellLine to shellLine & " " & quoted form of POSIX path of oneFile',
-        "end repeat",
-        'do shell script shellLine & " 1>&2"',
-        "end open",
-    )
+    source = f"""on run
+        open (choose file with prompt "Choose the workbooks to fit." with multiple selections allowed)
+        end run
+        on open dropped
+        set shellLine to "{literal}"
+        repeat with oneFile in dropped
+        set shellLine to shellLine & " " & quoted form of POSIX path of oneFile
+        end repeat
+        do shell script shellLine & " 1>&2"
+        end open"""
     remove_shortcut(path)
-    script = [word for line in lines for word in ("-e", line)]
+    script = [word for line in source.splitlines() for word in ("-e", line.strip())]
     subprocess.run(["osacompile", "-o", path, *script], capture_output=True, text=True, check=True)

@@ -2,23 +2,19 @@
 
 import sys
 import threading
-from argparse import Namespace
+from argparse import ArgumentTypeError, Namespace
 from collections.abc import Generator, Iterator, Sequence
 from contextlib import closing
 from pathlib import Path
 
-from tqdm import tqdm
-
 from xlthermo.cli.console import say
-from xlthermo.cli.errors import WrongCall
 from xlthermo.cli.listing import list_all
 from xlthermo.cli.watch import Watcher
 from xlthermo.domain.names import counted
 from xlthermo.run.batch import Settings, fit_all
 from xlthermo.run.folders import OVERVIEW_NAME, Entry, survey
-from xlthermo.run.overview import tally, write_overview
 from xlthermo.run.pipeline import load
-from xlthermo.run.reports import Report, Reports, report_of
+from xlthermo.run.reports import Report, Reports, report_of, tally, write_overview
 
 _BAR = "Fitting {percentage:3.0f}%|{bar}| {elapsed} so far, {remaining} left"
 
@@ -42,11 +38,11 @@ def _checked(entries: Sequence[Entry]) -> Iterator[Report]:
 
 def fit(args: Namespace) -> int:
     if args.figure_format and not args.figures:
-        raise WrongCall("--figure-format needs --figures DIR, the folder to write them into.")
+        raise ArgumentTypeError("--figure-format needs --figures DIR, the folder to write them into.")
     if args.scheduler is not None and not args.scheduler.strip():
-        raise WrongCall("--scheduler needs an address, such as tcp://127.0.0.1:8786.")
+        raise ArgumentTypeError("--scheduler needs an address, such as tcp://127.0.0.1:8786.")
     if args.watch and (others := [path for path in args.paths if not path.is_dir()]):
-        raise WrongCall(f'--watch takes folders, and "{others[0]}" is not one. Give a folder that exists.')
+        raise ArgumentTypeError(f'--watch takes folders that exist, and "{others[0]}" is not one.')
     settings = Settings(**{name: value for name in Settings._fields if (value := getattr(args, name))})
     if args.watch:
         Watcher(args.paths, settings, args.json).run()
@@ -58,7 +54,8 @@ def fit_paths(
 ) -> tuple[int, list[Path]]:
     """The exit status, and the files that show the results: a folder's summary, or else each output."""
     found, reports = survey(paths), Reports(json_file)
-    with closing(_fit_under_a_bar(found.entries, settings)) as fitted:
+    fit_each = _fit_under_a_bar if sys.stderr and sys.stderr.isatty() else fit_all
+    with closing(fit_each(found.entries, settings)) as fitted:
         status = list_all(found, fitted, reports)
     if found.folders and found.entries:
         write_overview(reports, summary := (settings.out or found.folders[0]) / OVERVIEW_NAME, say)
@@ -68,7 +65,9 @@ def fit_paths(
 
 
 def _fit_under_a_bar(entries: list[Entry], settings: Settings) -> Generator[Report, None, None]:
-    """Each workbook is an equal share of the bar. That shows on a terminal only, and yields to reports."""
+    """Each workbook is an equal share of the bar. The bar is hidden while a report is printed."""
+    from tqdm import tqdm
+
     shares: dict[str, float] = {}
 
     def advance(source: Path | str, done: int = 1, total: int = 1) -> None:
@@ -77,8 +76,7 @@ def _fit_under_a_bar(entries: list[Entry], settings: Settings) -> Generator[Repo
             bar.update(min(shares[str(source)] - before, bar.total - bar.n))
 
     tqdm.set_lock(threading.RLock())  # its own lock is a semaphore, which a killed run would leak
-    unseen = not (sys.stderr and sys.stderr.isatty())
-    bar = tqdm(total=len(entries), bar_format=_BAR, leave=False, smoothing=0, disable=unseen)
+    bar = tqdm(total=len(entries), bar_format=_BAR, leave=False, smoothing=0)
     with bar, closing(fit_all(entries, settings, advance)) as reports:
         for report in reports:
             advance(report["path"])

@@ -16,8 +16,7 @@ from xlthermo.domain import Finding, Study
 from xlthermo.domain.names import counted, tidy
 from xlthermo.report import findings
 from xlthermo.run.folders import Survey
-from xlthermo.run.overview import VERDICTS, tally
-from xlthermo.run.reports import Report, Reports, report_of
+from xlthermo.run.reports import VERDICTS, Report, Reports, report_of, tally
 
 _WIDEST_NAME = 44
 _BENEATH = " " * 6  # the indent of what is said of a fit or a design

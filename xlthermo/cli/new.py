@@ -1,21 +1,22 @@
 """The command that writes a template."""
 
 import os
-from argparse import Namespace
+from argparse import ArgumentTypeError, Namespace
 from pathlib import Path
 
 from xlthermo.cli.console import say
-from xlthermo.cli.errors import WrongCall
 from xlthermo.files import check_free
 from xlthermo.workbook.templates import write_template
 
 
 def new(args: Namespace) -> int:
     if os.path.isdir(args.file):
-        raise WrongCall(f'"{args.file}" is a folder. Give a name such as "{args.file / "Book.xlsx"}".')
+        raise ArgumentTypeError(
+            f'"{args.file}" is a folder. Give a name such as "{args.file / "Book.xlsx"}".'
+        )
     path: Path = args.file if args.file.suffix else args.file.with_suffix(".xlsx")
     if path.suffix.lower() not in (".xlsx", ".xlsm"):
-        raise WrongCall(f'"{path}" must end in .xlsx, or in .xlsm for the Fit button.')
+        raise ArgumentTypeError(f'"{path}" must end in .xlsx, or in .xlsm for the Fit button.')
     check_free(path, args.force)
     if path.suffix.lower() == ".xlsx":
         write_template(path, args.template)

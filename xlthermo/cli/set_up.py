@@ -1,12 +1,11 @@
 """The commands that set up, check and upgrade the Fit button. Only some of them load the slow libraries."""
 
 import os
-from argparse import Namespace
+from argparse import ArgumentTypeError, Namespace
 from pathlib import Path
 
 from xlthermo.cli import desktop
 from xlthermo.cli.console import say, status_after
-from xlthermo.cli.errors import WrongCall
 from xlthermo.domain import XlthermoError
 from xlthermo.excel import launch, settings
 from xlthermo.files import check_free
@@ -66,7 +65,7 @@ def _upgrade(books: list[Path], out: Path | None, force: bool) -> int:
     from xlthermo.excel.buttons import add_buttons
 
     if out and (len(books) > 1 or out.suffix.lower() != ".xlsm"):
-        raise WrongCall("--out takes a name that ends in .xlsm, and one workbook.")
+        raise ArgumentTypeError("--out takes a name that ends in .xlsm, and one workbook.")
     failures: list[str] = []
     for book in books:
         with noting(failures, f"{book}: "):

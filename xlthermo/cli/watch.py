@@ -20,8 +20,7 @@ from xlthermo.cli.listing import print_report
 from xlthermo.files import check_writable
 from xlthermo.run.batch import Settings, fit_all
 from xlthermo.run.folders import OVERVIEW_NAME, Entry, survey
-from xlthermo.run.overview import write_overview
-from xlthermo.run.reports import Reports
+from xlthermo.run.reports import Reports, write_overview
 from xlthermo.run.runner import noting
 
 _SECONDS_AT_REST = 1.0  # Excel and synchronisers save in several steps, a moment apart

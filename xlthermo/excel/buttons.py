@@ -110,9 +110,7 @@ def _add_sheet(book: Book) -> tuple[str, str]:
 
 def _enable_macros(book: Book) -> None:
     types, name = book.package.edit("[Content_Types].xml"), f"/{book.part}"
-    listed = [
-        entry for entry in types.iterfind("{*}Override") if entry.get("PartName").lower() == name.lower()
-    ]
+    listed = [each for each in types.iterfind("{*}Override") if each.get("PartName").lower() == name.lower()]
     entry = listed[0] if listed else add_child(types, "Override", PartName=name)
     entry.set("ContentType", "application/vnd.ms-excel.sheet.macroEnabled.main+xml")
 
@@ -133,9 +131,8 @@ def mended_drawings(book: Book) -> dict[str, bytes]:
         drawing = package.read(part) if part and part in package else b""
         for place, lost in enumerate(_LOST_BUTTON.finditer(drawing), 1):
             numbers = re.findall(rb'shapeId="(\d+)"[^>]*><controlPr [^>]*%s"' % lost[1], package.read(sheet))
-            shape = next(
-                own for own in re.findall(rb"<v:shape .*?</v:shape>", _drawn_buttons()) if lost[1] in own
-            )
+            shapes = re.findall(rb"<v:shape .*?</v:shape>", _drawn_buttons())
+            shape = next(shape for shape in shapes if lost[1] in shape)
             shape = re.sub(rb"(?<=_x0000_s)\d+", numbers[-1] if numbers else b"%d" % place, shape)
             mended[str(part)] = drawing = drawing.replace(lost[0], shape)
     return mended

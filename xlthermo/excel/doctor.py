@@ -122,6 +122,16 @@ def _workbook(path: Path) -> Findings:
 
 
 def _self_tests() -> Findings:
+    _fit_as_the_button_does()
+    yield "ok", "Python fitted the template, started with the button's own command."
+    if has_excel():
+        fit_in_excel()
+        yield "ok", "Excel ran the Fit macro on the template, and the result sheets arrived."
+    else:
+        yield "note", "Excel is not on this computer, so the self-test in Excel was not run."
+
+
+def _fit_as_the_button_does() -> None:
     """A backend that runs already is left to answer. The new one then ends by itself, with an empty log."""
     ran_before = backend_runs()
     with scratch_folder() as folder:
@@ -149,12 +159,6 @@ def _self_tests() -> Findings:
     # Only a fit that gave parameters has a live sheet.
     if reply.message or not any(name.endswith(" live") for name in reply.fresh):
         raise XlthermoError(f"The template could not be fitted. {reply.message}")
-    yield "ok", "Python fitted the template, started with the button's own command."
-    if has_excel():
-        fit_in_excel()
-        yield "ok", "Excel ran the Fit macro on the template, and the result sheets arrived."
-    else:
-        yield "note", "Excel is not on this computer, so the self-test in Excel was not run."
 
 
 def has_excel() -> bool:

@@ -13,7 +13,6 @@ or is stopped. In it:
 """
 
 import re
-import secrets
 import shutil
 import sys
 import time
@@ -21,6 +20,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
 from xlthermo.files import replace_patiently
 
@@ -70,13 +70,10 @@ def scratch_root() -> Path:
 
 @contextmanager
 def scratch_folder() -> Iterator[Path]:
-    """A folder such as the macro makes for one click. Its name is the click's token."""
-    folder = scratch_root() / str(10**7 + secrets.randbelow(10**7))
-    folder.mkdir(parents=True)
-    try:
-        yield folder
-    finally:
-        shutil.rmtree(folder, ignore_errors=True)
+    """A folder such as the macro makes for one click. The backend knows one by its first digit."""
+    scratch_root().mkdir(parents=True, exist_ok=True)
+    with TemporaryDirectory(prefix="0", dir=scratch_root(), ignore_cleanup_errors=True) as folder:
+        yield Path(folder)
 
 
 def post(path: Path, line: str) -> None:

@@ -121,15 +121,3 @@ def _warm_up() -> None:
 def _fit_group(group: Sequence[Job]) -> list[Fit]:
     with _numerical_libraries().limit(limits=1):  # sums then round alike on any number of cores
         return run_jobs(group)
-
-
-def fit(study: Study | StrPath) -> Outcome:
-    study = study if isinstance(study, Study) else load(study)
-    return conclude(study, solve(study, Runner()))
-
-
-def write(outcome: Outcome, target: StrPath | None = None) -> Outcome:
-    from xlthermo.report.write import write_results
-    from xlthermo.run.folders import output_of
-
-    return write_results(outcome, Path(target or output_of(outcome.study.path)))

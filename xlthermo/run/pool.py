@@ -1,6 +1,7 @@
 """Calls on several cores. Each worker is a loky executor of its own, so its death harms no other call."""
 
 import gc
+import operator
 import os
 import pickle
 import signal
@@ -55,7 +56,7 @@ class Pool(Runner):
         for future in list(map(self.submit, calls)):
             with suppress(Empty):
                 while self._patience and not future.done():
-                    self._run_next(attempt, seconds=0)
+                    self._run_next(operator.call, seconds=0)
             yield self.result_of(future)
 
     def result_of(self, future: Future[T]) -> T:
@@ -78,14 +79,11 @@ class Pool(Runner):
                 threading.Thread(target=self._feed, args=(slot, patience), daemon=True).start()
 
     def _feed(self, slot: int, patience: float) -> None:
-        def run(call: Callable[[], Any]) -> Any:
-            return attempt(partial(self._run_in_worker, slot, call))
-
-        began = time.monotonic()
+        run, began = partial(self._run_in_worker, slot), time.monotonic()
         while not self._closed and (time.monotonic() - began) * self._waiting.qsize() < patience:
             time.sleep(_STEP_SECONDS)
         # Until the worker has warmed up, the caller gets to a call sooner.
-        if self._patience and isinstance(run(self._warm_up), Lost):
+        if self._patience and isinstance(attempt(partial(run, self._warm_up)), Lost):
             return
         while not self._closed:
             with suppress(Empty):
@@ -93,7 +91,7 @@ class Pool(Runner):
 
     def _run_next(self, run: Callable[[Callable[[], Any]], Any], seconds: float) -> None:
         call, future = self._waiting.get(timeout=seconds)
-        result = run(call)
+        result = attempt(partial(run, call))
         self._waiting.task_done()
         future.set_result(result)
 
