@@ -46,7 +46,10 @@ def duty(F=(0.8, 0.2, 0), S=(0, 0, 1), **two_of_three):
 
 
 def design(mixture=ACID, error=None, **given):
-    return design_extraction(ModelEquilibrium(*mixture), duty(**given), error)
+    equilibrium = ModelEquilibrium(*mixture)
+    if error:
+        equilibrium.distribution_error = error
+    return design_extraction(equilibrium, duty(**given))
 
 
 def amounts(stream):

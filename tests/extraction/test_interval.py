@@ -5,7 +5,7 @@ from tests.extraction.duties import TYPE_1, by_mole, design
 
 
 def errors(*half_widths):
-    return lambda profile: np.repeat(np.array(half_widths)[:, None], len(profile), 1)
+    return lambda lines: np.repeat(np.array(half_widths)[:, None], lines.shape[2], 1)
 
 
 def test_an_error_in_the_solute_s_ratio_moves_the_recovery_as_kremser_says():
@@ -32,7 +32,7 @@ def test_it_moves_the_solvent_flow_by_as_much_and_the_stages_as_kremser_says():
 def test_no_error_leaves_no_width_and_no_estimate_of_it_no_interval():
     exact = design(error=errors(0, 0, 0), solvent=60, stages=3)
     assert exact.recovery_interval == pytest.approx((exact.recovery, exact.recovery))
-    assert design(error=lambda profile: None, solvent=60, stages=3).recovery_interval is None
+    assert design(error=lambda lines: None, solvent=60, stages=3).recovery_interval is None
 
 
 def test_doubt_about_the_mutual_solubility_widens_it_too():

@@ -1,3 +1,5 @@
+import pickle
+
 import numpy as np
 import pytest
 
@@ -65,3 +67,11 @@ def test_a_recovery_of_all_but_nothing_still_has_a_minimum():
     assert 1 - result.recovery < 1e-12
     assert result.minimum_for == pytest.approx(0.999999, abs=1e-12)
     assert design(stages=50, recovery=0.999).minimum_solvent < result.minimum_solvent < 60
+
+
+def test_the_minimum_is_found_only_when_it_is_read_or_sent_to_another_process(monkeypatch):
+    expected, result = design(solvent=60, stages=3).minimum_solvent, design(solvent=60, stages=3)
+    sent = pickle.dumps(result)
+    monkeypatch.setattr("xlthermo.extraction.design.minimum_solvent", None)
+    assert design(solvent=60, stages=3).recovery == result.recovery
+    assert pickle.loads(sent).minimum_solvent == result.minimum_solvent == expected < 60

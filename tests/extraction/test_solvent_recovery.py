@@ -37,3 +37,12 @@ def test_treybals_ether_goes_overhead_for_a_little_more_than_evaporating_it(tmp_
 def test_the_first_choice_can_be_recovered(tmp_path, boiling_at, first):
     found = designs(tmp_path, {"diisopropyl ether": 1, "toluene": 1.2}, {"Stages": 6}, boiling_at)
     assert [one["system"] for one in found if one["rank"] == 1] == [first]
+
+
+def test_an_obstacle_that_no_bubble_points_show_is_not_stated_as_fact(tmp_path):
+    by_tie_lines, *_ = designs(tmp_path, {"toluene": 1.2}, {"Stages": 6})
+    obstacle = by_tie_lines["regeneration"]["obstacle"]
+    assert (
+        obstacle.startswith("NRTL predicts an obstacle that may not be real") and "An azeotrope" in obstacle
+    )
+    assert "may not be real" in str(books.cells(tmp_path / "book.fit.xlsx")["Summary"])

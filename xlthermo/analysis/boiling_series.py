@@ -65,10 +65,8 @@ def _series_of_pair(points: list[BubblePoint]) -> Iterator[BoilingSeries]:
     x, y = np.where([point.pair == pair for point in points], [x, y], [1 - x, 1 - y])
     left = np.argsort(x, kind="stable")
     while left.size:
-        isobar, isotherm = (
-            _most_alike(np.log(P[left]) / SAME_PRESSURE),
-            _most_alike(T[left] / SAME_TEMPERATURE),
-        )
+        isobar = _most_alike(np.log(P[left]) / SAME_PRESSURE)
+        isotherm = _most_alike(T[left] / SAME_TEMPERATURE)
         chosen = max(isobar, isotherm, key=lambda alike: (alike[0].sum(), -alike[1]))
         rows = left[chosen[0]]
         if len(set(x[rows])) >= _FEWEST_POINTS or left.size == len(points):

@@ -2,18 +2,7 @@
 
 from xlthermo.extraction.design import design_extraction
 from xlthermo.extraction.equilibrium import ModelEquilibrium
-from xlthermo.extraction.measured_design import design_from_tie_lines
-from xlthermo.extraction.products import carrier_of
-from xlthermo.extraction.results import ExtractionDesign, NoDesign, Pinch, Stage, Stream
+from xlthermo.extraction.results import ExtractionDesign
+from xlthermo.extraction.systems import design_from_tie_lines
 
-__all__ = [
-    "ExtractionDesign",
-    "ModelEquilibrium",
-    "NoDesign",
-    "Pinch",
-    "Stage",
-    "Stream",
-    "carrier_of",
-    "design_extraction",
-    "design_from_tie_lines",
-]
+__all__ = ["ExtractionDesign", "ModelEquilibrium", "design_extraction", "design_from_tie_lines"]

@@ -1,6 +1,7 @@
 """What a cascade needs to know of its liquids, and how an activity model answers that."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -10,7 +11,6 @@ from xlthermo.equilibrium.linear import Mask
 from xlthermo.models.activity import ActivityModel
 from xlthermo.models.activity.segments import in_segments, segment_numbers
 
-SOLUTE = 1
 RAFFINATE, EXTRACT = 0, 1
 NEGLIGIBLE = 1e-20  # a mole fraction that cannot change a flash
 _UNSTABLE = -1e-7  # RT: a tangent-plane distance that is clear of the cascade's own tolerance
@@ -30,8 +30,8 @@ class Equilibrium(ABC):
         """Of the gaps by the logarithm of each flow, as [gap, i, liquid, stage]."""
 
     @abstractmethod
-    def liquids(self, moles: Array, carrier: int) -> tuple[int, Array]:
-        """How many liquids a mixture forms, and ln of each component's extraction factor if they are two."""
+    def split(self, moles: Array, carrier: int) -> Array | None:
+        """ln of each component's extraction factor, if a mixture forms just two liquids."""
 
     @abstractmethod
     def splits(self, x: Array) -> Mask:
@@ -44,6 +44,14 @@ class Equilibrium(ABC):
     def curvature(self, x: Array) -> Array:
         """Of G, over an ideal mixture's. It is 0 at the plait point, and below that a liquid cannot exist."""
         return np.ones(x.shape[1:])
+
+    def distribution_error(self, lines: Array) -> Array | None:
+        """Half the 95 % interval [i, k] of the ln distribution ratios of lines[i, liquid, k] in the basis."""
+        return None
+
+    def extrapolation(self, lines: Array) -> Sequence[tuple[str, ...]]:
+        """How each of such tie lines lies outside the measurements."""
+        return [()] * lines.shape[2]
 
 
 class ModelEquilibrium(Equilibrium):
@@ -59,17 +67,16 @@ class ModelEquilibrium(Equilibrium):
     def slopes(self, x: Array) -> Array:
         return ((self.liquid.slopes(x)[1] - 1) * x + np.eye(len(x))[..., None, None]) * [[-1], [1]]
 
-    def liquids(self, moles: Array, carrier: int) -> tuple[int, Array]:
+    def split(self, moles: Array, carrier: int) -> Array | None:
         split = flash(self.liquid, np.where(moles > NEGLIGIBLE * moles.sum(), moles, 0))
         order = np.argsort(-to_mass(split.x, self.masses)[carrier])[[0, -1]]
         raffinate, extract = (np.log(split.fractions) - self.liquid.ln_gamma(split.x))[:, order].T
-        return len(split.fractions), extract - raffinate
+        return extract - raffinate if len(split.fractions) == 2 else None
 
     def splits(self, x: Array) -> Mask:
         return tangent_plane_minimum(self.liquid, x)[0] < _UNSTABLE
 
-    def unstable(self, x: Array) -> Mask:
-        return self.splits(x)
+    unstable = splits
 
     def curvature(self, x: Array) -> Array:
         return lowest_curvature(self.liquid, x)

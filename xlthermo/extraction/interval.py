@@ -1,7 +1,8 @@
 """How the uncertainty of the distribution ratios carries through to the answer.
 
 The error in a component's ratio is systematic: it has one sign on every stage. The components' errors
-count as independent, and the cascade is solved anew at their likeliest mix on either side.
+count as independent, and the cascade is solved anew at their likeliest mix on either side. Where it would
+lose a liquid on the way there, the slopes are followed straight on.
 """
 
 from contextlib import suppress
@@ -11,15 +12,59 @@ from math import exp, expm1, inf
 import numpy as np
 
 from xlthermo.domain.composition import Array, normalise
-from xlthermo.domain.systems import Fractions
-from xlthermo.extraction.cascade import Cascade, balanced, solve, solvent_slope
+from xlthermo.extraction.cascade import Cascade, balanced, sensitivities
 from xlthermo.extraction.continuation import with_offsets, with_target
-from xlthermo.extraction.equilibrium import EXTRACT, RAFFINATE, SOLUTE
-from xlthermo.extraction.results import Interval, NoDesign
-from xlthermo.extraction.sizing import fewest_stages, reaches, theoretical_stages
+from xlthermo.extraction.duties import SOLUTE
+from xlthermo.extraction.equilibrium import EXTRACT, RAFFINATE
+from xlthermo.extraction.results import ExtractionDesign, NoDesign
+from xlthermo.extraction.search import Search
+from xlthermo.extraction.sizing import theoretical_stages
 
 _NUDGE = 1e-3  # the share of an error with which its effect's slope is measured
 _NO_EFFECT = 1e-15
+
+
+def with_intervals(design: ExtractionDesign, cascade: Cascade, ln_left: float) -> ExtractionDesign:
+    """`ln_left` is the design's target."""
+    if (errors := cascade.extractor.equilibrium.distribution_error(normalise(cascade.flows))) is None:
+        return design
+    alone = np.eye(len(errors))[..., None] * errors
+    slopes = np.array([sensitivities(cascade, _offsets(cascade, _NUDGE * own))[0] for own in alone]) / _NUDGE
+    spread = max(float(np.linalg.norm(slopes)), _NO_EFFECT)
+    sides = {sign: _offsets(cascade, sign * errors * slopes[:, None] / spread) for sign in (-1, 1)}
+    design, asks = replace(design, next_feed=_next_feed(cascade, alone[SOLUTE])), design.duty.asks
+    if asks != "minimum":
+        ends = [_recovery(cascade, offsets, sign * spread) for sign, offsets in sides.items()]
+        design = replace(design, recovery_interval=_span(cascade.recovery, ends))
+    if asks in ("solvent", "minimum"):
+        flow = design.solvent or design.minimum_solvent or 0
+        ends = [flow * _flow_factor(cascade, offsets, sign * spread) for sign, offsets in sides.items()]
+        design = replace(design, solvent_interval=_span(flow, ends))
+    if asks == "stages":
+        ends = [0.0, inf]
+        for side, offsets in enumerate(sides.values()):
+            with suppress(NoDesign):
+                search = Search(replace(cascade.extractor, offsets=offsets), cascade.ratio)
+                ends[side] = theoretical_stages(search, ln_left)
+        design = replace(design, stages_interval=_span(design.theoretical_stages or 0, ends))
+    return design
+
+
+def _span(value: float, ends: list[float]) -> tuple[float, float]:
+    return float(min(value, *ends)), float(max(value, *ends))
+
+
+def _offsets(cascade: Cascade, ln_errors: Array) -> Array:
+    """The gaps that give each stage's tie line distribution ratios off by these [i, stage].
+
+    The tie line keeps its midpoint. Near the plait point a small gap moves the ratios far.
+    """
+    ln_masses = np.log(cascade.extractor.equilibrium.masses)[:, None, None]
+    ln_w = cascade.ln_x + ln_masses - np.logaddexp.reduce(cascade.ln_x + ln_masses, 0)
+    ln_K = ln_w[:, EXTRACT] - ln_w[:, RAFFINATE] + ln_errors
+    share = np.array([*map(_extract_share, np.exp(ln_w).mean(1).T, np.exp(ln_K).T)])
+    raffinate = np.logaddexp.reduce(ln_w, 1) - np.log(1 - share + share * np.exp(ln_K))
+    return replace(cascade, ln_flows=np.stack([raffinate, raffinate + ln_K], 1) - ln_masses).gaps
 
 
 def _extract_share(z: Array, K: Array) -> float:
@@ -32,79 +77,31 @@ def _extract_share(z: Array, K: Array) -> float:
     return brentq(excess, 0, 1, xtol=1e-14) if excess(0) > 0 > excess(1) else float(excess(0) > 0)
 
 
-def _offsets(cascade: Cascade, ln_errors: Array) -> Array:
-    """The gaps that give each stage's tie line distribution ratios off by these [i, stage].
-
-    The tie line keeps its midpoint. Near the plait point a small gap moves the ratios far.
-    """
-    w = normalise(cascade.flows)
-    ln_masses = np.log(cascade.extractor.masses)[:, None, None]
-    ln_w = cascade.ln_x + ln_masses - np.logaddexp.reduce(cascade.ln_x + ln_masses, 0)
-    ln_K = ln_w[:, EXTRACT] - ln_w[:, RAFFINATE] + ln_errors
-    K = np.exp(ln_K)
-    share = np.array([_extract_share(*stage) for stage in zip(w.mean(1).T, K.T, strict=True)])
-    raffinate = np.logaddexp.reduce(ln_w, 1) - np.log(1 - share + share * K)
-    ln_moles = np.stack([raffinate, raffinate + ln_K], 1) - ln_masses
-    return cascade.extractor.equilibrium.gaps(ln_moles - np.logaddexp.reduce(ln_moles, 0))
+def _recovery(cascade: Cascade, offsets: Array, straight: float) -> float:
+    """At the cascade's flow. `straight` is the change of ln_left by its slope."""
+    (shifted, done), own = with_offsets(cascade, offsets), cascade.ln_loss
+    losses = [shifted.ln_loss] if done else [shifted.ln_loss, min(own + straight, max(own, 0.0))]
+    return 0 - expm1(max(losses) if straight > 0 else min(losses))
 
 
-class Uncertainty:
-    """Of a cascade, from the half-widths [i, stage] of the intervals of ln(w in the extract / the raffinate).
+def _flow_factor(cascade: Cascade, offsets: Array, straight: float) -> float:
+    """By how much the flow must change to reach the cascade's own target. `straight` is as above."""
+    shifted, done = with_offsets(cascade, offsets, cascade.ln_left)
+    if done:
+        return shifted.ratio / cascade.ratio
+    other, moved = with_offsets(cascade, offsets)  # a search by the flow gets round a fold
+    if moved and (other := with_target(other, cascade.ln_left)).leaves(cascade.ln_left):
+        return other.ratio / cascade.ratio
+    slope = max(abs(sensitivities(cascade)[1]), _NO_EFFECT)
+    return inf if straight > 0 else min(exp(straight / slope), shifted.ratio / cascade.ratio)
 
-    Where the cascade would lose a liquid on the way to a limit, the slopes are followed straight on.
-    """
 
-    def __init__(self, cascade: Cascade, half_widths: Array) -> None:
-        self.cascade, self.half_widths = cascade, half_widths
-        slopes = np.zeros(len(half_widths))
-        for i, own in enumerate(np.eye(len(half_widths))):
-            offsets = _offsets(cascade, _NUDGE * own[:, None] * half_widths)
-            if nudged := solve(replace(cascade, extractor=replace(cascade.extractor, offsets=offsets))):
-                slopes[i] = nudged.ln_left - cascade.ln_left
-        if not slopes.any():  # the cascade is at a limit already: Kremser's equation has a slope even there
-            slopes[SOLUTE] = min(self._effect(half_widths), -_NO_EFFECT)
-        worse = half_widths * (slopes / np.linalg.norm(slopes))[:, None]
-        self._spread = float(np.linalg.norm(slopes)) / _NUDGE
-        self._sides = {sign: _offsets(cascade, sign * worse) for sign in (-1, 1)}
-
-    def _effect(self, ln_errors: Array) -> float:
-        own = self.cascade
-        return balanced(own.extractor, own.ratio, own.ln_factors + _NUDGE * ln_errors).ln_loss - own.ln_loss
-
-    def of_recovery(self) -> Interval:
-        ln_losses = [own := self.cascade.ln_loss]
-        for sign, offsets in self._sides.items():
-            shifted, done = with_offsets(self.cascade, offsets)
-            ln_losses += [shifted.ln_loss, own if done else min(own + sign * self._spread, max(own, 0.0))]
-        return 0 - expm1(max(ln_losses)), 0 - expm1(min(ln_losses))
-
-    def of_solvent(self, flow: float) -> Interval:
-        """Of the `flow` that reaches the cascade's own target, scaled as the cascade's is."""
-        own, factors = self.cascade, [1.0]
-        for sign, offsets in self._sides.items():
-            shifted, done = with_offsets(own, offsets, own.ln_left)
-            if not done:  # more solvent may lie beyond a fold, which a search by the flow gets round
-                other, moved = with_offsets(own, offsets)
-                other, done = with_target(other, own.ln_left) if moved else (other, False)
-                shifted = other if done else shifted
-            straight = inf if sign > 0 else exp(-self._spread / max(abs(solvent_slope(own)), _NO_EFFECT))
-            factors += [shifted.ratio / own.ratio, 1 if done else straight]
-        return flow * float(min(factors)), flow * float(max(factors))
-
-    def of_stages(self, ln_left: float, stages: float) -> Interval:
-        """Of the theoretical `stages` in which the cascade's flow of solvent reaches a target."""
-        ends = {-1: 0.0, 1: inf}
-        for sign, offsets in self._sides.items():
-            with suppress(NoDesign):
-                extractor = replace(self.cascade.extractor, offsets=offsets)
-                if reaches(shifted := fewest_stages(extractor, self.cascade.ratio, ln_left), ln_left):
-                    ends[sign] = theoretical_stages(shifted, ln_left)
-        return min(ends[-1], stages), max(ends[1], stages)
-
-    def next_feed(self) -> Fractions:
-        """The midpoint of the stage on which the error of the solute's ratio counts most."""
-        solute = self.half_widths * (np.arange(len(self.half_widths)) == SOLUTE)[:, None]
-        effects = [abs(self._effect(solute * own)) for own in np.eye(self.cascade.stages)]
-        # A new tie line removes a share of the error that grows with the error itself.
-        stage = np.argmax(effects * solute[SOLUTE])
-        return tuple(normalise(self.cascade.flows[..., stage]).mean(1).round(12).tolist())
+def _next_feed(cascade: Cascade, errors: Array) -> tuple[float, ...]:
+    """The midpoint of the stage on which these errors of the solute's ratio count most."""
+    nudged = (cascade.ln_factors + _NUDGE * errors * own for own in np.eye(cascade.stages))
+    effects = [
+        abs(balanced(cascade.extractor, cascade.ratio, own).ln_loss - cascade.ln_loss) for own in nudged
+    ]
+    # A new tie line removes a share of the error that grows with the error itself.
+    stage = np.argmax(effects * errors[SOLUTE])
+    return tuple(normalise(cascade.flows[..., stage]).mean(1).round(12).tolist())

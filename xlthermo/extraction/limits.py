@@ -1,18 +1,24 @@
-"""Why a cascade cannot go on: a third liquid, a liquid that vanishes, or two that merge."""
+"""Why a cascade cannot go on: a third liquid, a liquid that vanishes, two that merge, or impure solvent."""
 
-from contextlib import suppress
+from dataclasses import replace
+from math import exp, log
 
 import numpy as np
 
-from xlthermo.extraction.cascade import Cascade, Extractor, balanced, solve
-from xlthermo.extraction.continuation import with_stages, with_target
+from xlthermo.extraction.cascade import Cascade, Extractor, balanced
+from xlthermo.extraction.continuation import with_ratio, with_stages
+from xlthermo.extraction.duties import SOLUTE
 from xlthermo.extraction.equilibrium import EXTRACT, RAFFINATE
-from xlthermo.extraction.mixing import single_stage, splitting_ranges
+from xlthermo.extraction.mixing import first_stage, splitting_ranges
 from xlthermo.extraction.results import NoDesign
+from xlthermo.extraction.wording import percent, target
 
 _VANISHING = 0.02  # a liquid's share of a stage, at which a path that ended did so for want of it
 _NEARLY_CRITICAL = 0.1  # the curvature of G over an ideal mixture's; it is 0 at the plait point
-_MOST_REPAIRS = 4
+_AMPLE = 10  # times the feed, or times the flow that makes the extraction factor 1 if that is more
+_MOST_DISSOLVED = 0.5  # of the flow that would dissolve the whole feed
+_LONG_CASCADE = 32
+_MOSTLY = 0.9  # the share of the raffinate's solute that must have come from the solvent
 
 
 def unstable_stages(cascade: Cascade, decimals: int = 7) -> np.ndarray:
@@ -25,81 +31,39 @@ def unstable_stages(cascade: Cascade, decimals: int = 7) -> np.ndarray:
     return np.flatnonzero(cascade.extractor.equilibrium.unstable(x[:, first])[same.ravel()])
 
 
-def _repaired(cascade: Cascade, ln_left: float | None = None) -> Cascade | None:
-    """The cascade if each stage is stable, or else one solved anew from the liquids that are."""
-    extractor = cascade.extractor
-    for _ in range(_MOST_REPAIRS):
-        if not len(unstable := unstable_stages(cascade)):
-            return cascade
-        ln_factors, moles = cascade.ln_factors, np.exp(cascade.ln_flows).sum(1)
-        for stage in unstable:
-            count, ln_factors[:, stage] = extractor.equilibrium.liquids(moles[:, stage], extractor.carrier)
-            if count > 2:
-                raise _third_liquid(stage)
-        if not (solved := solve(balanced(extractor, cascade.ratio, ln_factors), ln_left)):
-            break
-        cascade = solved
-    return None
-
-
-def _regrown(long: Cascade, ln_left: float | None) -> Cascade | None:
-    """From one stage, repaired at each doubling. A long unstable profile can lie far from the stable one."""
-    cascade = single_stage(long.extractor, long.ratio)[1]
-    while cascade and cascade.stages < long.stages:
-        longer, _ = with_stages(cascade, min(2 * cascade.stages, long.stages))
-        cascade = _repaired(longer) if longer.stages > cascade.stages else None
-    if cascade is None or ln_left is None:
-        return cascade
-    cascade, done = with_target(cascade, ln_left)
-    return _repaired(cascade, ln_left) if done else None
-
-
-def stable(cascade: Cascade, ln_left: float | None = None) -> Cascade:
-    """The cascade with stable liquids on every stage. Its flow is held, or else its `ln_left`."""
-    if found := _repaired(cascade, ln_left):
-        return found
-    with suppress(NoDesign):  # of a shorter cascade, which nobody asked for
-        if found := _regrown(cascade, ln_left):
-            return found
-    raise _third_liquid(unstable_stages(cascade)[0])
-
-
-def _third_liquid(stage: int) -> NoDesign:
+def third_liquid(cascade: Cascade) -> NoDesign | None:
+    if not len(unstable := unstable_stages(cascade)):
+        return None
     return NoDesign(
         "third liquid",
-        f"the two liquids of stage {stage + 1} are not stable, as another liquid forms there. "
+        f"the two liquids of stage {unstable[0] + 1} are not stable, as another liquid forms there. "
         "Use more solvent or a leaner feed, or choose another solvent or temperature.",
     )
 
 
 def one_liquid(extractor: Extractor, ratio: float, stages: int = 1) -> NoDesign | None:
-    """The failure of a solvent flow, shared by this many stages, if it does not split the feed."""
-    ranges = splitting_ranges(extractor)
-    share = ratio / stages
-    if any(low <= share <= high for low, high in ranges):
-        return None
-    if lows := [low for low, _ in ranges if share < low]:
-        whose = "the solvent" if stages == 1 else f"the share of the solvent that stage 1 of {stages} gets"
-        remedy = "Use" if stages == 1 else "Use fewer stages, or"
+    """The failure of a solvent flow that surely does not split the feed."""
+    ranges, shares = splitting_ranges(extractor), stages if extractor.crosscurrent else 1
+    if ratio > ranges[-1][1]:
+        cause = "the feed dissolves wholly in the solvent, so there is no raffinate."
         return NoDesign(
-            "one liquid",
-            f"{whose} dissolves wholly in the feed, so there is no extract. "
-            f"{remedy} a solvent flow of more than {extractor.flow(lows[0] * stages)}.",
+            "one liquid", f"{cause} Use a solvent flow of less than {extractor.flow(ranges[-1][1])}."
         )
-    return NoDesign(
-        "one liquid",
-        "the feed dissolves wholly in the solvent, so there is no raffinate. "
-        f"Use a solvent flow of less than {extractor.flow(ranges[-1][1] * stages)}.",
-    )
+    least = shares * next(low for low, high in ranges if ratio / shares <= high)
+    # A lean raffinate may dissolve less solvent than the feed, so a cascade can work where one stage cannot.
+    if ratio >= least or stages > shares:
+        return None
+    whose = "the solvent" if stages == 1 else f"the share of the solvent that stage 1 of {stages} gets"
+    remedy = f"{'Use' if stages == 1 else 'Use fewer stages, or'} a solvent flow of more than"
+    cause = f"{whose} dissolves wholly in the feed, so there is no extract."
+    return NoDesign("one liquid", f"{cause} {remedy} {extractor.flow(least)}.")
 
 
 def limit_met(cascade: Cascade, outlook: str = "") -> NoDesign | None:
     """What ended a path at this cascade, if it is near a limit. `outlook` is a sentence to go with it."""
-    if len(unstable := unstable_stages(cascade)):
-        return _third_liquid(unstable[0])
-    flow = cascade.extractor.flow(cascade.ratio)
-    totals = cascade.flows.sum(0)
-    shares = totals / totals.sum(0)
+    if failure := third_liquid(cascade):
+        return failure
+    shares = cascade.flows.sum(0) / cascade.flows.sum((0, 1))
     curvature = cascade.extractor.equilibrium.curvature(cascade.x).max(0)
     if shares[RAFFINATE].min() < _VANISHING:
         what = f"the raffinate of stage {shares[RAFFINATE].argmin() + 1} dissolves wholly in the extract"
@@ -112,14 +76,32 @@ def limit_met(cascade: Cascade, outlook: str = "") -> NoDesign | None:
         remedy = "Use more solvent, fewer stages or a leaner feed."
     else:
         return None
-    return NoDesign(
-        "one liquid", " ".join(filter(None, [f"at a solvent flow of about {flow}, {what}.", outlook, remedy]))
-    )
+    cause = f"at a solvent flow of about {cascade.extractor.flow(cascade.ratio)}, {what}. {outlook}"
+    return NoDesign("one liquid", f"{cause.strip()} {remedy}")
 
 
-def not_converged(stages: int) -> NoDesign:
+def impure_solvent(extractor: Extractor, ln_left: float) -> NoDesign | None:
+    """The failure of a target that the solvent's own solute keeps out of reach.
+
+    Strictly there is none, since a flood of solvent dissolves the whole feed. So the ceiling is the recovery
+    of a long cascade at the largest flow that can still be called an extraction.
+    """
+    if not extractor.solvent[SOLUTE]:
+        return None
+    stage = first_stage(replace(extractor, duty=replace(extractor.duty, scheme="countercurrent")))
+    ample = _AMPLE * max(1, stage.ratio * exp(-stage.ln_factors[SOLUTE, 0]))
+    stage = with_ratio(stage, min(ample, _MOST_DISSOLVED * splitting_ranges(extractor)[-1][1]))
+    cascade = with_stages(stage, _LONG_CASCADE)
+    purified = np.where(np.arange(len(extractor.solvent)) == SOLUTE, 0, extractor.solvent)
+    from_feed = balanced(replace(cascade.extractor, solvent=purified), cascade.ratio, cascade.ln_factors)
+    if cascade.ln_left <= ln_left or from_feed.ln_left >= cascade.ln_left + log(1 - _MOSTLY):
+        return None
+    content = extractor.solvent[SOLUTE] * extractor.equilibrium.masses[SOLUTE]
+    best = f"recovers only {percent(cascade.recovery)}" if cascade.recovery > 0 else "recovers none"
     return NoDesign(
-        "not converged",
-        f"the equations of {stages} stages could not be solved, and no physical limit was found near. "
-        "Try fewer stages or another solvent flow, and check the parameters.",
+        "impure solvent",
+        "the raffinate cannot get leaner than in equilibrium with the solvent, whose fraction of solute is "
+        f"{content:.3g}. Even a flow of {extractor.flow(cascade.ratio)} in {cascade.stages} stages {best}. "
+        f"For {target(extractor.duty)}, purify the solvent to well below "
+        f"{content * exp(ln_left - cascade.ln_left):.2g}, or else ask for a lower recovery.",
     )

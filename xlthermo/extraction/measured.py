@@ -8,15 +8,17 @@ the raffinate).
 
 import numpy as np
 
-from xlthermo.domain import System
+from xlthermo.domain import Duty, System
 from xlthermo.domain.composition import Array, normalise
+from xlthermo.domain.findings import embedded
 from xlthermo.domain.temperature import SAME_TEMPERATURE
 from xlthermo.equilibrium.linear import Mask
-from xlthermo.extraction.equilibrium import EXTRACT, RAFFINATE, SOLUTE, Equilibrium
-from xlthermo.extraction.results import NoDesign, Stage, tie_lines_of
+from xlthermo.extraction.duties import SOLUTE, carrier_of
+from xlthermo.extraction.equilibrium import EXTRACT, RAFFINATE, Equilibrium
+from xlthermo.extraction.results import NoDesign
 from xlthermo.extraction.smoothing import smoothed
 
-FEWEST_LINES = 3
+_FEWEST_LINES = 3
 _MOST_LINES = 60  # more are averaged with their neighbours, as the smoothing's cost is cubic
 _INSOLUBLE = 1e-9  # stands for a solubility that is typed as 0 throughout
 _COARSEST_ZERO = 5e-4  # a solubility that is typed as 0 is less than this
@@ -45,7 +47,7 @@ def raffinate_first(lines: Array, carrier: int) -> Array:
 def can_design(system: System, T: float) -> bool:
     """Whether it is a ternary of two liquids, with enough tie lines at T [K] that tell of the solute."""
     with_solute = measured_lines(system, T)[0][SOLUTE].all(0).sum()
-    return len(system.components) == 3 and not system.allows_three_liquids and with_solute >= FEWEST_LINES
+    return len(system.components) == 3 and not system.allows_three_liquids and with_solute >= _FEWEST_LINES
 
 
 def _shares(lines: Array) -> Array:
@@ -61,12 +63,24 @@ def _detected(fractions: Array) -> Array:
 
 
 class MeasuredEquilibrium(Equilibrium):
-    """Of tie lines [i, liquid, k] in any basis. Inside, components run carrier, solute, solvent."""
+    """Of a system's tie lines at a duty's T, in any basis. Inside, components run carrier, solute, solvent.
 
-    def __init__(self, lines: Array, weights: Array, carrier: int) -> None:
+    `tie_lines`[i, liquid, k] are the smooth ones, up to the richest that was measured.
+    """
+
+    @np.errstate(all="ignore")  # a tie line without solute has no D
+    def __init__(self, system: System, duty: Duty) -> None:
         from scipy.interpolate import CubicSpline  # SciPy is slow to import, and most fits design nothing
 
+        if not can_design(system, duty.T):
+            raise NoDesign(
+                "beyond the tie lines",
+                f"a design from them takes three components in two liquids, and {_FEWEST_LINES} or more tie "
+                f"lines with solute at {duty.T:g} K. Measure those, or design with a model.",
+            )
+        carrier, self.solute = carrier_of(duty), embedded(system.components[SOLUTE].name)
         self.masses, self._order = np.ones(3), [carrier, SOLUTE, 2 - carrier]
+        lines, weights = measured_lines(system, duty.T, carrier)
         lines = lines[self._order]
         usable = np.flatnonzero((lines[2, EXTRACT] > lines[2, RAFFINATE]) | lines[SOLUTE].all(0))
         rising = usable[np.argsort(_shares(lines[..., usable]).mean(0))]
@@ -91,6 +105,8 @@ class MeasuredEquilibrium(Equilibrium):
         ]
         self._curves, self._errors = (CubicSpline(nodes, part, 1) for part in np.swapaxes(curves, 0, 1))
         self._table = self._tabulated()
+        within = self._table[..., _shares(self._table).mean(0) <= self._top]
+        self.tie_lines, self._measured = within[self._order], _shares(within)
 
     def _levels(self, count: int) -> Array:
         return min(_REACH * self._top, 1) * np.linspace(0, 1, count) ** 2
@@ -115,11 +131,6 @@ class MeasuredEquilibrium(Equilibrium):
                 "the components, or design with a model.",
             )
         return np.stack([raffinate, extract], 1)[..., :count]
-
-    @property
-    def tie_lines(self) -> Array:
-        """The smooth ones [i, liquid, k], up to the richest that was measured."""
-        return self._table[self._order][..., _shares(self._table).mean(0) <= self._top]
 
     def gaps(self, ln_x: Array) -> Array:
         ln_x = ln_x[self._order]
@@ -152,25 +163,24 @@ class MeasuredEquilibrium(Equilibrium):
     def splits(self, x: Array) -> Mask:
         return self._through(x)[1].min(0) > 0
 
-    def liquids(self, moles: Array, carrier: int) -> tuple[int, Array]:
+    def split(self, moles: Array, carrier: int) -> Array | None:
         lines, amounts = self._through(normalise(moles)[:, None])
         flows = (lines * amounts)[self._order, :, 0]
-        return 2 if (amounts > 0).all() else 1, np.log(flows[:, EXTRACT] / flows[:, RAFFINATE])
+        return np.log(flows[:, EXTRACT] / flows[:, RAFFINATE]) if (amounts > 0).all() else None
 
-    def _levels_of(self, profile: tuple[Stage, ...]) -> Array:
-        return _shares(tie_lines_of(profile)[self._order]).mean(0)
-
-    def distribution_error(self, profile: tuple[Stage, ...]) -> Array:
-        errors = self._errors(self._abscissa(self._levels_of(profile)))
+    def distribution_error(self, lines: Array) -> Array:
+        errors = self._errors(self._abscissa(_shares(lines[self._order]).mean(0)))
         return _COVERAGE * np.hypot(errors, _BIAS)[self._order]
 
-    def too_lean(self, profile: tuple[Stage, ...]) -> Mask:
-        return self._levels_of(profile) * _MARGIN < self._leanest
+    def extrapolation(self, lines: Array) -> list[tuple[str, ...]]:
+        remark = f"poorer in {self.solute} than the measured tie lines"
+        levels = _shares(lines[self._order]).mean(0)
+        return [(remark,) if _MARGIN * level < self._leanest else () for level in levels]
 
-    def too_rich(self, profile: tuple[Stage, ...]) -> Mask:
-        return self._levels_of(profile) > _MARGIN * _shares(self.tie_lines[self._order]).mean(0).max()
+    def too_rich(self, lines: Array) -> bool:
+        return _shares(lines[self._order]).mean(0).max() > _MARGIN * self._measured.mean(0).max()
 
     def covers(self, feed: Array) -> bool:
         """Whether a feed is no richer than the richest raffinate."""
         carrier, solute, _ = feed[self._order]
-        return solute / (carrier + solute) <= _MARGIN * _shares(self.tie_lines[self._order])[RAFFINATE].max()
+        return solute / (carrier + solute) <= _MARGIN * self._measured[RAFFINATE].max()

@@ -2,6 +2,8 @@
 
 from math import floor, log10
 
+from xlthermo.domain import Duty
+
 _MOST_DECIMALS = 6
 
 
@@ -21,5 +23,7 @@ def flow_in(unit: str, value: float) -> str:
     return f"{significant(value)} {unit}".strip()
 
 
-def count_stages(stages: int) -> str:
-    return "1 stage" if stages == 1 else f"{stages} stages"
+def target(duty: Duty, recovery: float | None = None) -> str:
+    if duty.raffinate:
+        return f"a raffinate of {significant(100 * duty.raffinate)} %"
+    return f"{percent(recovery or duty.recovery or 0)} recovery"

@@ -1,11 +1,12 @@
 """Each duty of each system, with the answers that its tie lines and its fits give."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass
+
+from more_itertools import map_reduce
 
 from xlthermo.domain import Duty, Fit, System
 from xlthermo.domain.duties import TIE_LINE_MODEL
-from xlthermo.extraction import ExtractionDesign, NoDesign
+from xlthermo.extraction.results import ExtractionDesign, NoDesign
 from xlthermo.fitting.liquid.results import LiquidFit
 from xlthermo.report.choice import ranked
 from xlthermo.report.findings import is_empirical
@@ -43,31 +44,25 @@ class Question:
         return self.answers[0]
 
 
-def _designs(fit: Fit) -> Iterator[ExtractionDesign]:
+def _designs(fit: Fit) -> list[ExtractionDesign]:
     """A fit that is not usable answers only the duties that name it."""
-    designs = {design.duty: design for design in fit.extractions} if isinstance(fit, LiquidFit) else {}
+    own = {design.duty: design for design in fit.extractions} if isinstance(fit, LiquidFit) else {}
     if fit.usable or is_empirical(fit):
-        yield from designs.values()
-        return
+        return list(own.values())
     refusal = _FAILED if fit.status == "failed" else _UNUSABLE
-    for duty in fit.job.duties:
-        yield designs[duty] if duty.named and duty in designs else ExtractionDesign.failed(duty, refusal)
+    return [own[d] if d.named and d in own else ExtractionDesign.failed(d, refusal) for d in fit.job.duties]
 
 
-def system_questions(outcome: Outcome, system: System) -> list[Question]:
-    by_duty: dict[Duty, list[Answer]] = {}
-    for label, fit in ranked(outcome.fits_of(system)).items():
-        for design in _designs(fit):
-            by_duty.setdefault(design.duty, []).append(Answer(label, fit, design))
-    for design in outcome.extractions.get(system.name, ()):
-        answers = by_duty.setdefault(design.duty, [])
-        if design.in_range or not any(answer.usable for answer in answers):
-            answers.insert(0, Answer(TIE_LINE_MODEL, None, design))
-    found = (Question(system, duty, tuple(answers)) for duty, answers in by_duty.items())
-    return sorted(found, key=lambda question: question.duty.number)
-
-
-def all_questions(outcome: Outcome) -> list[Question]:
+def questions(outcome: Outcome, *systems: System) -> list[Question]:
     """In the order of the Extraction sheet's rows, and then of the systems."""
-    found = [one for system in outcome.study.systems for one in system_questions(outcome, system)]
+    found = []
+    for system in systems:
+        fits = ranked(outcome.fits_of(system)).items()
+        answers = [Answer(label, fit, design) for label, fit in fits for design in _designs(fit)]
+        answered = {answer.design.duty for answer in answers if answer.usable}
+        for design in outcome.extractions.get(system.name, ()):
+            if design.in_range or design.duty not in answered:
+                answers.insert(0, Answer(TIE_LINE_MODEL, None, design))
+        by_duty = map_reduce(answers, lambda answer: answer.design.duty)
+        found += [Question(system, duty, tuple(own)) for duty, own in by_duty.items()]
     return sorted(found, key=lambda question: question.duty.number)

@@ -8,17 +8,24 @@ from xlthermo.analysis.lines import as_ternary
 from xlthermo.domain import System
 from xlthermo.domain.composition import Array, normalise
 from xlthermo.domain.findings import embedded
-from xlthermo.extraction import ExtractionDesign, carrier_of
-from xlthermo.extraction.measured import measured_lines
-from xlthermo.extraction.results import tie_lines_of
+from xlthermo.extraction import ExtractionDesign
 from xlthermo.report.chart import Axis, Chart, Series, Side, curve, join_paths
-from xlthermo.report.extraction.charts import up_to
+from xlthermo.report.document import Charts, Paragraph, Parts
 from xlthermo.report.text import shorten
 
 _HEADROOM = 1.2  # the height over the richest stream's
 _NEAR = 0.5  # of the frame: a difference point further out would leave too little room for the stages
 _MARGIN = 0.1  # of the frame, for the labels beside it
 _LABELS_APART = 0.04  # of the frame; closer labels would overlap
+_KEY = (
+    "This is the triangle, drawn with a right angle and cut off above the richest stream. "
+    "Each stage is a tie line, from its raffinate R to its extract E."
+)
+_CROSSCURRENT = "It crosses the line on which the solvent S mixes with the feed F, or the raffinate before."
+_COUNTERCURRENT = (
+    "The feed F and the solvent S mix to M, as do the two products. The streams that pass each other between "
+    "stages lie on operating lines, which all meet at the difference point P = F − E1, often off the chart."
+)
 
 
 def _xy(amounts: Any) -> Array:
@@ -37,7 +44,8 @@ def _labelled(points: Array, labels: list[str], side: Side, size: Array) -> Seri
 
 
 def _paths(name: str, paths: Any, *style: Any) -> Series:
-    x, y = join_paths(paths)
+    """Of paths[path, point, x or y]."""
+    x, y = join_paths(map(np.transpose, paths))
     return curve(name, x, y, *style)
 
 
@@ -45,83 +53,47 @@ def _point(name: str, xy: Array, label: str, colour: int = 2, **style: Any) -> S
     return Series(name, xy[:1], xy[1:], colour=colour, size=7, labels=[label], label_size=11, **style)
 
 
-def _towards(start: Array, end: Array, frame: Array) -> Array:
-    """The point at which the line from start to end leaves the frame [axis, low or high], or else its end."""
-    step = end - start
-    with np.errstate(divide="ignore", invalid="ignore"):
-        room = np.where(step, (np.where(step > 0, frame[:, 1], frame[:, 0]) - start) / step, np.inf)
-    return start + step * min(room.min(), 1)
-
-
-def hunter_nash_key(design: ExtractionDesign) -> str:
-    """How to read the chart."""
-    key = "This is the triangle, drawn with a right angle and cut off above the richest stream. "
-    key += "Each stage is a tie line, from its raffinate R to its extract E. "
-    if design.duty.scheme == "crosscurrent":
-        key += (
-            "It crosses the line on which the solvent S mixes with the feed F, or with the raffinate before."
-        )
-    else:
-        key += (
-            "The feed F and the solvent S mix to M, as do the two products. The streams that pass each other "
-            "between stages lie on operating lines, which all meet at the difference point P = F − E1, "
-            "often far off the chart."
-        )
-    if len(design.duty.feed_composition) > 3:
-        key += " The components after the second are drawn as one, so there is no single binodal."
-    return key
-
-
-def hunter_nash_chart(system: System, binodal: Array | None, design: ExtractionDesign) -> Chart:
-    """`binodal` holds the tie lines [i, liquid, k] along it."""
+def hunter_nash(system: System, design: ExtractionDesign, binodal: Array | None, measured: Array) -> Parts:
+    """The chart, and how to read it. `binodal` and `measured` are tie lines [i, liquid, k]."""
     duty, numbers = design.duty, range(1, len(design.profile) + 1)
-    feed, solvent, lines = map(
-        _xy, (duty.feed_composition, duty.solvent_composition, tie_lines_of(design.profile))
-    )
-    raffinates, extracts = lines[:, 0], lines[:, 1]
+    feed, solvent, lines = map(_xy, (duty.feed_composition, duty.solvent_composition, design.tie_lines))
+    (raffinates, extracts), ends = lines.swapaxes(0, 1), _xy(measured).reshape(2, -1)
     sides: tuple[Side, Side] = ("left", "right") if feed[0] <= solvent[0] else ("right", "left")
     size = np.array([1, min(_HEADROOM * max(feed[1], solvent[1], lines[1].max()), 1)])
-    frame = np.array([[-_MARGIN, 1 + _MARGIN], [0, size[1]]])
-    measured = _xy(measured_lines(system, duty.T, carrier_of(duty))[0]).reshape(2, -1)
-    measured = measured[:, measured[1] <= size[1]]
-    branches = [] if binodal is None else [up_to(_xy(binodal[:, liquid]), size) for liquid in (0, 1)]
+    frame = [[-_MARGIN, 0], [1 + _MARGIN, size[1]]]  # points that the axes must hold
     series = [
-        _paths("Stages (tie lines)", lines.transpose(2, 0, 1)),
+        _paths("Stages (tie lines)", lines.T),
         _labelled(raffinates, [f"R{k}" for k in numbers], sides[0], size),
         _labelled(extracts[:, ::-1], [f"E{k}" for k in numbers][::-1], sides[1], size),
         _point("Feed F, solvent S", feed, "F", marker="square", label_side=sides[0]),
         _point("", solvent, "S", marker="square", label_side=sides[1]),
-        _paths("Binodal", branches, "grey"),
-        Series("Measured liquids", measured[0], measured[1], colour="grey", hollow=True, size=5),
-        curve("", [0, 0, 1, 1 - size[1]], [size[1], 0, 0, size[1]], "ink", width=0.75),
+        _paths("Binodal", [] if binodal is None else _xy(binodal).transpose(1, 2, 0), "grey"),
+        Series("Measured liquids", ends[0], ends[1], colour="grey", hollow=True, size=5),
+        curve("", [0, 0, 1, 0], [1, 0, 0, 1], "ink", width=0.75),
     ]
-    entering = np.column_stack([feed, raffinates])
+    entering = [feed, *raffinates.T]
     if duty.scheme == "crosscurrent":
-        mixing = [np.column_stack([start, solvent]) for start in entering.T[:-1]]
-        series.append(_paths("Mixing lines", mixing, 1, "dashed", 0.75))
+        series.append(_paths("Mixing lines", [(one, solvent) for one in entering[:-1]], 1, "dashed", 0.75))
     else:
+        balance = [(feed, solvent), (raffinates[:, -1], extracts[:, 0])]
+        series.append(_paths("Overall balance, through M", balance, 2, "dotted", 1))
         mixed = np.average([feed, solvent], 0, [duty.feed, design.solvent or 0])
-        balance = [np.column_stack([feed, solvent]), np.column_stack([raffinates[:, -1], extracts[:, 0]])]
-        series += [
-            _paths("Overall balance, through M", balance, 2, "dotted", 1),
-            _point("", mixed, "M", marker="cross"),
-        ]
+        series.append(_point("", mixed, "M", marker="cross"))
         extract = design.profile[0].extract.flow
+        passing = [*zip(entering, [*extracts.T, solvent], strict=True)]
         pole = (duty.feed * feed - extract * extracts[:, 0]) / (duty.feed - extract or 1e-9 * extract)
         if (np.abs(pole / size - 0.5) < 0.5 + _NEAR).all():
             series.append(_point("Difference point P", pole, "P", marker="diamond", colour=1))
-            frame = np.sort(np.column_stack([frame, pole - _MARGIN * size, pole + _MARGIN * size]))[
-                :, [0, -1]
-            ]
-        passing = zip(entering.T, np.column_stack([extracts, solvent]).T, strict=True)
-        starts = [max(pair, key=lambda point: float(np.hypot(*(point - pole)))) for pair in passing]
-        operating = [np.column_stack([start, _towards(start, pole, frame)]) for start in starts]
-        series.append(_paths("Operating lines", operating, 1, "dashed", 0.75))
+            frame += [pole - _MARGIN * size, pole + _MARGIN * size]
+            passing = [(max(pair, key=lambda point: np.hypot(*(point - pole))), pole) for pair in passing]
+        series.append(_paths("Operating lines", passing, 1, "dashed", 0.75))
+    (left, bottom), (right, top) = np.min(frame, 0), np.max(frame, 0)
     solute, *solvents = (embedded(component.name) for component in system.components[1:])
-    fraction, (left, right) = f"{system.basis.title()} fraction of", np.round(frame[0] + [-0.04, 0.04], 1)
-    return Chart(
-        f"Duty {duty.number}: the stages on the triangle",
-        Axis(f"{fraction} {shorten(' + '.join(solvents), 60)}", left, right, step=0.1),
-        Axis(f"{fraction} {shorten(solute, 34)}", None if frame[1, 0] else 0),
-        series,
-    )
+    fraction, names = f"{system.basis.title()} fraction of", shorten(" + ".join(solvents), 60)
+    across = Axis(f"{fraction} {names}", round(left - 0.04, 1), round(right + 0.04, 1), step=0.1)
+    up = Axis(f"{fraction} {shorten(solute, 34)}", None if bottom else 0, top)
+    key = [_KEY, _CROSSCURRENT if duty.scheme == "crosscurrent" else _COUNTERCURRENT]
+    if len(solvents) > 1:
+        key.append("The components after the second are drawn as one, so there is no single binodal.")
+    chart = Chart(f"Duty {duty.number}: the stages on the triangle", across, up, series)
+    return [Charts([chart], 1), Paragraph(" ".join(key), "muted")]

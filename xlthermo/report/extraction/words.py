@@ -5,16 +5,11 @@ from math import inf
 
 from xlthermo.domain import Duty, System
 from xlthermo.domain.findings import embedded
-from xlthermo.extraction import ExtractionDesign
-from xlthermo.extraction.results import Interval
-from xlthermo.extraction.wording import count_stages, flow_in, percent, significant
+from xlthermo.domain.names import counted
+from xlthermo.extraction.results import ExtractionDesign, Interval
+from xlthermo.extraction.wording import flow_in, percent, significant, target
 
 SUFFIX = "extraction"
-_PINCHES = {
-    "feed end": "at the feed end",
-    "inside": "inside the cascade",
-    "solvent end": "at the solvent end",
-}
 
 
 def with_unit(header: str, duty: Duty) -> str:
@@ -30,17 +25,11 @@ def mixture(system: System, amounts: Sequence[float], digits: int = 4) -> str:
     return " + ".join(f"{significant(100 * share, digits)} % {name}" for share, name in parts)
 
 
-def target(duty: Duty, recovery: float | None = None) -> str:
-    if duty.raffinate:
-        return f"a raffinate of {significant(100 * duty.raffinate)} %"
-    return f"{percent(recovery or duty.recovery or 0)} recovery"
-
-
 def task(duty: Duty) -> str:
     """The scheme, and what was given of the target, the stages and the solvent."""
     given = [
         duty.has_target and target(duty),
-        duty.stages and count_stages(duty.stages),
+        duty.stages and counted(duty.stages, "stage"),
         duty.solvent and f"solvent flow {flow_in(duty.unit, duty.solvent)}",
         duty.times_minimum and f"{duty.times_minimum:g} times the minimum solvent",
     ]
@@ -50,12 +39,6 @@ def task(duty: Duty) -> str:
 def feed(system: System, duty: Duty) -> str:
     composition = mixture(system, duty.feed_composition)
     return f"The feed is {composition} by {system.basis}, and its flow is {flow_in(duty.unit, duty.feed)}."
-
-
-def inlets(system: System, duty: Duty) -> str:
-    return (
-        f"{feed(system, duty)} The solvent is {mixture(system, duty.solvent_composition)}. T is {duty.T:g} K."
-    )
 
 
 def _interval(interval: Interval | None, shown: Callable[[float], str]) -> str:
@@ -78,14 +61,13 @@ def answer(design: ExtractionDesign) -> str:
         "recovery": f"The recovery is {recovery}{_interval(design.recovery_interval, percent)}.",
         "solvent": f"It takes a solvent flow of {flow}.",
         "minimum": f"The minimum solvent flow is {flow}.",
-        "stages": f"It takes {count_stages(design.stages or 0)}, and the recovery is then {recovery}. "
+        "stages": f"It takes {counted(design.stages or 0, 'stage')}, and the recovery is then {recovery}. "
         f"The target is just met by {stages}, at a solvent flow of {flow}.",
     }[duty.asks]
-    if design.real_stages and duty.efficiency:
-        words += (
-            f" At an efficiency of {100 * duty.efficiency:.3g} %, build {count_stages(design.real_stages)}."
-        )
-    return words
+    if not (design.real_stages and duty.efficiency):
+        return words
+    built = counted(design.real_stages, "stage")
+    return f"{words} At an efficiency of {100 * duty.efficiency:.3g} %, build {built}."
 
 
 def next_tie_line(system: System, design: ExtractionDesign) -> str:
@@ -97,23 +79,20 @@ def next_tie_line(system: System, design: ExtractionDesign) -> str:
 
 def minimum(design: ExtractionDesign) -> str:
     """The minimum solvent flow, and what sets it."""
-    if design.minimum_solvent is None:
+    duty, least, pinch = design.duty, design.minimum_solvent, design.pinch
+    if least is None:
         return "No minimum solvent flow was found for this target." if design.profile else ""
-    if not design.minimum_solvent:
+    if not least:
         return "The feed splits by itself, and gives this recovery with no solvent."
-    words = []
-    if design.duty.asks != "minimum":
-        least = flow_in(design.duty.unit, design.minimum_solvent)
-        words.append(f"For {target(design.duty, design.minimum_for)} the minimum solvent flow is {least}.")
+    wanted, flow = target(duty, design.minimum_for), flow_in(duty.unit, least)
+    words = [] if duty.asks == "minimum" else [f"For {wanted} the minimum solvent flow is {flow}."]
     if design.solvent:
-        words.append(f"This design has {design.solvent / design.minimum_solvent:.3g} times that.")
-    if design.pinch:
-        where, content = _PINCHES[design.pinch.place], design.pinch.raffinate[1]
-        words.append(f"The pinch lies {where}, where the raffinate holds {100 * content:.3g} % solute.")
-    elif design.duty.scheme == "countercurrent":
-        words.append(
-            "The minimum is a guide: there is no pinch, as more stages lose a liquid or do not help."
-        )
+        words.append(f"This design has {design.solvent / least:.3g} times that.")
+    if pinch:
+        where = "inside the cascade" if pinch.place == "inside" else f"at the {pinch.place}"
+        words.append(f"The pinch lies {where}, in a raffinate of {100 * pinch.raffinate[1]:.3g} % solute.")
+    elif duty.scheme == "countercurrent":
+        words.append("The minimum is a guide. There is no pinch: more stages lose a liquid or do not help.")
     return " ".join(words)
 
 
@@ -121,26 +100,20 @@ def regeneration(design: ExtractionDesign) -> str:
     if not (own := design.regeneration) or own.obstacle:
         return ""
     heat = f"about {own.heat:.3g} MJ for each kg of solute"
-    return f"Plain distillation parts the extract, with the {own.overhead} overhead, for {heat}."
+    return f"By estimate, plain distillation parts the extract, with the {own.overhead} overhead, for {heat}."
 
 
-def _obstacles(design: ExtractionDesign) -> list[str]:
-    own = design.regeneration
-    return [f"Distilling the extract: {own.obstacle}"] if own and own.obstacle else []
-
-
-def cautions(design: ExtractionDesign) -> list[str]:
-    extrapolated = ". ".join(design.extrapolated)
-    outside = [f"The design is extrapolated. {extrapolated}."] if extrapolated else []
-    return [*design.warnings, *_obstacles(design), *outside]
-
-
-def brief_cautions(design: ExtractionDesign) -> str:
-    """For a table of several designs, each of which is told in full elsewhere."""
-    outside = sum(bool(stage.extrapolated) for stage in design.profile)
-    extrapolated = f"Outside the measurements: {outside} of {count_stages(len(design.profile))}."
-    return " ".join([*design.warnings, *_obstacles(design), extrapolated] if outside else cautions(design))
+def cautions(design: ExtractionDesign, brief: bool = False) -> list[str]:
+    """They are `brief` in a table of several designs, each of which is told in full elsewhere."""
+    words = list(design.warnings)
+    if design.regeneration and design.regeneration.obstacle:
+        words.append(f"Distilling the extract: {design.regeneration.obstacle}")
+    if brief and (outside := sum(bool(stage.extrapolated) for stage in design.profile)):
+        words.append(f"Outside the measurements: {outside} of {counted(len(design.profile), 'stage')}.")
+    elif design.extrapolated:
+        words.append(f"The design is extrapolated. {'. '.join(design.extrapolated)}.")
+    return words
 
 
 def in_brief(design: ExtractionDesign) -> str:
-    return " ".join(filter(None, (answer(design), regeneration(design), brief_cautions(design))))
+    return " ".join(filter(None, (answer(design), regeneration(design), *cautions(design, brief=True))))
