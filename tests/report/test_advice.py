@@ -16,11 +16,12 @@ from xlthermo.cli import main
 from xlthermo.domain import Feed, Finding, Job
 from xlthermo.domain.findings import Lookup
 from xlthermo.fitting.liquid.results import FlashedFeed, NextFeed, PairEvidence, Phase
-from xlthermo.report import liquid, wording
+from xlthermo.report import wording
 from xlthermo.report.choice import advice, chosen
 from xlthermo.report.comparison import aicc_differences
 from xlthermo.report.json_report import workbook_json
 from xlthermo.report.liquid.band import band_edges
+from xlthermo.report.liquid.main import main_sheets
 from xlthermo.report.measures import OBJECTIVE
 from xlthermo.report.sheets import front_sheets
 from xlthermo.report.ternary import ternary_xy
@@ -149,7 +150,7 @@ def test_the_sheet_shows_intervals_doubtful_splits_the_evidence_and_the_next_fee
     assert ["NRTL", "1-2: 90 %; 2-3: 10 %"] in rows(sheet)
     assert row(sheet, "Feed at 330 K")[1:] == list(phase.x)
     assert row(sheet, "n-dodecane")[1:] == [10, 0.2]
-    (chart,) = charts_of(liquid.main_sheets(DODECANE, [rich]))
+    (chart,) = charts_of(main_sheets(DODECANE, [rich]))
     assert points(chart, "Measure next") == pytest.approx(ternary_xy([[0.4], [0.4], [0.2]]))
 
 
@@ -180,7 +181,7 @@ def test_a_single_fit_is_compared_only_if_it_has_another_rmsd_to_stand_beside(tm
 def test_the_templates_tie_lines_get_bands_and_print_on_at_most_eight_pages(tmp_path):
     assert main(["new", str(tmp_path / "book.xlsx")]) == 0
     outcome = xlthermo.fit(tmp_path / "book.xlsx")
-    for chart in charts_of(liquid.main_sheets(*outcome.by_system()[0])):
+    for chart in charts_of(main_sheets(*outcome.by_system()[0])):
         band = points(chart, next(one.name for one in chart.series if one.name.endswith("95 % band")))
         measured = points(chart, "Measured tie lines")
         assert np.linalg.norm(measured[:, :, None] - band[:, None], axis=0).min(1).max() < 0.04

@@ -43,7 +43,7 @@ def sheets(outcome):
 
 
 def of_fits(outcome):
-    return {finding for fit in outcome.fits for finding in findings.of_fit(fit)}
+    return {finding for fit in outcome.fits for finding in findings.beside_verdict(fit.findings)}
 
 
 def letters(words):

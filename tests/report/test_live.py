@@ -18,12 +18,12 @@ from xlthermo.models.activity.margules import Margules2
 from xlthermo.models.activity.nrtl import Nrtl
 from xlthermo.models.activity.uniquac import Uniquac
 from xlthermo.properties import fill_in
-from xlthermo.report import live
+from xlthermo.report.live.sheet import live_sheets
 from xlthermo.report.write import write_sheets
 
 
 def sheets(outcome):
-    return [sheet for own in outcome.by_system() for sheet in live.sheets(*own)]
+    return [sheet for own in outcome.by_system() for sheet in live_sheets(*own)]
 
 
 WATER, ACID, ALKANE = (fill_in(c, ["unifac_groups", "modified_unifac_groups"]) for c in DODECANE.components)

@@ -22,8 +22,9 @@ from tests.solids import fitted, solid_system
 from xlthermo.analysis import analyse
 from xlthermo.domain import Finding, Job
 from xlthermo.domain.composition import basis_masses, to_mole
-from xlthermo.report import formats, liquid
+from xlthermo.report import formats
 from xlthermo.report.figures import word_files
+from xlthermo.report.liquid.details import detail_sheets
 from xlthermo.report.sheets import body_sheets
 from xlthermo.report.write import write_results
 
@@ -78,7 +79,7 @@ def test_the_methods_cite_each_reference_once_and_only_what_was_done(sheet):
 
 
 def test_the_distance_above_the_tangent_is_zero_at_both_liquids_and_nowhere_below(fit):
-    charts = charts_of(liquid.detail_sheets(DODECANE, [fit]))
+    charts = charts_of(detail_sheets(DODECANE, [fit]))
     curves = next(chart for chart in charts if chart.title == "Stability: NRTL").series[0]
     at_liquids = curves.y[np.isin(curves.x, (0, 1))]
     assert at_liquids == pytest.approx(np.zeros(2 * len(fit.lines)), abs=1e-7)

@@ -14,10 +14,9 @@ from tests import office
 from tests.workbook.graft.uses import add_sheets
 from xlthermo.report.chart import Axis, BarChart, Bars, Chart, Series, curve
 from xlthermo.report.document import Cell, Charts, Column, Facts, Heading, Link, Paragraph, Sheet, Table
-from xlthermo.report.scales import drawable, xy_scales
+from xlthermo.report.scales import drawable, thinned, xy_scales
 from xlthermo.report.ternary import ternary_chart, ternary_xy
 from xlthermo.report.text import printable, shorten
-from xlthermo.report.thinning import thinned
 from xlthermo.report.write import write_sheets
 from xlthermo.report.xlsx.tabs import assign_tabs
 

@@ -17,11 +17,13 @@ from tests.report.reading import charts_of, points, row, rows, text, written
 from xlthermo.datasets.table import Condition, DataTable, Quantity
 from xlthermo.domain import CloudPoint, Component, Feed, Finding, Fit, Job
 from xlthermo.fitting.liquid.results import FlashedFeed, NextFeed, PairEvidence, Phase, TieLineFit
-from xlthermo.report import export, liquid, live, wording
+from xlthermo.report import wording
 from xlthermo.report.comparison import comparison_sheets
 from xlthermo.report.document import Cell, Facts, Sheet, Table
 from xlthermo.report.figures import figure_files
 from xlthermo.report.json_report import workbook_json
+from xlthermo.report.liquid.details import detail_sheets
+from xlthermo.report.liquid.main import main_sheets
 from xlthermo.report.ternary import ternary_xy
 from xlthermo.report.write import render_results, write_results
 from xlthermo.run.extras import write_extras
@@ -38,8 +40,8 @@ FAILED = Fit(
 
 @pytest.fixture(autouse=True)
 def only_these_sheets(monkeypatch):
-    for module in (live, export):
-        monkeypatch.setattr(module, "sheets", lambda *_: [])
+    for kind in ("live", "export"):
+        monkeypatch.setattr(f"xlthermo.report.sheets.{kind}_sheets", lambda *_: [])
 
 
 @pytest.fixture(scope="module")
@@ -113,7 +115,7 @@ def test_two_models_print_on_one_page_and_pass_the_validator(tmp_path, fit):
 def test_the_diagram_is_drawn_in_the_systems_basis():
     system = replace(DODECANE, cloud_points=(CloudPoint(298.2, (0.5, 0.49, 0.01)),))
     fit = judged(system)
-    (chart,) = charts_of(liquid.main_sheets(system, [fit]))
+    (chart,) = charts_of(main_sheets(system, [fit]))
     measured = np.array([line.phases for line in system.tie_lines]).reshape(-1, 3).T
     assert points(chart, "Measured tie lines") == pytest.approx(ternary_xy(measured))
     assert points(chart, "Cloud points") == pytest.approx(ternary_xy([[0.5], [0.49], [0.01]]))
@@ -129,7 +131,7 @@ def test_each_isotherm_has_its_own_triangle_whether_fitted_as_one_or_apart():
     ]
     assert list(wording.labelled(apart)) == ["NRTL, 283.15 K", "NRTL, 303.15 to 303.2 K"]
     for fits in ([joint], apart):
-        cool, warm = charts_of(liquid.main_sheets(system, fits))
+        cool, warm = charts_of(main_sheets(system, fits))
         assert (cool.title, warm.title) == ("Phase diagram at 283.15 K", "Phase diagram at 303.15 to 303.2 K")
         for chart, count in ((cool, 2), (warm, 4)):
             ends, binodal = points(chart, "NRTL tie lines"), points(chart, "NRTL binodal")
@@ -137,9 +139,18 @@ def test_each_isotherm_has_its_own_triangle_whether_fitted_as_one_or_apart():
             assert np.linalg.norm(ends[:, :, None] - binodal[:, None], axis=0).min(1).max() < 0.03
 
 
+def test_isotherms_that_were_fitted_apart_share_one_table_of_tie_lines():
+    joint = made_up("s", COMPONENTS, [(0.5, 0.1, 0.4)], [283.15, 303.15])
+    (sheet,) = main_sheets(joint.job.system, [replace(joint, lines=(line,)) for line in joint.lines[::-1]])
+    (table,) = [block for block in sheet.blocks if isinstance(block, Table)]
+    for line, cells in zip(joint.lines, table.rows[::2], strict=True):
+        expected = [f"{line.number}, I", line.line.T, *line.measured[0], *line.calculated[0]]
+        assert [cell.value for cell in cells] == expected
+
+
 def test_a_binary_gets_a_t_x_chart_whose_curve_meets_the_calculated_liquids():
     fit = made_up("s", COMPONENTS[::2], [(0.6, 0.4)], [280, 320], [0, 2])
-    linear, logarithmic = charts_of(liquid.main_sheets(fit.job.system, [fit]))
+    linear, logarithmic = charts_of(main_sheets(fit.job.system, [fit]))
     x, T = points(linear, "NRTL")
     assert sorted(x[T == 320]) == pytest.approx([phase[1] for phase in fit.lines[1].calculated])
     assert points(logarithmic, "NRTL: 1 in 2")[0, -1] == pytest.approx(fit.lines[1].calculated[1][0])
@@ -147,14 +158,14 @@ def test_a_binary_gets_a_t_x_chart_whose_curve_meets_the_calculated_liquids():
 
 def test_a_quaternary_is_projected_with_its_solvents_as_one():
     fit = made_up("s", (*COMPONENTS, Component("toluene", M=92.1)), [(0.5, 0.1, 0.25, 0.15)], [298.15])
-    first, second = charts_of(liquid.main_sheets(fit.job.system, [fit]))
+    first, second = charts_of(main_sheets(fit.job.system, [fit]))
     a, b, c, d = np.transpose(fit.lines[0].measured)
     assert points(first, "Measured tie lines") == pytest.approx(ternary_xy([a, b, c + d]))
     assert points(second, "Measured tie lines") == pytest.approx(ternary_xy([a + b, c, d]))
 
 
 def test_the_convergence_chart_runs_from_the_first_evaluation_to_the_last(fit):
-    charts = charts_of(liquid.detail_sheets(DODECANE, [fit]))
+    charts = charts_of(detail_sheets(DODECANE, [fit]))
     course = points(next(chart for chart in charts if "Convergence" in chart.title), "NRTL, pso")
     assert pytest.approx(np.array([fit.history[0], fit.history[-1]])) == course[:, [0, -1]].T
 
@@ -212,7 +223,7 @@ def too_wide_a_row(system, _):
 
 @pytest.mark.parametrize("builder", [broken_builder, undrawable, too_wide_a_row])
 def test_a_faulty_sheet_costs_only_itself_and_is_reported(tmp_path, fit, monkeypatch, builder):
-    monkeypatch.setattr(liquid, "detail_sheets", builder)
+    monkeypatch.setattr("xlthermo.report.liquid.details.detail_sheets", builder)
     (problem,) = write_results(outcome_of(tmp_path, fit), tmp_path / "out.xlsx").problems
     workbook = openpyxl.load_workbook(tmp_path / "out.xlsx")
     assert workbook.sheetnames == ["Tie lines", "Summary", "Problems", "Comparison", "dodecane"]
@@ -313,7 +324,7 @@ def test_the_json_holds_intervals_the_next_feed_and_other_measurements(tmp_path,
 @pytest.mark.parametrize(("format", "start"), [("svg", b"<?xml"), ("pdf", b"%PDF"), ("png", b"\x89PNG")])
 def test_each_chart_becomes_a_figure(tmp_path, fit, monkeypatch, format, start):
     if format != "svg":  # one chart is enough to show the format
-        monkeypatch.setattr(liquid, "detail_sheets", lambda *_: [])
+        monkeypatch.setattr("xlthermo.report.liquid.details.detail_sheets", lambda *_: [])
     outcome = outcome_of(tmp_path, replace(fit, rivals=(), unchecked=None))
     files, _ = figure_files(outcome, format)
     assert len(files) == sum(len(sheet._charts) for sheet in written(outcome))
@@ -322,7 +333,7 @@ def test_each_chart_becomes_a_figure(tmp_path, fit, monkeypatch, format, start):
 
 
 def test_names_stay_text_in_figures_and_their_files(tmp_path, monkeypatch):
-    monkeypatch.setattr(liquid, "detail_sheets", lambda *_: [])
+    monkeypatch.setattr("xlthermo.report.liquid.details.detail_sheets", lambda *_: [])
     components = tuple(
         replace(one, name=name) for one, name in zip(COMPONENTS, ("$x^$", "<&>\x07", "آب"), strict=True)
     )

@@ -39,12 +39,12 @@ def boiling_sheets(system: System, fits: Sequence[Fit], charted: bool = True) ->
     )
     listed = {name: own for name, own in results.items() if own is taken or liquids[name].usable}
     dimers = ", in which carboxylic acids form dimers" if any(map(dimerization, system.components)) else ""
-    parts = [
+    parts = (
         f"{answer} Boiling points: {pure}.",
         section("Azeotropes", _azeotropes(system, listed)),
         Charts(_charts(system, label, taken) if charted or system.all_sheets else []),
         section("What was assumed", f"The vapour is an ideal gas{dimers}.", taken.notes),
-    ]
+    )
     title, about = f"{system.name}: boiling at {taken.P:g} bar", "Azeotropes and boiling diagrams."
     subtitle = wording.mixture(system)
     return [Sheet(system.name, title, parts, subtitle, "boiling", about, headlines=[Headline(answer)])]
@@ -56,7 +56,7 @@ def _held(azeotrope: SystemAzeotrope) -> tuple[int, ...]:
 
 def _azeotropes(system: System, results: Mapping[str, Boiling]) -> Table:
     """The fits' answers for the same components stand together."""
-    found, rows = [(label, one) for label, own in results.items() for one in own.azeotropes], []
+    found, rows = [(label, one) for label, own in results.items() for one in own.azeotropes], list[list]()
     for label, one in sorted(found, key=lambda entry: (len(_held(entry[1])), _held(entry[1]))):
         kind = f"{one.kind.capitalize()}, {'two liquids' if len(one.liquids) > 1 else 'one liquid'}"
         doubt = "Rests on the prior alone for" if one.prior_pairs else "No bubble points of"

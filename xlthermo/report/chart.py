@@ -1,8 +1,8 @@
 """Charts as descriptions, from which both the native charts and the figures for print are drawn."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
-from typing import Literal
+from dataclasses import dataclass, replace
+from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -108,12 +108,17 @@ def curve(
     return Series(name, x, y, line=line, marker="none", colour=colour, width=width)
 
 
-def curves(
-    name: str, paths: Iterable[ArrayLike], colour: Colour = 0, line: Line = "solid", width: float = 1.5
-) -> Series:
-    """Several lines [x | y, m] as one series."""
+def curves(name: str, paths: Iterable[Any], *look: Any, **named: Any) -> Series:
+    """Several lines [x | y, m] as one series, with the look that `curve` takes."""
     x, y = join_paths(paths)
-    return curve(name, x, y, colour, line, width)
+    return curve(name, x, y, *look, **named)
+
+
+def texts(points: ArrayLike, labels: Sequence[str], size: int = 9, angle: int = 0) -> Series:
+    """Words alone, centred on the points [x | y, m]."""
+    x, y = np.asarray(points)
+    unturned = Series("", x, y, marker="none", labels=labels, label_side="center", label_size=size)
+    return replace(unturned, label_angle=angle)
 
 
 def is_wide(values: Numbers) -> bool:

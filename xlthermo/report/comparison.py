@@ -5,6 +5,8 @@ from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from dataclasses import replace
 from statistics import fmean
 
+from more_itertools import chunked
+
 from xlthermo.domain import Fit, System
 from xlthermo.report import measures, wording
 from xlthermo.report.chart import FEWEST_BARS, Axis, BarChart, Bars
@@ -29,10 +31,8 @@ def comparison_sheets(outcome: Outcome, asked: Callable[[str], bool]) -> list[Sh
     fits = [fit for _, own in systems for fit in own]
     further = measures.held_by(fits, (measures.LEAVE_ONE_OUT, measures.LITERATURE))
     wanted = fits and (systems[0][0].all_sheets or asked(sheet_key("Comparison", general=True)))
-    several = len(systems) > 1 and len(fits) > 2
-    return (
-        [comparison_sheet("Comparison", systems, measures.RMSD, [])] if further or wanted or several else []
-    )
+    telling = further or (len(systems) > 1 and len(fits) > 2)
+    return [comparison_sheet("Comparison", systems, measures.RMSD, [])] if telling or wanted else []
 
 
 def comparison_sheet(name: str, systems: Systems, deviation: Measure, closing: Parts) -> Sheet:
@@ -108,7 +108,7 @@ def _table(systems: Systems, held: Sequence[Measure]) -> Table:
 def _charts(variants: Variants, systems: Sequence[str], deviation: Measure) -> Iterator[BarChart]:
     header = deviation.column.header
     title = f"{header} of {next(iter(variants))} by system" if len(variants) == 1 else f"{header} by system"
-    for shown in wording.batches(systems, _SYSTEMS_IN_A_CHART):
+    for shown in chunked(systems, _SYSTEMS_IN_A_CHART):
         bars = [
             Bars(name, [_average(fits, deviation, own) for own in (*([one] for one in shown), systems)], k)
             for k, (name, fits) in enumerate(variants.items())

@@ -22,6 +22,6 @@ def convergence_charts(fits: Mapping[str, Fit]) -> list[Chart]:
     charts = []
     for objective, own in courses.items():
         title = f"Convergence ({objective})" if own[1:] else f"Convergence of {own[0].name}"
-        y = Axis("Best value so far", log=all(np.greater(one.y, 0).all() for one in own))
+        y = Axis("Best value so far", log=all(np.array(one.y).min() > 0 for one in own))
         charts.append(Chart(title, Axis("Evaluations", min=0), y, own))
     return charts

@@ -34,9 +34,7 @@ def data_tables(fits: Mapping[str, LiquidFit], of_pairs: bool) -> list[tuple[Dat
 
 
 def data_table(first: DataTable, tables: Tables, summaries: bool = False) -> Table:
-    columns = {
-        column: own for one in first.conditions for column, own in _columns(one.heading, "", one.values)
-    }
+    columns = dict(column for one in first.conditions for column in _columns(one.heading, "", one.values))
     for k, quantity in enumerate(first.quantities):
         columns.update(_columns("Measured", quantity.heading, quantity.measured))
         for label, table in tables.items():

@@ -152,14 +152,11 @@ def _is_filled(entry: Entry) -> bool:
 def stacked(tables: Mapping[str, Table], named: bool = False) -> Table:
     """Several systems' tables as one, under the columns of all. A lone one is `named` on request."""
     named = named or len(tables) > 1
-    rows = (
-        {
-            Column("System", span=2): name if named and not k else None,
-            **dict(zip(table.columns, row, strict=True)),
-        }
-        for name, table in tables.items()
-        for k, row in enumerate(table.rows)
-    )
+    system, rows = Column("System", span=2), []
+    for name, table in tables.items():
+        for k, row in enumerate(table.rows):
+            entries = dict(zip(table.columns, row, strict=True))
+            rows.append({system: name if named and not k else None, **entries})
     lines = (line for table in tables.values() for line in table.note.splitlines())
     return Table.across(rows, "\n".join(dict.fromkeys(lines)))
 
@@ -270,9 +267,9 @@ class Sheet:
     The tab reads `name` then `suffix`, made legal and unique; only `name` is shortened to fit, so put the
     user's text there: Sheet(system.name, …, suffix="live"). `about` is its line in the Summary's contents.
     The grid has `columns` columns, or more if a table needs them. It prints one page wide, and shrinks to
-    `pages` pages tall while that stays legible. A `general` sheet is about the whole
-    workbook: it chooses its name before the sheet of a system that happens to be called the same.
-    Its `headlines` stand on the Summary, and its `exhibits` in the manuscript.
+    `pages` pages tall while that stays legible. A `general` sheet is about the whole workbook: it chooses
+    its name before the sheet of a system that happens to be called the same. Its `headlines` stand on the
+    Summary, and its `exhibits` in the manuscript.
     """
 
     name: str
@@ -294,9 +291,7 @@ class Sheet:
 
     @property
     def charts(self) -> list[AnyChart]:
-        return [
-            chart for block in self.blocks if isinstance(block, Charts | Beside) for chart in block.charts
-        ]
+        return [chart for block in self.blocks for chart in getattr(block, "charts", ())]
 
     @property
     def key(self) -> str:

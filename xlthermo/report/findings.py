@@ -4,6 +4,8 @@ from collections.abc import Hashable, Iterable, Mapping, Sequence
 from dataclasses import replace
 from typing import TypeVar
 
+from more_itertools import map_reduce
+
 from xlthermo.domain import Finding, Fit, System
 from xlthermo.report.document import Cell, Tone
 from xlthermo.report.wording import listing
@@ -51,10 +53,6 @@ def errors_and_warnings(fit: Fit) -> list[Finding]:
     return _errors_first(fit.findings)
 
 
-def of_fit(fit: Fit) -> list[Finding]:
-    return beside_verdict(fit.findings)
-
-
 def beside_verdict(findings: Iterable[Finding]) -> list[Finding]:
     """A finding with a cell is about the data, and stands among the workbook's problems instead."""
     return _errors_first(finding for finding in findings if not finding.cell)
@@ -82,11 +80,8 @@ def line(finding: Finding) -> str:
 
 def who_says(by_label: Mapping[str, Iterable[Said]]) -> dict[Said, list[str]]:
     """Each thing that is said, with the labels of the fits of which it is said."""
-    labels: dict[Said, list[str]] = {}
-    for label, own in by_label.items():
-        for said in dict.fromkeys(own):
-            labels.setdefault(said, []).append(label)
-    return labels
+    said = ((one, label) for label, own in by_label.items() for one in dict.fromkeys(own))
+    return map_reduce(said, lambda entry: entry[0], lambda entry: entry[1])
 
 
 def subject(labels: list[str], count: int) -> str:
@@ -97,7 +92,8 @@ def subject(labels: list[str], count: int) -> str:
 def each_once(by_label: Mapping[str, Iterable[Finding]]) -> dict[str, list[Finding]]:
     """One system's findings by fit. One that fits share stands with the last of them, and names them all."""
     placed: dict[str, list[Finding]] = {label: [] for label in by_label}
-    for finding, labels in who_says(by_label).items():
+    said = who_says({label: beside_verdict(own) for label, own in by_label.items()})
+    for finding, labels in said.items():
         shared = replace(finding, message=f"{subject(labels, len(placed))}: {finding.message}")
         placed[labels[-1]].append(shared if len(labels) > 1 else finding)
     return {label: _errors_first(own) for label, own in placed.items()}
@@ -105,8 +101,5 @@ def each_once(by_label: Mapping[str, Iterable[Finding]]) -> dict[str, list[Findi
 
 def remarks(by_label: Mapping[str, Iterable[str]]) -> list[str]:
     """The fits' remarks on one result, each once, after the fits that make it unless all do."""
-    return [
-        text if len(labels) == len(by_label) else f"{listing(labels)}: {text}"
-        for text, labels in who_says(by_label).items()
-        if text
-    ]
+    said = [(text, labels) for text, labels in who_says(by_label).items() if text]
+    return [text if len(labels) == len(by_label) else f"{listing(labels)}: {text}" for text, labels in said]

@@ -3,6 +3,7 @@
 import math
 import re
 from collections.abc import Sequence
+from operator import eq, ge, gt, le, lt
 
 from xlthermo.domain import System
 from xlthermo.report.document import Cell, Column, Tone
@@ -15,6 +16,7 @@ _BY_SIZE = ((1e6, "0.00E+00"), (1e3, "0"), (10, "0.00"), (0.1, "0.000"), (1e-3, 
 # Enough to be copied: rounding a part then moves its coefficient by about 1e-5.
 _DECIMALS = {"b": 3, "e": 6, "f": 7, "d": 7}
 _USUAL_DECIMALS = 5
+_COMPARISONS = {"<": lt, "<=": le, "=": eq, ">=": ge, ">": gt}
 _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 
@@ -91,20 +93,16 @@ def constant(value: float | None) -> Cell | None:
 
 def shown(value: float, code: str) -> str:
     """What Excel shows under one of our number formats."""
+    if not math.isfinite(value):
+        return ""
     for section in code.split(";"):
         test = re.match(r"\[([<>=]+)([\d.]+)\]", section)
-        if (
-            not test
-            or ("<" if value < (limit := float(test[2])) else ">" if value > limit else "=") in test[1]
-        ):
+        if not test or _COMPARISONS[test[1]](value, float(test[2])):
             break
-    digits = re.search(r"0\.?(0*)(E\+00|%)?", section.rpartition("]")[2])
-    if not (digits and math.isfinite(value)):
-        return f"{value:.6g}".replace("-", "−") if math.isfinite(value) else ""
-    kind = {"E+00": "e", "%": "%", None: "f"}[digits[2]]
-    text, _, exponent = f"{value:{'+' if section.startswith('+') else ''}z.{len(digits[1])}{kind}}".partition(
-        "e"
-    )
+    if not (digits := re.search(r"0\.?(0*)(E\+00|%)?", section.rpartition("]")[2])):
+        return f"{value:.6g}".replace("-", "−")
+    sign, kind = "+" if section.startswith("+") else "", {"E+00": "e", "%": "%", None: "f"}[digits[2]]
+    text, _, exponent = f"{value:{sign}z.{len(digits[1])}{kind}}".partition("e")
     power = f"×10{str(int(exponent)).translate(_SUPERSCRIPTS)}" if exponent else ""
     return text.replace("-", "−") + power
 

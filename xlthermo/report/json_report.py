@@ -1,10 +1,9 @@
 """A workbook's results as plain data for scripts."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from functools import partial
 from pathlib import Path
 
-from xlthermo.analysis.lines import Missing
 from xlthermo.datasets.table import DataTable
 from xlthermo.datasets.tie_lines import FittedLine
 from xlthermo.domain import Fit, Kind, Pair, System
@@ -35,7 +34,7 @@ _FIT_KEYS = {
     "left_out": "left_out_tie_lines",
     "parameter_set": "parameters",
     # Machinery, and what is given in other places.
-    **dict.fromkeys(("predictor", "model", "networks", "tables", "pairs", "flashes", "extractions")),
+    **dict.fromkeys(("predictor", "model", "tables", "pairs", "flashes", "extractions")),
     "non_melting": None,
 }
 
@@ -49,7 +48,7 @@ def workbook_json(outcome: Outcome, output: Path | str | None = None) -> Json:
     problems, lists = list(outcome.problems), {key: list[Json]() for key in _LISTS}
     for key, build in _LISTS.items():
         with noting_faults(f'The JSON of "{key}"', problems):
-            lists[key] = plain(build(outcome))
+            lists[key] = plain(list(build(outcome)))
     return {
         "path": str(outcome.study.path),
         "output": None if output is None else str(output),
@@ -82,7 +81,7 @@ def _fits(outcome: Outcome) -> list[Json]:
 @view.register
 def _fit(fit: Fit) -> Json:
     job, system = fit.job, fit.job.system
-    entry = identity(fit) | {"parameters": {}} | _ABSENT[fit.kind] | fields_of(fit, **_FIT_KEYS)
+    entry: Json = identity(fit) | {"parameters": {}} | _ABSENT[fit.kind] | fields_of(fit, **_FIT_KEYS)
     entry |= {key: getattr(job, key) for key in ("optimizer", "seed", "literature_rmsd")}
     entry |= {key: getattr(system, key) for key in ("basis", "miscible_pairs")}
     entry |= {key: getattr(fit, key) for key in ("usable", "reasons", "warnings")}
@@ -131,26 +130,21 @@ def _flashes(outcome: Outcome) -> list[Json]:
     ]
 
 
-def _consistency_tests(outcome: Outcome) -> list[Json]:
-    entries = []
+def _consistency_tests(outcome: Outcome) -> Iterator[Json]:
+    """A test that could not be made has only its reason."""
+    keys = {"passed": "passed", "y_deviation": "in_y", "P_deviation": "in_P", "reason": "reason"}
     for system, fits in outcome.by_system():
         for series, test in consistency_tests(fits):
-            entry: Json = {"system": system.name, "components": _names(system, series.pair)}
-            entry |= dict.fromkeys(("T", "P", "passed", "y_deviation", "P_deviation", "reason"))
-            entry["T" if series.isothermal else "P"] = series.level
-            if isinstance(test, Missing):
-                entry["reason"] = test.reason
-            else:
-                entry |= {"passed": test.passed, "y_deviation": test.in_y, "P_deviation": test.in_P}
-            entries.append(entry)
-    return entries
+            level = {"T": None, "P": None} | {"T" if series.isothermal else "P": series.level}
+            found = {key: getattr(test, name, None) for key, name in keys.items()}
+            yield {"system": system.name, "components": _names(system, series.pair), **level, **found}
 
 
 def _names(system: System, pair: Pair) -> list[str]:
     return [system.components[i].name for i in pair]
 
 
-_LISTS: dict[str, Callable[[Outcome], list[Json]]] = {
+_LISTS: dict[str, Callable[[Outcome], Iterable[Json]]] = {
     "fits": _fits,
     "flashes": _flashes,
     "analyses": analyses_json,
@@ -158,6 +152,6 @@ _LISTS: dict[str, Callable[[Outcome], list[Json]]] = {
     "extractions": extractions_json,
     "consistency_tests": _consistency_tests,
     "solids": solids_json,
-    "screenings": lambda outcome: list(map(fields_of, outcome.screenings)),
+    "screenings": lambda outcome: map(fields_of, outcome.screenings),
     "literature": literature_json,
 }

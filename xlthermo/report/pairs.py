@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 
 import numpy as np
+from more_itertools import map_reduce
 
 from xlthermo.analysis.boiling_series import BoilingSeries
 from xlthermo.analysis.lines import Missing
@@ -33,23 +34,21 @@ def pair_sheets(system: System, fits: Sequence[Fit]) -> list[Sheet]:
     liquids = wording.of_type(wording.labelled(fits), LiquidFit)
     if not (kinds := data_tables(liquids, of_pairs=True)):
         return []
-    boiled: dict[BoilingSeries, dict[str, BoilingDiagram]] = {}
-    for label, fit in liquids.items():
-        for diagram in fit.pairs.diagrams:
-            boiled.setdefault(diagram.series, {})[label] = diagram
+    diagrams = ((label, diagram) for label, fit in liquids.items() for diagram in fit.pairs.diagrams)
+    boiled = map_reduce(diagrams, lambda entry: entry[1].series, reducefunc=dict)
     tests = consistency_tests(fits)
     charts = [chart for series, own in boiled.items() for chart in _charts(system, series, own, [*liquids])]
     charts += [*_test_chart(system, tests), *(chart for kind in kinds for chart in pair_charts(*kind))]
     tables = [(label, table) for _, own in kinds for label, table in own.items()]
     columns = Column("Measurements", span=3), Column("Model", span=2), Column("Agreement", span=7)
-    parts = [
+    parts = (
         Table(columns, [[table.title, label, table.summary] for label, table in tables]),
         _azeotropes(system, boiled),
         section("Consistency of the bubble points", _test_table(system, tests)),
         Charts(charts),
         [section(first.title, data_table(first, own)) for first, own in kinds],
         section("What was assumed", dict.fromkeys(note for _, table in tables for note in table.notes)),
-    ]
+    )
     subtitle = f"{wording.mixture(system)}. All fractions here are mole fractions."
     about = f"{wording.listing(first.title.lower() for first, _ in kinds).capitalize()}, beside the fits."
     title, said = f"{system.name}: measurements of pairs", _test_headline(system, tests)
@@ -73,13 +72,8 @@ def _azeotropes(system: System, boiled: Mapping[BoilingSeries, Diagrams]) -> Par
 def _sentences(system: System, diagram: BoilingDiagram) -> Iterator[str]:
     name = embedded(system.components[diagram.series.pair[0]].name)
     for one in diagram.azeotropes:
-        kind = (
-            "heterogeneous"
-            if one.liquids
-            else "minimum-boiling"
-            if one.minimum_boiling
-            else "maximum-boiling"
-        )
+        extreme = "minimum-boiling" if one.minimum_boiling else "maximum-boiling"
+        kind = "heterogeneous" if one.liquids else extreme
         where = f"{one.P:.4g} bar" if diagram.series.isothermal else f"{one.T:.2f} K"
         yield f"A {kind} azeotrope at {where}, with a mole fraction of {one.x:.3f} of {name}."
         if one.liquids:
@@ -104,10 +98,8 @@ def _charts(system: System, series: BoilingSeries, diagrams: Diagrams, labels: l
         Series("Liquid, measured", series.x, measured, colour="ink"),
         Series("Vapour, measured", series.y, measured, colour="grey", marker="triangle"),
     ]
-    vapor = [
-        curve("", (0, 1), (0, 1), "grey", width=0.75),
-        Series("Measured", series.x, series.y, colour="ink"),
-    ]
+    diagonal = curve("", (0, 1), (0, 1), "grey", width=0.75)
+    vapor = [diagonal, Series("Measured", series.x, series.y, colour="ink")]
     for label, diagram in diagrams.items():
         level = np.array(getattr(diagram, symbol), float)
         # What lies far beyond the measurements and the pure ends would squeeze them into a corner.
@@ -160,9 +152,7 @@ def _test_headline(system: System, tests: Tests) -> Headline:
 def _test_chart(system: System, tests: Tests) -> list[Chart]:
     """Consistent measurements scatter about 0."""
     done = [(", ".join(_where(system, own)), test) for own, test in tests if isinstance(test, PointTest)]
-    points = [
-        Series(name, test.x, test.deviations, marker=k, colour=k) for k, (name, test) in enumerate(done)
-    ]
+    points = [Series(name, one.x, one.deviations, marker=k, colour=k) for k, (name, one) in enumerate(done)]
     limits = [curve("", (0, 1), (y, y), "grey", "dashed", 0.75) for y in (-PASS_MARK, PASS_MARK)]
     axes = Axis("x of the first component named", 0, 1), Axis("Calculated less measured y")
     return [Chart("Point test", *axes, [*limits, *points])] if points else []

@@ -1,6 +1,6 @@
 """The parameters of a system's fits, side by side where one has all the names of the other."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 
 from xlthermo.domain import Fit, Parameter
 from xlthermo.report.document import Cell, Column, Parts, Table, section
@@ -16,11 +16,10 @@ _CANCELLING = ("Polynomial", "Adachi-Lu", "del Valle-Aguilera", "Apelblat")
 _FLAGS = {"at_bound": "At a bound", "undetermined": "Not determined, so use the set only as a whole"}
 
 
-def in_order(names: Iterable[str]) -> list[str]:
+def in_order(names: Collection[str]) -> list[str]:
     """Parameters' names, with those of pairs sorted by their symbol."""
-    return sorted(
-        names, key=lambda name: _PLACES.get(symbol_of(name), _OTHERS) if symbol_of(name) != name else _OTHERS
-    )
+    places = {name: _PLACES.get(symbol_of(name), _OTHERS) for name in names if symbol_of(name) != name}
+    return sorted(names, key=lambda name: places.get(name, _OTHERS))
 
 
 def parameter_blocks(fits: Mapping[str, Fit]) -> Parts:

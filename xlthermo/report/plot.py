@@ -33,11 +33,7 @@ _STYLE: dict[Any, Any] = {
     "svg.hashsalt": "xlthermo",  # the same chart gives the same file
     "pdf.fonttype": 42,  # journals refuse Type 3 fonts
 }
-_SAVING: dict[str, dict[str, Any]] = {
-    "svg": {"metadata": {"Date": None}},
-    "pdf": {"metadata": {"CreationDate": None}},
-    "png": {},
-}
+_UNDATED: dict[str, dict[str, Any]] = {"svg": {"Date": None}, "pdf": {"CreationDate": None}, "png": {}}
 _MARGIN = 0.1  # inches
 
 
@@ -52,15 +48,14 @@ def picture(chart: AnyChart, format: str) -> bytes:
         axes.set_title(_literal(chart.title), fontsize=10, fontweight="bold", y=1)  # y spares a slow search
         if names := legend_of(chart):
             place: dict[str, Any] = {"loc": "center left", "bbox_to_anchor": (1, 0.5), "frameon": False}
-            legend = axes.legend(
-                [handles[k] for k in names], ["x"] * len(names), ncols=1 + len(names) // 22, **place
-            )
+            place["ncols"] = 1 + len(names) // 22
+            legend = axes.legend([handles[k] for k in names], ["x"] * len(names), **place)
             # Labels are set afterwards, because matplotlib would skip one that begins with an underscore.
             for text, name in zip(legend.get_texts(), names.values(), strict=True):
                 text.set_text(_literal(name, 60))
         # Asked for a "tight" box, savefig would draw everything twice.
         box = figure.get_tightbbox(FigureCanvasAgg(figure).get_renderer()).padded(_MARGIN)
-        figure.savefig(buffer := io.BytesIO(), format=format, bbox_inches=box, **_SAVING[format])
+        figure.savefig(buffer := io.BytesIO(), format=format, bbox_inches=box, metadata=_UNDATED[format])
     return buffer.getvalue()
 
 
@@ -70,8 +65,7 @@ def _literal(text: str, limit: int = 120) -> str:
 
 
 def _set_axis(axes: Any, which: str, axis: Axis, scale: Scale) -> None:
-    if axis.log:
-        axes.set(**{f"{which}scale": "log"})
+    axes.set(**{f"{which}scale": "log"} if axis.log else {})
     axes.set(**{f"{which}lim": (scale.low, scale.high), f"{which}label": _literal(axis.title)})
 
 
@@ -79,10 +73,8 @@ def _scatter(axes: Any, chart: Chart) -> list[Any]:
     handles = [_series(axes, series) for series in chart.series]
     for which, axis, scale in zip("xy", (chart.x, chart.y), xy_scales(chart), strict=True):
         _set_axis(axes, which, axis, scale)
-    if chart.equal_aspect:
-        axes.set_aspect("equal")
-    if chart.bare:
-        axes.set_axis_off()
+    axes.set_aspect("equal" if chart.equal_aspect else "auto")
+    axes.axis(not chart.bare)
     return handles
 
 

@@ -1,4 +1,4 @@
-"""Makes a chart ready to draw: only points that can be shown, and round limits on each axis."""
+"""Makes a chart ready to draw: only points that can be seen, and round limits on each axis."""
 
 import math
 from dataclasses import dataclass, replace
@@ -6,9 +6,13 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from xlthermo.domain.composition import Array
-from xlthermo.report.chart import AnyChart, Axis, BarChart, Bars, Chart, Numbers, is_wide
+from xlthermo.report.chart import AnyChart, Axis, BarChart, Bars, Chart, Numbers, Series, is_wide
 
 _MOST_SERIES = 255  # Excel's limit
+# Of an axis' length: a fifth of a pixel on screen. Each pass may move the curve by this much.
+_UNSEEN = 4e-4
+_PASSES = 3  # each drops at most every other point
+_FEWEST_POINTS = 30  # shorter curves may be data, and save nothing
 
 
 @dataclass(frozen=True)
@@ -80,3 +84,28 @@ def _scale(axis: Axis, values: Array) -> Scale:
     if axis.max is None:
         high = math.ceil(high / step + (-1e-9 if high in (0, 1) else 0.05)) * step
     return Scale(float(f"{low:.12g}"), float(f"{high:.12g}"), float(f"{step:.12g}"))
+
+
+def thinned(series: Series, x: Scale, y: Scale) -> Series:
+    """A plain line without the points that lie on the chord between their neighbours."""
+    # Most of the time to write a chart goes into its points.
+    plain = series.marker == "none" and not series.labels and series.y_error is None
+    if not plain or len(series.x) < _FEWEST_POINTS:
+        return series
+    points = np.array([floats(series.x), floats(series.y)])
+    drawn = _along(points[0], x) + 1j * _along(points[1], y)
+    kept = np.arange(len(drawn))
+    for _ in range(_PASSES):
+        before, middle, after = (drawn[kept[start : len(kept) - 2 + start : 2]] for start in range(3))
+        chord = after - before
+        with np.errstate(all="ignore"):
+            nearest = before + chord * np.clip(((middle - before) / chord).real, 0, 1)
+        # Beside a break the distance is NaN, so the ends of each piece stay.
+        kept = np.delete(kept, 1 + 2 * np.flatnonzero(np.abs(middle - nearest) < _UNSEEN))
+    return replace(series, x=points[0, kept], y=points[1, kept])
+
+
+def _along(values: Array, scale: Scale) -> Array:
+    if scale.step is None:
+        return np.log(values) / np.log(scale.high / scale.low)
+    return values / (scale.high - scale.low)

@@ -5,10 +5,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from xlthermo.report import analysis, boiling, comparison, export, liquid, literature, live, pairs, solubility
+from xlthermo.report import analysis, boiling, comparison, literature, pairs, solubility
 from xlthermo.report.analysis.system import analysis_sheets
 from xlthermo.report.document import Sheet, sheet_key
+from xlthermo.report.export.sheet import export_sheets
 from xlthermo.report.extraction.sheet import extraction_sheets
+from xlthermo.report.liquid import details, main
+from xlthermo.report.live.sheet import live_sheets
 from xlthermo.report.manuscript.sheet import paper_sheets
 from xlthermo.report.outcome import Outcome
 from xlthermo.report.problems import noting_faults, problem_sheet
@@ -49,13 +52,13 @@ def body_sheets(outcome: Outcome, asked: Asked = lambda key: False) -> tuple[lis
         searched = any(len(fit.history) > 1 for fit in liquids)  # a named optimizer's course is wanted
         # Each sheet's suffix, what it cannot do without, whether it is written unasked, and its builder.
         kinds: tuple[tuple[str, object, bool, Builder, tuple], ...] = (
-            ("", liquids, True, liquid.main_sheets, (system, liquids, data)),
+            ("", liquids, True, main.main_sheets, (system, liquids, data)),
             ("extraction", True, True, extraction_sheets, (outcome, system, few)),
             ("boiling", liquids, True, boiling.boiling_sheets, (system, liquids, few)),
             ("pairs", liquids, True, pairs.pair_sheets, (system, liquids)),
             ("analysis", data, not liquids, analysis_sheets, (data, liquids)),
-            ("details", liquids, few and searched, liquid.detail_sheets, (system, liquids)),
-            ("live", liquids, few, live.sheets, (system, liquids)),
+            ("details", liquids, few and searched, details.detail_sheets, (system, liquids)),
+            ("live", liquids, few, live_sheets, (system, liquids)),
             ("", solids, True, solubility.main_sheets, (system, solids)),
             ("points", solids, few, solubility.points_sheets, (system, solids)),
         )
@@ -64,6 +67,6 @@ def body_sheets(outcome: Outcome, asked: Asked = lambda key: False) -> tuple[lis
                 own += built(f'The {suffix or "main"} sheet of "{system.name}"', builder, *arguments)
     own += built("The comparison with other papers", literature.sheets, outcome)
     closing = built("The Paper sheet", paper_sheets, outcome, [*leading, *own], few)
-    closing += built("The Export sheet", export.sheets, outcome)
+    closing += built("The Export sheet", export_sheets, outcome)
     sheets = [*leading, *own, *closing] if few else [*leading, *closing, *own]
     return sheets, replace(outcome, problems=tuple(problems))

@@ -43,9 +43,8 @@ def summary_sheet(outcome: Outcome, others: Sequence[Sheet]) -> Sheet:
                 left.append(headline)
         name = Cell(f"{shorten(sheet.name, 80)} {sheet.suffix}".strip(), link=Link(sheet.key))
         words = " ".join(one.text for one in left) or wording.sentence(sheet.about)
-        contents.append(
-            [name, Cell(words, tone="warning" if any(one.tone in _DOUBTS for one in left) else "plain")]
-        )
+        doubted = any(one.tone in _DOUBTS for one in left)
+        contents.append([name, Cell(words, tone="warning" if doubted else "plain")])
     verdict, tone = _data(outcome, others)
     answers: dict[str, str | Cell] = {
         "What was found?": "\n".join(said["result"]),
@@ -54,13 +53,13 @@ def summary_sheet(outcome: Outcome, others: Sequence[Sheet]) -> Sheet:
         "What do I do next?": "\n".join(_next_steps(outcome, others, said["next"])),
     }
     columns = [Column("Sheet", span=3), Column("Shows", span=9)]
-    parts = [
+    parts = (
         Answers([(question if own else "", own) for question, own in answers.items()]),
         _fits(outcome),
         document.section("Contents", Table(columns, contents, _MORE_SHEETS if outcome.fits else "")),
         document.section("Looked up", _lookups(outcome.study.lookups)),
         Paragraph(NO_LIBRARY if outcome.fits and outcome.study.literature is None else "", "muted"),
-    ]
+    )
     return Sheet("Summary", "Summary", parts, f"Results of xlthermo {__version__}", columns=14, general=True)
 
 
@@ -147,7 +146,7 @@ def _fits(outcome: Outcome) -> Table:
     for system, fits in outcome.by_system():
         taken = recommended(named := wording.labelled(fits))
         taken_last = sorted(named, key=lambda label: label in taken)  # so it gets the findings that it shares
-        found = findings.each_once({label: findings.of_fit(named[label]) for label in taken_last})
+        found = findings.each_once({label: named[label].findings for label in taken_last})
         for label, fit in named.items():
             words = ["Take this one.", fit.use] if label in taken else [] if fit.usable else [fit.use]
             text = " ".join(filter(None, [*words, *(one.message for one in found[label])]))

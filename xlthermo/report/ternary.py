@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from xlthermo.domain.composition import Array
-from xlthermo.report.chart import Axis, Chart, Series, curves, join_paths
+from xlthermo.report.chart import Axis, Chart, Series, curves, join_paths, texts
 from xlthermo.report.text import shorten
 
 HEIGHT = 3**0.5 / 2
@@ -41,7 +41,7 @@ def ternary_chart(
     # A long name moves inwards to stay on the chart, and so down below the scale and its title.
     left, _, right = (max(0.0105 * len(name) - 0.13, 0) for name in names)
     down = -0.175 if max(left, right) > 0.05 else -0.09
-    texts = [_texts(_CORNERS + np.array([[left, 0, -right], [down, 0.04, down]]), names, 10)]
+    words = [texts(_CORNERS + np.array([[left, 0, -right], [down, 0.04, down]]), names, 10)]
     grid, outline, numbers = [], [_CORNERS[:, [0, 1, 2, 0]]], []
     for k, angle in enumerate((60, -60, 0)):
         # A component's scale lies on the side that it shares with the next, along its own grid lines.
@@ -52,15 +52,8 @@ def ternary_chart(
         outline += [*np.transpose([starts, starts + _TICK * tick])]
         numbers.append(starts[:, 1::2] + 0.047 * tick)
         beside = middle + (0.13 if angle else 0.11) * (middle - opposite) / HEIGHT
-        texts.append(_texts(beside, [shorten(axes[k], 32)], 9, angle))
-    scales = _texts(np.hstack(numbers), [f"{fraction:g}" for fraction in _TENTHS[1::2]] * 3, 8)
-    frame = curves("", grid, "faint", width=0.5), curves("", outline, "ink", width=1), scales, *texts
+        words.append(texts(beside, [shorten(axes[k], 32)], 9, angle))
+    scales = texts(np.hstack(numbers), [f"{fraction:g}" for fraction in _TENTHS[1::2]] * 3, 8)
+    frame = curves("", grid, "faint", width=0.5), curves("", outline, "ink", width=1), scales, *words
     x, y = Axis(min=-0.14, max=1.14), Axis(min=min(-0.15, down - 0.04), max=HEIGHT + 0.08)
     return Chart(title, x, y, (*frame, *series), equal_aspect=True, bare=True)
-
-
-def _texts(points: Array, texts: Sequence[str], size: int, angle: int = 0) -> Series:
-    x, y = points
-    return Series(
-        "", x, y, marker="none", labels=texts, label_side="center", label_size=size, label_angle=angle
-    )

@@ -30,20 +30,15 @@ def system_sheet(
     doubts = [Paragraph(sentence(note), "warning") for note in system.notes]
     first_screen = answer, _verdicts(fits), doubts, remarks, parameter_blocks(fits), beside
     count = 2 - len(charts) % 2  # the other charts then fill their rows
-    notes = _by_subject({label: fit.notes[len(fit.warnings) :] for label, fit in fits.items()})
-    parts = (
-        Beside(first_screen, charts[:count]),
-        Charts(charts[count:]),
-        below,
-        section("Notes", Facts(notes)),
-    )
+    notes = Facts(_by_subject({label: fit.notes[len(fit.warnings) :] for label, fit in fits.items()}))
+    parts = Beside(first_screen, charts[:count]), Charts(charts[count:]), below, section("Notes", notes)
     name, pages = system.name, 2 if charts[count:] else 1
     return Sheet(name, name, parts, subtitle, "", _ABOUT, COLUMNS, pages=pages, headlines=headlines)
 
 
 def _verdicts(fits: Mapping[str, Fit]) -> Table:
     held, taken = measures.held_by(fits.values(), measures.BESIDE_VERDICTS), recommended(fits)
-    found = findings.each_once({label: findings.of_fit(fit) for label, fit in fits.items()})
+    found = findings.each_once({label: fit.findings for label, fit in fits.items()})
     rows: list[object] = []
     notes = [measures.meanings(held), findings.meanings(fits.values())]
     for label, fit in fits.items():

@@ -66,19 +66,17 @@ def _table(document: Any, table: Table) -> None:
     grid = document.add_table(0, len(table.columns))
     grid.autofit = False
     margins = '<w:left w:w="40" w:type="dxa"/><w:right w:w="40" w:type="dxa"/>'
-    grid._tbl.tblPr.insert_element_before(
-        _xml("tblBorders", f"<w:top {_RULE}/><w:bottom {_RULE}/>"), "w:tblLayout"
-    )
-    grid._tbl.tblPr.insert_element_before(_xml("tblCellMar", margins), "w:tblLook")
+    rules, properties = f"<w:top {_RULE}/><w:bottom {_RULE}/>", grid._tbl.tblPr
+    properties.insert_element_before(_xml("tblBorders", rules), "w:tblLayout")
+    properties.insert_element_before(_xml("tblCellMar", margins), "w:tblLook")
     scale = _TEXT_WIDTH / sum(widths)
     style = _table_style(document, min(int(_TABLE_FONT * scale), _TABLE_FONT) or 1)
     for own, width in zip(grid.columns, widths, strict=True):
         own.width = int(width * min(scale, 2))
     if any(column.group for column in table.columns):
-        for group, members in groupby(
-            zip(grid.add_row().cells, table.columns, strict=True), lambda pair: pair[1].group
-        ):
-            spanned = [cell for cell, _ in members]
+        cells = iter(grid.add_row().cells)
+        for group, members in groupby(column.group for column in table.columns):
+            spanned = [next(cells) for _ in members]
             _write(spanned[0].merge(spanned[-1]), group, style, keep=True)
     for cell, column in zip(grid.add_row().cells, table.columns, strict=True):
         _write(cell, column.header, style, keep=True, header=True)

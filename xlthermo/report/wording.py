@@ -2,14 +2,16 @@
 
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
+from operator import itemgetter
 from typing import TypeVar
+
+from more_itertools import map_reduce
 
 from xlthermo.domain import Fit, Pair, Parameter, System
 from xlthermo.domain.findings import embedded
 from xlthermo.report.text import shorten
 
 AnyFit = TypeVar("AnyFit", bound=Fit)
-Item = TypeVar("Item")
 
 _DEFAULTS = ("", "auto", "likelihood", "aapd")  # a label names no objective or optimizer among these
 
@@ -17,11 +19,6 @@ _DEFAULTS = ("", "auto", "likelihood", "aapd")  # a label names no objective or 
 def listing(words: Iterable[str]) -> str:
     *others, last = dict.fromkeys(words)
     return f"{', '.join(others)} and {last}" if others else last
-
-
-def batches(items: Sequence[Item], room: int) -> list[Sequence[Item]]:
-    """As many at a time as a table or a chart has room for."""
-    return [items[start : start + room] for start in range(0, len(items), room)]
 
 
 def sentence(text: str) -> str:
@@ -63,9 +60,7 @@ def mixture(system: System) -> str:
 
 def conditions(system: System) -> str:
     """The user's own columns, such as a salt or a field, as the end of a sentence."""
-    named = (
-        f"{header}: {value if isinstance(value, str) else f'{value:g}'}" for header, value in system.labels
-    )
+    named = (f"{name}: {own if isinstance(own, str) else f'{own:g}'}" for name, own in system.labels)
     return f" ({'; '.join(named)})" if system.labels else ""
 
 
@@ -104,10 +99,7 @@ def variants(fits: Sequence[Fit]) -> list[str]:
 
 
 def by_variant(fits: Sequence[Fit]) -> dict[str, list[Fit]]:
-    groups: dict[str, list[Fit]] = {}
-    for name, fit in zip(variants(fits), fits, strict=True):
-        groups.setdefault(name, []).append(fit)
-    return groups
+    return map_reduce(zip(variants(fits), fits, strict=True), itemgetter(0), itemgetter(1))
 
 
 def fitted_temperatures(fit: Fit) -> set[float]:

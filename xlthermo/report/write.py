@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from xlthermo.domain import Finding, XlthermoError
-from xlthermo.domain.names import quoted
+from xlthermo.domain.names import quoted, some_of
 from xlthermo.files import BLANK_SEAL, origin, present, proven_origin, replace_keeping, sealed, spare_name
 from xlthermo.report.document import Sheet
 from xlthermo.report.outcome import Outcome
@@ -101,7 +101,7 @@ def _spare(target: Path, content: bytes) -> Path:
 
 
 def _made_anew(sheets: Sequence[str], kept_in: Path) -> str:
-    names = ", ".join(map(quoted, sheets[:3])) + (" and others" if sheets[3:] else "")
+    names = some_of([*map(quoted, sheets)], 3)
     return (
         f"Result sheets that may hold your own typing ({names}) were made anew. They are as you left them in "
         f'"{kept_in.name}". Keep your notes on a sheet of your own.'

@@ -28,12 +28,12 @@ from xlthermo.models.activity.margules import Margules2, Margules3
 from xlthermo.models.activity.nrtl import Nrtl
 from xlthermo.models.activity.uniquac import Uniquac
 from xlthermo.models.activity.wilson import Wilson
-from xlthermo.report.export import sheets
+from xlthermo.report.export.sheet import export_sheets
 from xlthermo.report.write import write_sheets
 
 
 def exported(fit, folder, *others):
-    write_sheets(sheets(outcome(fit, *others)), folder / "export.xlsx")
+    write_sheets(export_sheets(outcome(fit, *others)), folder / "export.xlsx")
     sheet = load_workbook(folder / "export.xlsx")["Export"]
     return [cells for row in sheet.values if (cells := [cell for cell in row if cell is not None])]
 
@@ -146,4 +146,4 @@ def test_a_q_prime_goes_only_where_it_is_known(tmp_path):
 
 
 def test_no_sheet_without_a_model_that_programs_have():
-    assert sheets(outcome(some_fit(Margules3))) == []
+    assert export_sheets(outcome(some_fit(Margules3))) == []

@@ -13,7 +13,7 @@ def export_files(outcome: Outcome) -> dict[str, bytes]:
 
     Where a program cannot take a fit, "not exported.txt" says why.
     """
-    texts, stems, refusals = {}, set[str](), []
+    texts, stems, refusals = dict[str, str](), set[str](), []
     for p in exported_fits(outcome):
         system, model, objective = p.fit.job.system.name, p.fit.job.model, p.fit.objective
         # Always with the objective, so that a file keeps its name when another fit is added.

@@ -7,11 +7,13 @@ import csv
 import io
 import re
 import textwrap
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
+from functools import partial
 from itertools import combinations, permutations
 from statistics import median_low
 
+import numpy as np
 from anyascii import anyascii
 from lxml.builder import E
 from lxml.etree import tostring
@@ -30,12 +32,7 @@ from xlthermo.report.text import printable
 
 _DIGITS_IN_A_CELL = 7
 _ASPEN_ID, _ASPEN_NAME, _ASPEN_LINE = 8, 32, 76  # the longest that it reads
-# Each model's parameter, and its method with Hayden and O'Connell's vapour, which has dimers.
-_ASPEN_MODELS = {
-    "NRTL": ("NRTL", "NRTL-HOC"),
-    "UNIQUAC": ("UNIQ", "UNIQ-HOC"),
-    "Wilson": ("WILSON", "WILS-HOC"),
-}
+_ASPEN_PARAMETERS = {"NRTL": "NRTL", "UNIQUAC": "UNIQ", "Wilson": "WILSON"}
 _DWSIM_R = 1.98721  # cal/(mol K), as rounded in DWSIM's source, so that its τ comes out exactly
 _DWSIM_ROWS = "DWSIM stores some pairs both ways, so overwrite every built-in row of these pairs."
 _CHEMSEP_TABLES = 4  # with more isotherms than this, only the main one gets a table
@@ -84,7 +81,8 @@ def _chemsep_name(component: Component) -> str | None:
 
 
 def _aspen_method(p: Exported) -> str:
-    return _ASPEN_MODELS[p.model][1] if p.acids else p.model.upper()
+    """The plain methods have an ideal vapour, and the others Hayden and O'Connell's, with its dimers."""
+    return f"{p.model.upper()[:4]}-HOC" if p.acids else p.model.upper()
 
 
 def _aspen_elements(p: Exported) -> tuple[Array, ...]:
@@ -93,39 +91,32 @@ def _aspen_elements(p: Exported) -> tuple[Array, ...]:
 
 
 def _aspen_table(p: Exported) -> Table:
-    elements, columns = _aspen_elements(p), {}
+    elements, columns = _aspen_elements(p), dict[str, Array]()
     needed = max(k for k, matrix in enumerate(elements) if matrix.any() or k < 2 + (p.model == "NRTL"))
     for letter, matrix in zip("ABCDEF", elements[: needed + 1], strict=False):
         symmetric = p.model == "NRTL" and letter in "CD"
         columns |= {f"{letter}IJ": matrix} | ({} if symmetric else {f"{letter}JI": matrix.T})
-    note = (
-        f"Choose the method {_aspen_method(p)}. Set the temperature unit to K, and every other element to 0."
-    )
+    note = f"Choose the method {_aspen_method(p)}. Set the temperature unit to K, and other elements to 0."
     return _pair_table(p, combinations(range(len(p.names)), 2), columns, note)
 
 
 def _aspen_files(p: Exported) -> dict[str, str]:
     def sentence(*words: str) -> str:
-        return "    " + " &\n        ".join(
-            textwrap.wrap(" ".join(words), _ASPEN_LINE - 8, break_on_hyphens=False)
-        )
+        return "    " + " &\n        ".join(wrap(" ".join(words), _ASPEN_LINE - 8))
 
+    wrap = partial(textwrap.wrap, break_on_hyphens=False)
     check = "Check that Aspen Plus has found each component, and choose it by its CAS number if not:"
     remarks, ids, entries = [BLANK_SEAL, *p.remarks, check], list[str](), []
-    for k, component in enumerate(p.components, 1):
-        own = re.sub("[^A-Z0-9]", "", anyascii(component.name).upper()).lstrip("0123456789")[:_ASPEN_ID]
+    for k, one in enumerate(p.components, 1):
+        own = re.sub("[^A-Z0-9]", "", anyascii(one.name).upper()).lstrip("0123456789")[:_ASPEN_ID]
         while not own or own in ids:
             own, k = f"{own[: _ASPEN_ID - 2] or 'COMP'}{k}", k + 1
         ids.append(own)
-        remarks.append(f"{own} is {component.name}, CAS {_cas(component) or 'unknown'}")
-        words = re.findall(
-            "[A-Z0-9]+(?:,[0-9]+)*", anyascii(_chemsep_name(component) or component.name).upper()
-        )
+        remarks.append(f"{own} is {one.name}, CAS {_cas(one) or 'unknown'}")
+        words = re.findall("[A-Z0-9]+(?:,[0-9]+)*", anyascii(_chemsep_name(one) or one.name).upper())
         entries.append(f"    {own} {'-'.join(words)[:_ASPEN_NAME]}".rstrip())
-    wrapped = (
-        textwrap.wrap(text.replace("&", "and"), _ASPEN_LINE, break_on_hyphens=False) for text in remarks
-    )
-    lines, parameter = [f"; {line}" for own in wrapped for line in own], _ASPEN_MODELS[p.model][0]
+    lines = [f"; {line}" for text in remarks for line in wrap(text.replace("&", "and"), _ASPEN_LINE)]
+    parameter = _ASPEN_PARAMETERS[p.model]
     lines += ["", "IN-UNITS SI", "", "COMPONENTS", " /\n".join(entries), "", f"PROPERTIES {_aspen_method(p)}"]
     if p.model == "UNIQUAC":
         lines += ["", "PROP-DATA PURE-1", "    IN-UNITS SI", "    PROP-LIST GMUQR / GMUQQ / GMUQQ1"]
@@ -160,18 +151,11 @@ def _dwsim_files(p: Exported) -> dict[str, str]:
         advice.append(f"The compounds' r and q must be: {'; '.join(sizes)}.")
     for i, j in permutations(range(len(names)), 2):
         values = (E.Parameter(_number(matrix[i, j]), name=name) for name, matrix in _dwsim_columns(p).items())
-        texts = (
-            E.Comp1(names[i]),
-            E.Comp2(names[j]),
-            E.Model(p.model),
-            E.Description(printable(" ".join(advice))),
-        )
-        root.append(E.Interaction(*texts, E.Parameters(*values)))
+        pair, about = (E.Comp1(names[i]), E.Comp2(names[j])), E.Description(printable(" ".join(advice)))
+        root.append(E.Interaction(*pair, E.Model(p.model), about, E.Parameters(*values)))
+    text = tostring(root, encoding=str, pretty_print=True)
     # DWSIM takes the document's second node for the root, so the declaration must be all that precedes it.
-    declaration = '<?xml version="1.0" encoding="utf-8"?>'
-    return {
-        ".xml": f"{declaration}\n{tostring(root, encoding=str, pretty_print=True)}<!-- {BLANK_SEAL} -->\n"
-    }
+    return {".xml": f'<?xml version="1.0" encoding="utf-8"?>\n{text}<!-- {BLANK_SEAL} -->\n'}
 
 
 def _chemsep_columns(p: Exported) -> dict[str, Array]:
@@ -203,36 +187,32 @@ def _chemsep_files(p: Exported) -> dict[str, str]:
     return {".ipd": "".join(" ".join(line.split()) + "\n" for line in lines)}
 
 
-def _clapeyron_table(kind: str, header: Sequence[str], rows: Iterable[list[str]], remarks: list[str]) -> str:
+def _clapeyron_table(kind: str, columns: Mapping[str, Iterable[str]], remarks: list[str]) -> str:
     """Clapeyron tells the kind of table from the words of line 2, so the user's own words stay out of it."""
     writer = csv.writer(text := io.StringIO(), lineterminator="\n")
-    writer.writerows([["Clapeyron Database File", BLANK_SEAL], [f"{kind} Parameters"], [*header, "source"]])
-    writer.writerows([*row, " ".join(remarks)] for row in rows)
+    writer.writerows([["Clapeyron Database File", BLANK_SEAL], [f"{kind} Parameters"], [*columns, "source"]])
+    writer.writerows([*row, " ".join(remarks)] for row in zip(*columns.values(), strict=True))
     return text.getvalue()
 
 
 def _clapeyron_files(p: Exported) -> dict[str, str]:
     # A space, which Clapeyron ignores, keeps a spreadsheet from taking a name for a formula.
-    names, files = [re.sub("^(?=[=+@-])", " ", " ".join(name.split())) for name in p.names], {}
-    model, columns = (
-        "aspenNRTL",
-        {"t0": p.a, "t1": p.b, "a0": p.alpha_at_zero, "a1": p.d, "t2": p.e, "t3": p.f},
-    )
-    if p.model == "UNIQUAC":
-        p = p.keeping("b")
-        model, columns, rows, remarks = "UNIQUAC", {"a": -p.b}, [], p.remarks
-        for name, component, sizes in zip(names, p.components, p.sizes.T, strict=True):
-            M = fill_in(component, ["M"]).M  # the model does not load without, though γ does not depend on it
-            rows.append([name, *map(_number, sizes), _number(M) if M else ""])
-            remarks += [] if M else [f"Fill in Mw [g/mol] of {name}, which is not known."]
-        files[" sizes.csv"] = _clapeyron_table(
-            "UNIQUAC Like", ["species", "r", "q", "q_p", "Mw"], rows, remarks
-        )
-    pairs = permutations(range(len(names)), 2)
-    rows = [[names[i], names[j], *(_number(matrix[i, j]) for matrix in columns.values())] for i, j in pairs]
-    return {
-        ".csv": _clapeyron_table(f"{model} Unlike", ["species1", "species2", *columns], rows, p.remarks)
-    } | files
+    names = [re.sub("^(?=[=+@-])", " ", " ".join(name.split())) for name in p.names]
+    i, j = np.transpose(list(permutations(range(len(names)), 2)))
+    columns: dict[str, Iterable[str]] = {"species1": np.take(names, i), "species2": np.take(names, j)}
+    if p.model == "NRTL":
+        matrices = {"t0": p.a, "t1": p.b, "a0": p.alpha_at_zero, "a1": p.d, "t2": p.e, "t3": p.f}
+        columns |= {name: map(_number, matrix[i, j]) for name, matrix in matrices.items()}
+        return {".csv": _clapeyron_table("aspenNRTL Unlike", columns, p.remarks)}
+    p = p.keeping("b")
+    pairs = _clapeyron_table("UNIQUAC Unlike", columns | {"a": map(_number, -p.b[i, j])}, p.remarks)
+    # The model does not load without every molar mass, though γ does not depend on them.
+    masses = {name: fill_in(one, ["M"]).M for name, one in zip(names, p.components, strict=True)}
+    missing = [f"Fill in Mw [g/mol] of {name}, which is not known." for name, M in masses.items() if not M]
+    r, q, q_prime = (map(_number, own) for own in p.sizes)
+    Mw = [_number(M) if M else "" for M in masses.values()]
+    columns = {"species": names, "r": r, "q": q, "q_p": q_prime, "Mw": Mw}
+    return {".csv": pairs, " sizes.csv": _clapeyron_table("UNIQUAC Like", columns, p.remarks + missing)}
 
 
 def _python(p: Exported, first: str, values: Mapping[str, Array], form: str, last: str) -> list[str]:
@@ -263,13 +243,12 @@ def _phasepy(p: Exported) -> list[str]:
     if p.model == "UNIQUAC":
         values = {"ri": p.sizes[0], "qi": p.sizes[1], "a0": -p.b, "a1": -p.a}
     call = f"def ln_gamma(x, T): return {model}(np.array(x, float), T, {', '.join(values)})"
-    return _python(
-        p, f"import numpy as np; from phasepy.actmodels import {model}", values, "np.array({})", call
-    )
+    imports = f"import numpy as np; from phasepy.actmodels import {model}"
+    return _python(p, imports, values, "np.array({})", call)
 
 
 PROGRAMS = (
-    Program("Aspen Plus", _aspen_table, _aspen_files, tuple(_ASPEN_MODELS), has_q_prime=True),
+    Program("Aspen Plus", _aspen_table, _aspen_files, tuple(_ASPEN_PARAMETERS), has_q_prime=True),
     Program("DWSIM", _dwsim_table, _dwsim_files),
     Program("ChemSep", _chemsep_tables, _chemsep_files),
     Program("Clapeyron", None, _clapeyron_files, has_q_prime=True),

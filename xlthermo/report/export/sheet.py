@@ -11,13 +11,9 @@ from xlthermo.report.outcome import Outcome
 from xlthermo.report.wording import temperature_range
 
 _ON_THE_SHEET = [program for program in PROGRAMS if program.blocks]
-_SIZES = (
-    "The parameters hold only with these: type them over the program's own "
-    "(in Aspen Plus, GMUQR, GMUQQ and GMUQQ1)."
-)
 
 
-def sheets(outcome: Outcome) -> list[Sheet]:
+def export_sheets(outcome: Outcome) -> list[Sheet]:
     """One sheet for the whole workbook, or none if no fit can be exported."""
     if not (fits := [p for p in exported_fits(outcome) if any(each.takes(p) for each in _ON_THE_SHEET)]):
         return []
@@ -31,25 +27,22 @@ def sheets(outcome: Outcome) -> list[Sheet]:
     parts: list[Parts] = [opening, _of_fit(fits[0]), EndOfPrint(), map(_of_fit, fits[1:])]
     subtitle = "Copy the block for your program. Signs and units are already that program's own."
     about = f"Parameters for {', '.join(program.name for program in _ON_THE_SHEET)}"
-    return [
-        Sheet("Export", "Parameters for other programs", parts, subtitle, about=about, pages=1, general=True)
-    ]
+    title = "Parameters for other programs"
+    return [Sheet("Export", title, parts, subtitle, about=about, pages=1, general=True)]
 
 
 def _of_fit(p: Exported) -> Iterator[Parts]:
-    fit = p.fit
-    yield Heading(
-        f"{fit.job.system.name}: {p.title}, {temperature_range(fit.wider_span or fit.temperatures or [p.T])}"
-    )
+    fit, span = p.fit, temperature_range(p.fit.wider_span or p.fit.temperatures or [p.T])
+    yield Heading(f"{fit.job.system.name}: {p.title}, {span}")
     rmsd = "" if fit.rmsd is None else f" RMSD {fit.rmsd:.3g}."
     yield Paragraph(p.verdict + rmsd, "good" if fit.usable else "bad")
     yield (Paragraph(line(each), TONES[each.severity]) for each in errors_and_warnings(fit))
     if p.model != fit.job.model:
         yield f"Choose {p.model} in the program: with α = 0 it is exactly {fit.job.model}."
     if p.model == "UNIQUAC":
-        yield Table(
-            [Column("Component", span=4), "r", "q", "q′"], zip(p.names, *p.sizes, strict=True), _SIZES
-        )
+        note = "The parameters hold only with these: type them over the program's own "
+        note += "(in Aspen Plus, GMUQR, GMUQQ and GMUQQ1)."
+        yield Table([Column("Component", span=4), "r", "q", "q′"], zip(p.names, *p.sizes, strict=True), note)
     else:
         yield f"Components, in order: {'; '.join(p.names)}."
     yield p.vapor

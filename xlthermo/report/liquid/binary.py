@@ -15,7 +15,7 @@ from xlthermo.equilibrium.incipient import coexisting_liquids
 from xlthermo.equilibrium.pairs import least_stable
 from xlthermo.fitting.liquid.results import LiquidFit
 from xlthermo.report.chart import Axis, Chart, Series, curves
-from xlthermo.report.liquid.curves import DrawnModel
+from xlthermo.report.liquid.curves import NEXT_FEED, DrawnModel
 
 _STEPS = 21  # from one end of a curve, or critical point, to the next
 _TRACE = 0.02  # a solubility below this cannot be read off a linear scale
@@ -61,7 +61,7 @@ def _model(model: DrawnModel) -> Iterator[Series]:
     if any(np.isfinite(ends).any() for *_, ends in traced):
         yield curves(model.name, [(x, T) for _, T, ends in traced for x in ends[1]], colour)
     else:
-        calculated = [(line.line.T, line.calculated) for fit in model.fits for line in fit.lines]
+        calculated = [(line.line.T, line.calculated) for line in model.lines]
         yield _points(model.name, calculated, colour=colour, marker=1 + colour % 3, size=5)
     edges = [edge for own in traced if model.banded for edge in _band(*own)]
     yield curves(f"{model.name}: 95 % band", edges, colour, "dotted", 1)
@@ -70,7 +70,7 @@ def _model(model: DrawnModel) -> Iterator[Series]:
         points = [(point.T, (point.x,)) for point in critical if point.extrapolated == far]
         yield _points(f"{model.name}: critical point{remark}", points, marker=marker, colour=colour, size=8)
     if feed := model.next_feed:
-        yield _points("Measure next", [(feed.T, (feed.z,))], marker="square", colour="attention", size=8)
+        yield _points("Measure next", [(feed.T, (feed.z,))], **NEXT_FEED)
 
 
 def _binodal(fit: LiquidFit) -> tuple[Array, Array]:

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from statistics import median_low
 
+from xlthermo.datasets.tie_lines import FittedLine
 from xlthermo.domain import Fit
 from xlthermo.domain.temperature import SAME_TEMPERATURE
 from xlthermo.fitting.liquid.results import LiquidFit, NextFeed, TieLineFit
@@ -11,6 +12,7 @@ from xlthermo.report import wording
 from xlthermo.report.choice import chosen, rank
 
 ROOM_TEMPERATURE = 298.15  # K
+NEXT_FEED = {"marker": "square", "colour": "attention", "size": 8}  # its look
 
 
 @dataclass(frozen=True)
@@ -22,6 +24,10 @@ class DrawnModel:
     fits: tuple[TieLineFit, ...]
     banded: bool = False
     next_feed: NextFeed | None = None
+
+    @property
+    def lines(self) -> list[FittedLine]:
+        return [line for fit in self.fits for line in fit.lines]
 
     @property
     def liquids(self) -> list[LiquidFit]:

@@ -1,8 +1,11 @@
 """What stands behind a system's page: deviations, stability, other fits that the search met, and settings."""
 
 import math
+from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from itertools import combinations
+
+from more_itertools import chunked
 
 from xlthermo.domain import Fit, System
 from xlthermo.domain.names import some_of
@@ -30,7 +33,8 @@ def detail_sheets(system: System, fits: Sequence[Fit]) -> list[Sheet]:
     liquids = wording.of_type(named := wording.labelled(fits), LiquidFit)
     room = len(MODEL_MARKERS) if len(system.components) > 2 else len(models)
     further = [chart for k in range(room, len(models), room) for chart in diagrams(system, models[k:])[0]]
-    parts = [
+    further_data = data_tables(liquids, of_pairs=False)
+    parts = (
         _statistics(wording.of_type(named, TieLineFit)),
         stability_blocks(system, models),
         section("Diagrams of the other fits", Charts(further, 3)),
@@ -38,12 +42,9 @@ def detail_sheets(system: System, fits: Sequence[Fit]) -> list[Sheet]:
         settings_blocks(named),
         tie_lines.deviations(system, models),
         tie_lines.activity_coefficients(system, models),
-        [
-            section(first.title, data_table(first, own, summaries=True))
-            for first, own in data_tables(liquids, of_pairs=False)
-        ],
+        [section(first.title, data_table(first, own, summaries=True)) for first, own in further_data],
         _other_fits(system, liquids),
-    ]
+    )
     about = "Bounds, correlations, the check of stability, the settings and each deviation."
     title = f"{system.name}: details of the fits"
     return [Sheet(system.name, title, parts, wording.describe(system), "details", about, COLUMNS)]
@@ -87,23 +88,19 @@ def _other_fits(system: System, fits: Mapping[str, LiquidFit]) -> Parts:
         for rival in fit.rivals:
             binodal = triangle.binodal(fit.job.model, rival.parameter_set, main_temperature(fit), 1)
             charts.append(triangle.chart(f"{label}: {rival.label}", binodal))
-    tables = map(_other_parameters, wording.batches(others, _OTHER_FITS_ACROSS))
+    tables = map(_other_parameters, chunked(others, _OTHER_FITS_ACROSS))
     return section("Other fits that the search met", tables, Charts(charts, 3), triangle.gaps)
 
 
 def _other_parameters(others: Sequence[tuple[str, Alternative]]) -> Table:
     """Those that are not 0, by the names that the Bounds sheet knows."""
-    rows: dict[str, list[Cell | None]] = {}
-    for k, values in enumerate(other.parameter_set for _, other in others):
-        for slot, parts in zip(
-            values.model.slots(len(values.components)), values.parts.T.tolist(), strict=True
-        ):
+    rows: dict[str, list[Cell | None]] = defaultdict(lambda: [None] * len(others))
+    for k, own in enumerate(other.parameter_set for _, other in others):
+        for slot, parts in zip(own.model.slots(len(own.components)), own.parts.T, strict=True):
             for part, symbol in slot.term.part_names.items():
                 if value := parts[PARTS.index(part)]:
                     name = symbol + slot.digits
-                    rows.setdefault(name, [None] * len(others))[k] = Cell(
-                        value, formats.parameter_format(name)
-                    )
+                    rows[name][k] = Cell(value, formats.parameter_format(name))
     span = 3 if len(others) < 5 else 2
     columns = [Column("", span=2), *(Column(other.label, span=span, group=label) for label, other in others)]
     rmsd = ["RMSD", *(Cell(other.rmsd, formats.RMSD) for _, other in others)]

@@ -2,8 +2,10 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 
+from more_itertools import map_reduce
+
 from xlthermo.analysis import SystemAnalysis
-from xlthermo.domain import Feed, Fit, System
+from xlthermo.domain import Fit, System
 from xlthermo.domain.findings import embedded
 from xlthermo.fitting.liquid.results import FlashedFeed, LiquidFit
 from xlthermo.report import findings, formats, wording
@@ -25,10 +27,8 @@ def main_sheets(system: System, fits: Sequence[Fit], analysis: SystemAnalysis | 
     predicted = findings.remarks({label: _predicted(system, fit) for label, fit in liquids.items()})
     beside = _next_feed(system, liquids), _evidence(liquids)
     below = _flashes(system, liquids), measured_and_calculated(system, fits), _rivals(liquids)
-    said = headlines(analysis, fits) if analysis else []
-    return [
-        system_sheet(system, named, wording.describe(system), charts, said, [predicted, gaps], beside, below)
-    ]
+    said, subtitle = headlines(analysis, fits) if analysis else [], wording.describe(system)
+    return [system_sheet(system, named, subtitle, charts, said, [predicted, gaps], beside, below)]
 
 
 def _predicted(system: System, fit: LiquidFit) -> Iterator[str]:
@@ -93,26 +93,22 @@ def _rivals(fits: Fits) -> Parts:
 
 def _flashes(system: System, fits: Fits) -> Parts:
     """Feed by feed, so that the fits' answers stand together."""
-    by_feed: dict[Feed, dict[str, FlashedFeed]] = {}
-    for label, fit in fits.items():
-        for flashed in fit.flashes:
-            by_feed.setdefault(flashed.feed, {})[label] = flashed
-    said = [
-        findings.remarks({label: _remarks(one) for label, one in own.items()}) for own in by_feed.values()
-    ]
+    flashes = [(label, flashed) for label, fit in fits.items() for flashed in fit.flashes]
+    by_feed = map_reduce(flashes, lambda entry: entry[1].feed)
+    said = [findings.remarks({label: _remarks(one) for label, one in own}) for own in by_feed.values()]
     if len(said) > 1 and all(own == said[0] for own in said):
         said = [[]] * (len(said) - 1) + [[f"All feeds. {text}" for text in said[0]]]
     rows: list[object] = []
     for (feed, answers), remarks in zip(by_feed.items(), said, strict=True):
         title = f"Feed at {feed.T:g} K" + (f" and {feed.P:g} bar" if feed.P else "")
         rows.append([Cell(value, tone="strong") for value in (title, None, *feed.z)])
-        rows += [row for label, flashed in answers.items() for row in _phase_rows(label, flashed)]
+        rows += [row for label, flashed in answers for row in _phase_rows(label, flashed)]
         rows += [Paragraph(text, "warning") for text in remarks]
     columns = [Column("", span=3), Column("Share of the feed", formats.FRACTION)]
     for group in ("Composition", "At least", "At most"):
         columns += formats.fraction_columns(system, group)
     note = "Each row below a feed is one liquid that it forms, or its vapour."
-    if any(phase.low for fit in fits.values() for flashed in fit.flashes for phase in flashed.phases):
+    if any(phase.low for _, flashed in flashes for phase in flashed.phases):
         note += " Of 100 new measurements of it, about 95 would lie between the limits."
     return section("Flashed feeds", Table(columns, rows, note))
 

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from itertools import combinations
 
 import numpy as np
@@ -12,7 +13,7 @@ from xlthermo.domain import System, XlthermoError
 from xlthermo.domain.composition import basis_masses, to_mass, to_mole
 from xlthermo.models.activity.nrtl import Nrtl
 from xlthermo.report import wording
-from xlthermo.report.chart import Axis, Chart, Series, curve, curves, join_paths
+from xlthermo.report.chart import Axis, Chart, Series, curve, curves, join_paths, texts
 from xlthermo.report.document import Charts, Paragraph, Parts, section
 from xlthermo.report.liquid.curves import DrawnModel, main_temperature
 from xlthermo.report.phase_diagrams import diagram
@@ -25,7 +26,9 @@ TANGENT_READING = (
     "phase II at 1. In equilibrium it touches zero at both and nowhere falls below. These are cuts, in mole "
     "fractions; the verdict comes from a search of all compositions."
 )
-_PAIR_READING = "A pair splits where a straight line (dashed) touches its curve of Gᴹ twice."
+_PAIR_READING = Paragraph(
+    "A pair splits where a dashed straight line touches its curve of Gᴹ twice.", "muted"
+)
 
 
 def stability_blocks(system: System, models: Sequence[DrawnModel]) -> Iterator[Parts]:
@@ -34,9 +37,7 @@ def stability_blocks(system: System, models: Sequence[DrawnModel]) -> Iterator[P
     if distances := Charts((tangent_chart(system, model) for model in models), 3):
         yield section("Distance above the tangent", Paragraph(TANGENT_READING, "muted"), distances)
     try:
-        yield section(
-            "Where the liquid splits", Paragraph(_PAIR_READING, "muted"), Charts(_splits(system, models), 3)
-        )
+        yield section("Where the liquid splits", _PAIR_READING, Charts(_splits(system, models), 3))
     except XlthermoError as error:
         yield Paragraph(f"The Gibbs energy could not be drawn. {error}", "warning")
 
@@ -58,18 +59,15 @@ def tangent_chart(system: System, model: DrawnModel) -> Chart | None:
     distance[distance > 1.1 * distance[(x >= 0) & (x <= 1)].max()] = np.nan
     distance[np.abs(distance) < 1e-9] = 0
     series = [curve(model.name, x, distance, model.colour, width=1)]
-    across = Axis(
-        f"Position on {'the tie line' if step == 1 else f'one tie line in {step}'}", -0.25, 1.25, step=0.25
-    )
+    which = "the tie line" if step == 1 else f"one tie line in {step}"
+    across = Axis(f"Position on {which}", -0.25, 1.25, step=0.25)
     return Chart(f"Stability: {model.name}", across, Axis("Distance / RT"), series)
 
 
 def _splits(system: System, models: Sequence[DrawnModel]) -> Iterator[Chart]:
     """Each model at the middle one of its temperatures."""
     fits = [model.liquids[len(model.liquids) // 2] for model in models]
-    drawn = [
-        (model, fit.parameter_set, main_temperature(fit)) for model, fit in zip(models, fits, strict=True)
-    ]
+    drawn = [(one, fit.parameter_set, main_temperature(fit)) for one, fit in zip(models, fits, strict=True)]
     where = wording.temperature_range(T for *_, T in drawn)
     pairs = list(combinations(range(len(system.components)), 2))
     legible = len(pairs) <= _MOST_PAIRS
@@ -99,22 +97,12 @@ def _splits(system: System, models: Sequence[DrawnModel]) -> Iterator[Chart]:
 def _miscibility_map(liquid: Nrtl, title: str) -> Chart:
     low = min(-5, 5 * math.floor((liquid.tau.min() - 1) / 5))
     high = max(10, 5 * math.ceil((liquid.tau.max() + 1.5) / 5))
-    pairs = list(combinations(range(liquid.n), 2))
-    alphas = [round(float(liquid.alpha[pair]), 4) for pair in pairs]
-    series = [
-        curves(f"α = {alpha:.3g}", miscibility_boundary(alpha, low, high), alphas.index(alpha))
-        for alpha in dict.fromkeys(alphas)
-    ]
-    for k, (i, j) in enumerate(pairs):
-        x, y, label, colour = (
-            [liquid.tau[i, j]],
-            [liquid.tau[j, i]],
-            f"{i + 1}-{j + 1}",
-            alphas.index(alphas[k]),
-        )
-        series.append(Series("", x, y, marker=k, colour=colour, size=8, labels=[label], label_side="right"))
-    corners, sides = [low + 0.13 * (high - low), high - 0.13 * (high - low)], ["one liquid", "two liquids"]
-    series.append(
-        Series("", corners, corners, marker="none", colour="grey", labels=sides, label_side="center")
-    )
+    series, colours = [], dict[float, int]()
+    for k, (i, j) in enumerate(combinations(range(liquid.n), 2)):
+        if (alpha := round(float(liquid.alpha[i, j]), 4)) not in colours:
+            series.append(curves(f"α = {alpha:.3g}", miscibility_boundary(alpha, low, high), k))
+        point = Series("", [liquid.tau[i, j]], [liquid.tau[j, i]], "none", k, colours.setdefault(alpha, k))
+        series.append(replace(point, size=8, labels=[f"{i + 1}-{j + 1}"], label_side="right"))
+    corners = [low + 0.13 * (high - low), high - 0.13 * (high - low)]
+    series.append(texts([corners, corners], ["one liquid", "two liquids"]))
     return Chart(title, Axis("τij", low, high), Axis("τji", low, high), series)

@@ -2,9 +2,11 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
+from itertools import chain
 from typing import Any
 
 import numpy as np
+from more_itertools import chunked
 
 from xlthermo.domain import System, XlthermoError
 from xlthermo.domain.composition import Array, basis_masses, to_mass
@@ -18,7 +20,7 @@ from xlthermo.report.document import Paragraph
 from xlthermo.report.formats import fraction_symbol
 from xlthermo.report.liquid.band import band_edges
 from xlthermo.report.liquid.binary import binary_charts
-from xlthermo.report.liquid.curves import DrawnModel, split_temperatures
+from xlthermo.report.liquid.curves import NEXT_FEED, DrawnModel, split_temperatures
 from xlthermo.report.phase_diagrams import diagram
 from xlthermo.report.ternary import ternary_chart, ternary_curves, ternary_series
 
@@ -32,16 +34,14 @@ def diagrams(system: System, models: Sequence[DrawnModel]) -> tuple[list[Chart],
         return binary_charts(system, models), []
     drawn = [T for model in models for fit in model.liquids for T in _temperatures(fit)]
     groups = isotherms([line.T for line in system.tie_lines] or drawn)
-    merged = wording.batches(groups, -(-len(groups) // _MOST_TRIANGLES) or 1)
+    merged = list(chunked(groups, -(-len(groups) // _MOST_TRIANGLES) or 1))
     spans = [(own[0][0], own[-1][-1]) for own in merged] if len(merged) > 1 else [None]
     charts, gaps = [], list[Paragraph]()
     # Carrier and solute against all the others; then, of more than three, the last two against the rest.
     for starts in dict.fromkeys([(1, 2), (count - 2, count - 1)]):
         for span in spans:
             triangle = Triangle(system, starts, span, gaps)
-            series = [
-                one for pair in zip(models, MODEL_MARKERS, strict=False) for one in triangle.model(*pair)
-            ]
+            series = list(chain(*map(triangle.model, models, MODEL_MARKERS)))
             where = f" at {wording.temperature_range(span)}" if span else ""
             charts.append(triangle.chart(f"Phase diagram{where}", series))
     return charts, gaps
@@ -67,10 +67,9 @@ class Triangle:
     def chart(self, title: str, series: Sequence[Series]) -> Chart:
         """The given series with the measurements. Excel draws the last on top, LibreOffice the first."""
         system, w = self.system, fraction_symbol(self.system)
-        lines = [(one.left_out, (*one.phases, one.third)) for one in system.tie_lines if self._holds(one.T)]
-        used, left_out = (
-            [[*filter(None, x)] for out, x in lines if out == wanted] for wanted in (False, True)
-        )
+        lines = [line for line in system.tie_lines if self._holds(line.T)]
+        used = [(*one.phases, one.third) if one.third else one.phases for one in lines if not one.left_out]
+        left_out = [(*one.phases, one.third) if one.third else one.phases for one in lines if one.left_out]
         clouds = [(point.x,) for point in system.cloud_points if self._holds(point.T)]
         measured = [
             self._lines("Measured tie lines", used, colour="ink", size=7, hollow=True, width=0.75),
@@ -79,17 +78,16 @@ class Triangle:
         ]
         numbered, names, axes = wording.numbered_components(system), [], []
         for own in np.split(np.arange(1, len(numbered) + 1), self.starts):
-            few = len(own) <= 2
-            names.append(
-                " + ".join(numbered[i - 1] for i in own) if few else f"components {own[0]} to {own[-1]}"
-            )
-            summed = " + ".join(f"{w}{i}" for i in own) if few else f"{w}{own[0]} + … + {w}{own[-1]}"
+            name, summed = " + ".join(numbered[i - 1] for i in own), " + ".join(f"{w}{i}" for i in own)
+            if len(own) > 2:
+                name, summed = f"components {own[0]} to {own[-1]}", f"{w}{own[0]} + … + {w}{own[-1]}"
+            names.append(name)
             axes.append(f"{system.basis} fraction {summed}")
             title += f", {' + '.join(map(str, own))} as one" if len(own) > 1 else ""
         return ternary_chart(title, names, [*series, *measured], axes)
 
     def model(self, model: DrawnModel, marker: str) -> Iterator[Series]:
-        lines = [line.calculated for fit in model.fits for line in fit.lines if self._holds(line.line.T)]
+        lines = [line.calculated for line in model.lines if self._holds(line.line.T)]
         yield self._lines(f"{model.name} tie lines", lines, colour=model.colour, marker=marker, line="dashed")
         if not lines:  # with nothing measured, the feeds show how the tie lines run
             flashes = [own for fit in model.liquids for own in fit.flashes if self._holds(own.feed.T)]
@@ -103,9 +101,7 @@ class Triangle:
                 if binodal and model.banded:
                     yield ternary_curves(f"{name} 95 % band", self._band(fit, T), model.colour, "dotted", 1)
         if (feed := model.next_feed) and self._holds(feed.T):
-            yield self._lines(
-                "Measure next", [[feed.z]], marker="square", colour="attention", size=8, line="none"
-            )
+            yield self._lines("Measure next", [[feed.z]], line="none", **NEXT_FEED)
 
     def binodal(self, name: str, parameters: ParameterSet, T: float, colour: int) -> list[Series]:
         """The curve, its plait points and any triangle of three liquids."""

@@ -1,5 +1,1 @@
 """A sheet for each system whose plain formulas give γ and activities, for readers who have no Python."""
-
-from xlthermo.report.live.sheet import sheets
-
-__all__ = ["sheets"]

@@ -5,7 +5,7 @@ NumPy applies its arithmetic, `exp`, `log`, `sqrt` and `einsum` to arrays of the
 
 from __future__ import annotations
 
-import operator
+import ast
 from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
@@ -15,21 +15,11 @@ import numpy as np
 
 from xlthermo.report.document import Cell
 
-_SUM, _PRODUCT, _ATOM = range(3)
 _LONGEST_FORMULA = 40  # cells named in one formula: Excel allows 8192 characters, and a reader far fewer
-# Excel's name of each operation, its arithmetic, and how tightly it binds.
-_OPERATIONS: dict[str, tuple[Callable[..., Any], int]] = {
-    "+": (operator.add, _SUM),
-    "-": (operator.sub, _SUM),
-    "*": (operator.mul, _PRODUCT),
-    "/": (np.divide, _PRODUCT),
-    "POWER": (np.power, _ATOM),
-    "EXP": (np.exp, _ATOM),
-    "LN": (np.log, _ATOM),
-    "SQRT": (np.sqrt, _ATOM),
-    "ABS": (abs, _ATOM),
-    "TANH": (np.tanh, _ATOM),
-}
+# Excel's name of each operation, and its arithmetic.
+_OPERATIONS: dict[str, Any] = {"+": np.add, "-": np.subtract, "*": np.multiply, "/": np.divide}
+_OPERATIONS |= {"POWER": np.power, "EXP": np.exp, "LN": np.log, "SQRT": np.sqrt, "ABS": abs, "TANH": np.tanh}
+_SIGNS = {"+": ast.Add(), "-": ast.Sub(), "*": ast.Mult(), "/": ast.Div()}
 
 
 def _method(operation: str, reflected: bool = False) -> Callable[..., Any]:
@@ -81,7 +71,7 @@ class Formula:
 
 def _combine(operation: str, *operands: Formula) -> Formula:
     """The operation, unless a 0 or a 1 makes it needless."""
-    value = float(_OPERATIONS[operation][0](*(operand.value for operand in operands)))
+    value = float(_OPERATIONS[operation](*(operand.value for operand in operands)))
     constants = [operand.constant for operand in operands]
     match operation, *constants:
         case _ if None not in constants:
@@ -98,8 +88,8 @@ def _combine(operation: str, *operands: Formula) -> Formula:
 def placed(name: str, content: Formula | float, format: str = "General") -> tuple[Cell, Formula]:
     """A cell that holds a number or a formula, and what other formulas call it."""
     if isinstance(content, Formula):
-        cell = Cell(content.value, format, name=name, formula=f"={_text(content)[0]}")
-        return cell, Formula(content.value, name)
+        text = ast.unparse(_tree(content)).replace(" ", "")
+        return Cell(content.value, format, name=name, formula=f"={text}"), Formula(content.value, name)
     return Cell(content, format, name=name), Formula(float(content), name)
 
 
@@ -132,20 +122,11 @@ def _count(formulas: Iterable[Formula], uses: Counter[int]) -> None:
             _count(formula.operands, uses)
 
 
-def _text(formula: Formula) -> tuple[str, int]:
-    """The formula as Excel takes it, and how tightly it binds."""
-    if formula.name:
-        return f"{{{formula.name}}}", _ATOM
-    if not formula.operation:
-        return f"{formula.value:.15G}", _SUM if formula.value < 0 else _ATOM
-    rank = _OPERATIONS[formula.operation][1]
-    if rank == _ATOM:
-        return f"{formula.operation}({','.join(_text(each)[0] for each in formula.operands)})", rank
-    left, right = formula.operands
-    first = "" if formula.operation == "-" and left.constant == 0 else _within(left, rank)
-    return f"{first}{formula.operation}{_within(right, rank + 1)}", rank
-
-
-def _within(formula: Formula, rank: int) -> str:
-    text, own = _text(formula)
-    return text if own >= rank else f"({text})"
+def _tree(formula: Formula) -> ast.expr:
+    """Excel binds these signs as Python does, so Python can set the brackets."""
+    operands = [_tree(operand) for operand in formula.operands]
+    if formula.operation in _SIGNS:
+        return ast.BinOp(operands[0], _SIGNS[formula.operation], operands[1])
+    if formula.operation:
+        return ast.Call(ast.Name(formula.operation), operands, [])
+    return ast.Name(f"{{{formula.name}}}" if formula.name else f"{formula.value:.15G}")

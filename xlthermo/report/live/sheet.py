@@ -5,6 +5,7 @@ from dataclasses import replace
 from typing import Any
 
 import numpy as np
+from more_itertools import chunked
 
 from xlthermo.domain import Fit, System
 from xlthermo.domain.composition import basis_masses
@@ -17,11 +18,10 @@ from xlthermo.report.document import Cell, Column, EndOfPrint, Facts, Paragraph,
 from xlthermo.report.findings import TONES, errors_and_warnings, line, subject, verdict, who_says
 from xlthermo.report.liquid.curves import main_temperature, where_they_hold
 from xlthermo.report.live.formulas import Formula, in_steps, placed
-from xlthermo.report.wording import batches
 
 _COMPONENT = Column("Component", span=4)
 _FIGURES, _DIGITS = "[<0.01]0.000E+00;[>=1000]0.000E+00;0.0000", "0.000000"
-_FITS_IN_A_TABLE, _STEPS_IN_A_ROW = 4, 5
+_FITS_IN_A_TABLE, _STEPS_ACROSS = 4, 5
 _HIGHEST_TEMPERATURE = 5000.0  # K
 _HEADERS = {"b": "b [K]", "f": "f [1/K]", "d": "d [1/K]"}
 _ANY_SCALE = (
@@ -30,7 +30,7 @@ _ANY_SCALE = (
 )
 
 
-def sheets(system: System, fits: Sequence[Fit]) -> list[Sheet]:
+def live_sheets(system: System, fits: Sequence[Fit]) -> list[Sheet]:
     if not (liquids := ranked([fit for fit in fits if isinstance(fit, LiquidFit) and fit.temperatures])):
         return []
     composition, x = _composition(system)
@@ -46,18 +46,13 @@ def sheets(system: System, fits: Sequence[Fit]) -> list[Sheet]:
             continue
         ranges[title] = [_range(fit, T)]
         steps.append(section(title, Paragraph(fit.parameter_set.equation, "muted"), tables, level=2))
-    spans = [
-        ("Range" if len(own) == len(ranges) else "; ".join(own), cell)
-        for cell, own in who_says(ranges).items()
-    ]
-    found = who_says({label: errors_and_warnings(fit) for label, fit in liquids.items()})
-    remarks += [
-        (subject(own, len(liquids)), Cell(line(one), tone=TONES[one.severity])) for one, own in found.items()
-    ]
-    results = section(
-        "Activity coefficients", advice(liquids), _answers(system, answers, x), Facts(spans + remarks, 4)
-    )
-    parts = Facts([("T [K]", typed_T)], 4), composition, results, EndOfPrint(), section("Working", steps)
+    spans = who_says(ranges)
+    facts = [("; ".join(titles) if len(spans) > 1 else "Range", cell) for cell, titles in spans.items()]
+    for one, labels in who_says({label: errors_and_warnings(fit) for label, fit in liquids.items()}).items():
+        remarks.append((subject(labels, len(liquids)), Cell(line(one), tone=TONES[one.severity])))
+    results = advice(liquids), _answers(system, answers, x), Facts(facts + remarks, 4)
+    printed = Facts([("T [K]", typed_T)], 4), composition, section("Activity coefficients", results)
+    parts = printed, EndOfPrint(), section("Working", steps)
     subtitle = "Type in the shaded cells. These are plain formulas: they need no macros and no Python."
     title, about = f"{system.name}: activity calculator", "γ and activities at any composition that you type"
     return [Sheet(system.name, title, parts, subtitle, "live", about, pages=1)]
@@ -79,11 +74,9 @@ def _composition(system: System) -> tuple[Table, Sequence[Formula]]:
 
 def _answers(system: System, ln_gamma: Mapping[str, list[Formula]], x: Sequence[Formula]) -> Iterator[Table]:
     """The fits side by side, by their titles."""
-    for beside in batches(list(enumerate(ln_gamma)), _FITS_IN_A_TABLE):
+    for beside in chunked(enumerate(ln_gamma), _FITS_IN_A_TABLE):
         span = 2 if 2 * len(beside) <= _FITS_IN_A_TABLE else 1
-        columns = [
-            Column(name, span=span, group=title) for _, title in beside for name in ("γ", "Activity x·γ")
-        ]
+        columns = [Column(name, span=span, group=own) for _, own in beside for name in ("γ", "Activity x·γ")]
         rows: list[list[Cell | str]] = [[component.name] for component in system.components]
         for number, title in beside:
             for i, row in enumerate(rows):
@@ -112,17 +105,14 @@ def _working(values: ParameterSet, T: Any, x: Sequence[Formula], prefix: str) ->
         row, total = {Column("Coefficient", span=2): Cell(slot.label)}, Formula(0.0)
         for part, value, factor in zip(PARTS, values.parts[:, k], factors, strict=True):
             if part in values.parts_in_use and part in slot.term.part_names:
-                row[Column(_HEADERS.get(part, part), span=2)], term = placed(
-                    f"{prefix}_{part}{k}", value, _DIGITS
-                )
+                column = Column(_HEADERS.get(part, part), span=2)
+                row[column], term = placed(f"{prefix}_{part}{k}", value, _DIGITS)
                 total += term * factor
         row[Column("At T", span=2)], coefficient = placed(f"{prefix}_coefficient{k}", total, _DIGITS)
         rows.append(row)
         coefficients.append(coefficient)
     liquid = values.model(values.components, np.array(coefficients, object), T)
     cells, ln_gamma = in_steps(list(liquid.ln_gamma(np.array(x, object))), f"{prefix}_step", _DIGITS)
-    steps = [
-        [f"from {k * _STEPS_IN_A_ROW + 1}", *own] for k, own in enumerate(batches(cells, _STEPS_IN_A_ROW))
-    ]
-    columns = [Column("Steps to ln γ", span=2), *[Column("", span=2)] * _STEPS_IN_A_ROW]
+    steps = [[f"from {k + 1}", *cells[k : k + _STEPS_ACROSS]] for k in range(0, len(cells), _STEPS_ACROSS)]
+    columns = [Column("Steps to ln γ", span=2), *[Column("", span=2)] * _STEPS_ACROSS]
     return [Table.across(rows), Table(columns, steps)], ln_gamma

@@ -3,8 +3,8 @@
 from collections.abc import Iterator, Sequence
 
 import numpy as np
+from more_itertools import map_reduce
 
-from xlthermo.analysis import SystemAnalysis
 from xlthermo.analysis.plait import PlaitPoint
 from xlthermo.analysis.reliability import TESTS, StraightLine
 from xlthermo.datasets.literature import PublishedPoint
@@ -15,6 +15,7 @@ from xlthermo.models.eos import EQUATIONS
 from xlthermo.models.reference_fluid import SOURCE as DENSITIES
 from xlthermo.report.document import Paragraph, Parts, section
 from xlthermo.report.formats import fraction_symbol
+from xlthermo.report.outcome import Outcome
 from xlthermo.report.solubility.solid import Solid
 from xlthermo.report.wording import listing
 from xlthermo.version import __version__
@@ -38,18 +39,16 @@ class _Citations(dict[str, int]):
         return f" [{self.setdefault(source, len(self) + 1)}]" if source else ""
 
 
-def methods_blocks(
-    analyses: Sequence[SystemAnalysis], fits: Sequence[LiquidFit], solids: Sequence[Solid]
-) -> Parts:
+def methods_blocks(outcome: Outcome, fits: Sequence[LiquidFit], solids: Sequence[Solid]) -> Parts:
     cite = _Citations()
-    sentences = [*_data_tests(analyses, cite), *_liquids(fits, cite), *_solids(solids, cite)]
+    sentences = [*_data_tests(outcome, cite), *_liquids(fits, cite), *_solids(solids, cite)]
     text = " ".join([*sentences, f"All calculations were made with xlthermo {__version__}."])
     listed = "\n".join(f"[{number}] {source}" for source, number in cite.items())
     return section("Methods", text, Paragraph(listed, "muted")) if sentences else None
 
 
-def _data_tests(analyses: Sequence[SystemAnalysis], cite: _Citations) -> Iterator[str]:
-    isotherms = [isotherm for analysis in analyses for isotherm in analysis.isotherms]
+def _data_tests(outcome: Outcome, cite: _Citations) -> Iterator[str]:
+    isotherms = [isotherm for analysis in outcome.analyses for isotherm in analysis.isotherms]
     done = [test for test in TESTS if any(isinstance(one.tests[test.key], StraightLine) for one in isotherms)]
     if done:
         names = listing(test.name + cite(_SOURCES[test.key]) for test in done)
@@ -63,9 +62,8 @@ def _liquids(fits: Sequence[LiquidFit], cite: _Citations) -> Iterator[str]:
     for own, verb in ((fitted, "correlated"), (given, "compared, with nothing fitted,")):
         if names := dict.fromkeys(fit.job.model + cite(fit.parameter_set.model.source) for fit in own):
             yield f"The data were {verb} with the {listing(names)} {'models' if len(names) > 1 else 'model'}."
-    objectives = dict.fromkeys(fit.objective for fit in fitted)
-    for objective in objectives:
-        own = [fit for fit in fitted if fit.objective == objective]
+    objectives = map_reduce(fitted, lambda fit: fit.objective)
+    for own in objectives.values():
         which = listing(f"{fit.job.model} for {fit.job.system.name}" for fit in own)
         yield f"The parameters{f' of {which}' if len(objectives) > 1 else ''} {_aim(own, cite)}."
     alphas = [one for fit in fitted for one in fit.parameters if "alpha" in one.name]

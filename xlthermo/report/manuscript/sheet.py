@@ -3,13 +3,15 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
+from more_itertools import map_reduce
+
 from xlthermo.analysis.plait import PlaitPoint
 from xlthermo.fitting.liquid.results import LiquidFit
 from xlthermo.report import findings, wording
 from xlthermo.report.analysis import distribution, plait, reliability
 from xlthermo.report.chart import Chart
 from xlthermo.report.choice import reported
-from xlthermo.report.document import Charts, Exhibit, Paragraph, Sheet, Table, section, sheet_key, stacked
+from xlthermo.report.document import Charts, Exhibit, Heading, Paragraph, Parts, Sheet, Table, stacked
 from xlthermo.report.liquid.curves import drawn_models
 from xlthermo.report.liquid.stability import TANGENT_READING, tangent_chart
 from xlthermo.report.liquid.triangle import diagrams
@@ -21,7 +23,7 @@ from xlthermo.report.solubility.solid import Solid
 
 Liquids = dict[str, dict[str, LiquidFit]]  # the reported fits, by their systems and labels
 
-PAPER_KEY = sheet_key("Paper", general=True)
+PAPER_KEY = Sheet("Paper", "", [], general=True).key
 _FOR_WORD = (
     "For a Word file with all the figures, type yes under Word file on Systems, save, and drop the workbook "
     "on the xlthermo shortcut (or fit with the option --word)."
@@ -60,24 +62,15 @@ def paper_sheets(outcome: Outcome, others: Sequence[Sheet], charted: bool, word:
         *(_plots(outcome, liquids) if charted else ()),
         *(one for sheet in others for one in sheet.exhibits if word or isinstance(one.content, Table)),
     ]
-    listed, figures = list[tuple](), list[tuple]()
-    for one in (one for one in exhibits if one.content):
-        if isinstance(one.content, Table):
-            listed.append(
-                (Paragraph(f"Table {len(listed) + 1}. {one.caption}", "strong", leads=True), one.content)
-            )
-        else:
-            caption = f"Figure {len(figures) + 1}. {one.caption}" if word else one.caption
-            figures.append((Paragraph(caption, leads=True), one.content))
-    warning = Paragraph(
-        _TO_COMPLETE if any(tables.NOT_GIVEN in one.caption for one in measured) else "", "warning"
-    )
-    parts = (
-        warning,
-        listed,
-        methods_blocks(outcome.analyses, liquid_fits, solids),
-        section("Figures", figures),
-    )
+    kinds = map_reduce((one for one in exhibits if one.content), lambda one: type(one.content))
+    unstated = any(tables.NOT_GIVEN in one.caption for one in measured)
+    parts: list[Parts] = [Paragraph(_TO_COMPLETE if unstated else "", "warning")]
+    for number, one in enumerate(kinds.get(Table, ()), 1):
+        parts += Paragraph(f"Table {number}. {one.caption}", "strong", leads=True), one.content
+    parts += methods_blocks(outcome, liquid_fits, solids), Heading("Figures") if Charts in kinds else None
+    for number, one in enumerate(kinds.get(Charts, ()), 1):
+        caption = f"Figure {number}. {one.caption}" if word else one.caption
+        parts += Paragraph(caption, leads=True), one.content
     about = "Numbered tables of the data and of each model's best fit, and the methods with their references."
     subtitle = _WORD_ASKED if any(system.word_file for system in outcome.study.systems) else _FOR_WORD
     pages = 2 if charted else None
@@ -114,10 +107,8 @@ def _plots(outcome: Outcome, liquids: Liquids) -> Iterator[Exhibit]:
     for analysis in outcome.analyses:
         system = analysis.system
         models, mixture = drawn_models(list(liquids.get(system.name, {}).values())), wording.mixture(system)
-        ratios, tangents = (
-            distribution.charts(analysis, models),
-            [tangent_chart(system, one) for one in models[:1]],
-        )
+        ratios = distribution.charts(analysis, models)
+        tangents = [tangent_chart(system, one) for one in models[:1]]
         tests = reliability.charts(analysis, findings.outliers(system, outcome.fits_of(system)))
         yield _figure(f"Distribution coefficient D2 and separation factor S in {mixture}.", ratios)
         yield _figure(f"Tests of the tie lines of {mixture}.", tests)

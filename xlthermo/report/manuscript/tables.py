@@ -7,6 +7,7 @@ from statistics import median_low
 from typing import Any
 
 import numpy as np
+from more_itertools import map_reduce
 
 from xlthermo.analysis import SystemAnalysis
 from xlthermo.domain import CloudPoint, Fit, Pair, Study, System, TieLine, XlthermoError
@@ -14,7 +15,6 @@ from xlthermo.domain.temperature import isotherms
 from xlthermo.domain.units import R
 from xlthermo.fitting.liquid.results import LiquidFit
 from xlthermo.fitting.solid.results import SolubilityFit
-from xlthermo.models.activity.parameter_set import PARTS
 from xlthermo.models.eos import EQUATIONS
 from xlthermo.properties import identify
 from xlthermo.report import formats, wording
@@ -27,12 +27,6 @@ from xlthermo.report.parameters import AFTER_AT, value_format
 from xlthermo.report.solubility.solid import STATE, Solid
 
 NOT_GIVEN = "[not given]"
-_IDENTITY = [
-    Column("Substance", span=3),
-    Column("CAS number", span=2),
-    Column("Supplier", span=2),
-    Column("Purity"),
-]
 # The constants of each kind of model, with their headers.
 _SIZES = {"r": "r", "q": "q", "q_prime": "q′"}
 _CRITICAL, _VOLUME = {"Tc": "Tc [K]", "Pc": "Pc [bar]", "omega": "ω"}, {"Vs": "Vs [cm³/mol]"}
@@ -57,13 +51,12 @@ def substances(study: Study, fits: Sequence[Fit]) -> Exhibit:
         with suppress(XlthermoError):
             if not cas and any(lookup.component == name for lookup in study.lookups):
                 cas = identify(one).cas
-        constants = [
-            formats.constant(getattr(one, field)) if (name, field) in used else None for field in _CONSTANTS
-        ]
+        constants = [formats.constant(getattr(one, k)) if (name, k) in used else None for k in _CONSTANTS]
         rows.append([name, cas or NOT_GIVEN, one.supplier, one.purity, one.M, *constants])
         if estimated := [_CONSTANTS[field].split()[0] for field in one.estimated if (name, field) in used]:
             notes.append(f"Estimated from the structure of {name}: {wording.listing(estimated)}.")
-    table = Table([*_IDENTITY, Column("M [g/mol]", "0.00"), *_CONSTANTS.values()], rows, notes)
+    columns = [Column("Substance", span=3), Column("CAS number", span=2), Column("Supplier", span=2)]
+    table = Table([*columns, "Purity", Column("M [g/mol]", "0.00"), *_CONSTANTS.values()], rows, notes)
     return Exhibit("The substances, and their constants in the models." if used else "The substances.", table)
 
 
@@ -102,10 +95,8 @@ def other_measurements(systems: Iterable[Mapping[str, LiquidFit]]) -> Iterator[E
     for fits in map(recommended, systems):
         for first, tables in (*data_tables(fits, of_pairs=False), *data_tables(fits, of_pairs=True)):
             if first.key != "cloud_points":
-                mixture = wording.mixture(fits[next(iter(tables))].job.system)
-                yield Exhibit(
-                    f"{first.title} for {mixture}, measured and calculated.", data_table(first, tables)
-                )
+                of = wording.mixture(fits[next(iter(tables))].job.system)
+                yield Exhibit(f"{first.title} for {of}, measured and calculated.", data_table(first, tables))
 
 
 def solubilities(solid: Solid) -> Exhibit:
@@ -126,43 +117,30 @@ def solubilities(solid: Solid) -> Exhibit:
 
 def liquid_parameters(fits: Iterable[LiquidFit]) -> Iterator[Exhibit]:
     """A table for each model, with a row for each pair of each system."""
-    by_model: dict[str, dict[str, list[LiquidFit]]] = {}
-    for fit in fits:
-        by_model.setdefault(fit.job.model, {}).setdefault(fit.job.system.name, []).append(fit)
-    for model, systems in by_model.items():
-        (first, *_), *others = systems.values()
-        of = (
-            "(components are numbered as in the data)"
-            if others
-            else f"for {wording.mixture(first.job.system)}"
-        )
-        yield Exhibit(
-            f"{model} parameters {of}.", stacked({name: _pairs(own) for name, own in systems.items()})
-        )
+    for model, own in map_reduce(fits, lambda fit: fit.job.model).items():
+        tables = map_reduce(own, lambda fit: fit.job.system.name, reducefunc=_pairs)
+        mixture = f"for {wording.mixture(own[0].job.system)}"
+        of = "(components are numbered as in the data)" if len(tables) > 1 else mixture
+        yield Exhibit(f"{model} parameters {of}.", stacked(tables))
 
 
 def _pairs(fits: Sequence[LiquidFit]) -> Table:
     """Of one system and model: its fit, or that of each isotherm."""
-    rows, notes = [], []
+    rows, notes = list[dict](), []
     for fit in fits:
         model, n = fit.parameter_set.model, len(fit.job.system.components)
         isothermal = len(isotherms(fit.temperatures)) == 1
-        own = [_pair_cells(fit, pair, isothermal) for pair in combinations(range(n), 2) if model.terms] or [
-            {}
-        ]
-        at = wording.temperature_range(wording.fitted_temperatures(fit) or fit.temperatures).removesuffix(
-            " K"
-        )
+        pairs = combinations(range(n), 2) if model.terms else ()
+        own = [_pair_cells(fit, pair, isothermal) for pair in pairs] or [{}]
+        at = wording.temperature_range(wording.fitted_temperatures(fit) or fit.temperatures)
         closing = {measure.column: measure.of(fit) for measure in (RMSD, LITERATURE)}
-        rows += [{Column("T [K]", span=2): at, **own[0], **closing}, *own[1:]]
+        rows += [{Column("T [K]", span=2): at.removesuffix(" K"), **own[0], **closing}, *own[1:]]
         notes.append(f"{fit.equation}. A coefficient that is not shown is 0.")
         for term in model.terms:
             if term.symbol == "tau" and isothermal:
                 notes.append("Δu = −RT ln τ." if term.logarithmic else "Δg = RT τ.")
-        slots = zip(model.slots(n), fit.parameter_set.a, strict=True)
-        if triples := [
-            f"{slot.term.symbol}{slot.digits} = {a:.5f}" for slot, a in slots if len(slot.index) > 2
-        ]:
+        values = zip(model.slots(n), fit.parameter_set.a, strict=True)
+        if triples := [f"{one.term.symbol}{one.digits} = {a:.5f}" for one, a in values if len(one.index) > 2]:
             notes.append(f"{fit.job.system.name}: {'; '.join(triples)}.")
     return Table.across(rows, "\n".join(notes))
 
@@ -172,16 +150,12 @@ def _pair_cells(fit: LiquidFit, pair: Pair, isothermal: bool) -> dict[Any, Cell]
     parameters, T = fit.parameter_set, median_low(fit.temperatures)
     slots, matrices = parameters.model.slots(len(parameters.components)), parameters.matrices()
     parts, values, energies = {"i-j": Cell(wording.pair_list([pair]))}, {}, {}
+    sides = {pair: "ij", pair[::-1]: "ji"}
     for term in parameters.model.terms:
-        sides = {pair: "ij", pair[::-1]: "ji"}
-        own = {
-            k: sides[slot.index] for k, slot in enumerate(slots) if slot.term == term and slot.index in sides
-        }
+        own = {k: sides[one.index] for k, one in enumerate(slots) if one.term == term and one.index in sides}
         for part, name in term.part_names.items():
             for k, ij in own.items() if name == term.symbol or np.any(matrices.get(name)) else ():
-                shown = Cell(
-                    parameters.parts[PARTS.index(part), k], formats.parameter_format(f"{name}12")[:-1]
-                )
+                shown = Cell(getattr(parameters, part)[k], formats.parameter_format(f"{name}12")[:-1])
                 parts[f"{_GREEK.get(name, name)}{ij}{' [K]' if part == 'b' else ''}"] = shown
         for k, ij in own.items() if term.thermal and isothermal else ():
             value = parameters.at(T).coefficients[k]
@@ -211,9 +185,8 @@ def _of_solid(solid: Solid) -> Exhibit:
         for k, entries in enumerate(_values(fit) or [()])
     ]
     columns = [Column("Model", span=3), AAPD.column, Column("Name", span=3), Column("Value", span=2)]
-    return Exhibit(
-        f"Parameters for the solubility of {solid.mixture}.", Table(columns, rows, _solid_notes(fits))
-    )
+    table = Table(columns, rows, _solid_notes(fits))
+    return Exhibit(f"Parameters for the solubility of {solid.mixture}.", table)
 
 
 def _solid_notes(fits: Iterable[SolubilityFit]) -> str:
@@ -222,9 +195,7 @@ def _solid_notes(fits: Iterable[SolubilityFit]) -> str:
         lines.append(f"{fit.job.model}: {wording.sentence(fit.equation)}")
         lines += [f"κ1 of {one.component} is {one.value:.5f}." for one in fit.kappa1]
         if fit.job.model in EQUATIONS and any(one.name == "B" for one in fit.parameters):
-            lines.append(
-                "In an equation of state, A and B give the sublimation pressure: ln(Psub/bar) = A − B/T."
-            )
+            lines.append(f"In {fit.job.model}, the sublimation pressure has ln(Psub/bar) = A − B/T.")
         lines += [AFTER_AT for one in fit.parameters if "@" in one.name]
     return "\n".join(dict.fromkeys(lines))
 

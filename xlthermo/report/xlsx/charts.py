@@ -9,9 +9,8 @@ from xlsxwriter.utility import xl_range_formula
 
 from xlthermo.report import design
 from xlthermo.report.chart import AnyChart, Axis, BarChart, Chart, Numbers, Series, legend_of
-from xlthermo.report.scales import Scale, bar_scale, floats, xy_scales
+from xlthermo.report.scales import Scale, bar_scale, floats, thinned, xy_scales
 from xlthermo.report.text import shorten
-from xlthermo.report.thinning import thinned
 from xlthermo.report.xlsx.cells import Formats, write_value
 
 _DASHES = {"solid": "solid", "dashed": "dash", "dotted": "round_dot"}
@@ -65,9 +64,8 @@ class ChartWriter:
         native.set_title({"name": _literal(title), "name_font": _font(11, True)} if title else {"none": True})
         right, below = _legend_room(chart, width)
         legend = {"position": "right" if right else "bottom" if below else "none", "font": _font(9)}
-        native.set_legend(
-            legend | {"delete_series": sorted(set(range(len(chart.series))) - {*legend_of(chart)})}
-        )
+        unnamed = [k for k in range(len(chart.series)) if k not in legend_of(chart)]
+        native.set_legend(legend | {"delete_series": unnamed})
         native.show_hidden_data()
         self.worksheet.insert_chart(row, column, native, {"x_offset": offset, "description": title})
         self.sizes.append((width, height))
@@ -182,9 +180,5 @@ def _true_proportion(chart: Chart, x: Scale, y: Scale, width: int, height: int) 
     unit = min(room_across / across, room_up / up)
     spare = room_across - unit * across
     start = left + min((spare + right) / 2, spare)  # under the title, if the legend allows
-    return {
-        "x": start / width,
-        "y": top / height,
-        "width": unit * across / width,
-        "height": unit * up / height,
-    }
+    size = {"width": unit * across / width, "height": unit * up / height}
+    return {"x": start / width, "y": top / height, **size}

@@ -2,12 +2,11 @@
 
 import math
 import re
-from collections.abc import Mapping, Sequence
-from dataclasses import replace
-from itertools import groupby
+from collections.abc import Iterable, Mapping, Sequence
+from itertools import accumulate
 from typing import Any
 
-from more_itertools import chunked
+from more_itertools import chunked, run_length, split_into
 from xlsxwriter.utility import xl_rowcol_to_cell
 
 from xlthermo.report import design, document
@@ -22,6 +21,8 @@ _SMALL_PRINT = 9
 _CHART_ROW = 20
 _RULE = {"bottom": 1, "bottom_color": design.INK}
 _HAIRLINE = {"bottom": 1, "bottom_color": design.FAINT}
+_ANSWER: dict[str, Any] = {"font_size": 11, "bold": False}
+_QUESTION = _ANSWER | {"bold": True, "font_color": design.ACCENT}
 _HEADER = {"bold": True, "bg_color": design.BAND}
 
 
@@ -84,24 +85,19 @@ class Page:
                 self._line(Cell(text, tone=tone))
             case Table():
                 self._table(block)
-            case Answers(rows, span):
-                for question, answer in rows:
-                    self._put(
-                        0, span, question, valign="top", font_size=11, bold=True, font_color=design.ACCENT
-                    )
-                    self._put(span, self._span - span, answer, valign="top", font_size=11, bold=False)
-                    self._end_row(self._needed + _GAP if answer else _GAP)
             case Facts(rows, span):
                 for label, entry in rows:
-                    self._put(0, span, Cell(label, tone="muted"), valign="top")
-                    self._put(
-                        span, 2 if as_cell(entry).tone == "input" else self._span - span, entry, valign="top"
-                    )
-                    self._end_row()
+                    self._fact(label, as_cell(entry), span, opening=isinstance(block, Answers))
             case Charts():
                 self._charts(block)
             case Beside():
                 self._beside(block)
+
+    def _fact(self, label: str, value: Cell, span: int, opening: bool) -> None:
+        asked, answered = (_QUESTION, _ANSWER) if opening else ({}, {})
+        self._put(0, span, Cell(label, tone="muted"), valign="top", **asked)
+        self._put(span, 2 if value.tone == "input" else self._span - span, value, valign="top", **answered)
+        self._end_row((self._needed if value.value else 0) + _GAP if opening else None)
 
     def _end_row(self, height: int | None = None) -> None:
         height = min(height or max(self._needed, design.ROW_HEIGHT), _TALLEST_ROW)
@@ -109,8 +105,8 @@ class Page:
         self.heights.append(height)
         self._needed = 0
 
-    def _line(self, cell: Cell, span: int = 0, **look: Any) -> None:
-        self._put(0, span or self._span, cell, **look)
+    def _line(self, cell: Cell, **look: Any) -> None:
+        self._put(0, self._span, cell, **look)
         self._end_row()
 
     def _put(self, column: int, span: int, entry: document.Entry, **look: Any) -> None:
@@ -147,47 +143,36 @@ class Page:
             rule["error_message"] = f"Type a number from {low:g} to {high:g}."
             self.worksheet.data_validation(row, column, row, column, rule)
 
-    def _row(self, places: Sequence[tuple[int, dict[str, Any]]], entries: Sequence[Any], **look: Any) -> None:
-        """`places` are the span and the look of each cell."""
-        position = 0
-        for (span, own), entry in zip(places, entries, strict=True):
-            self._put(position, span, entry, **own, **look)
-            position += span
+    def _row(self, spans: Sequence[int], entries: Iterable[Any], looks: Iterable[dict], **look: Any) -> None:
+        starts = accumulate(spans[:-1], initial=0)
+        for start, span, entry, own in zip(starts, spans, entries, looks, strict=True):
+            self._put(start, span, entry, **own, **look)
         self._end_row()
 
     def _table(self, table: Table) -> None:
         """Text stands at the left of its column, and numbers stand in the middle."""
-        columns, places = table.columns, list[tuple[int, dict[str, Any]]]()
-        down = [lined_up(*own) for own in zip(zip(*table.rows, strict=True), columns, strict=True)]
-        for k, (column, cells) in enumerate(zip(columns, down, strict=True)):
-            text = all(isinstance(cell.value, str | None) for cell in cells)
-            if text and k == len(columns) - 1:  # closing text takes the rest of the page's width
-                columns = [
-                    *columns[:-1],
-                    column := replace(column, span=column.span + self._span - table.span),
-                ]
-            side = {"indent": int(k > 0)} if text else {"align": "center", "num_format": column.format}
-            places.append((column.span, side))
+        columns, spans = table.columns, [column.span for column in table.columns]
+        down = list(map(lined_up, zip(*table.rows, strict=True), columns))
+        looks: list[dict] = [{"align": "center", "num_format": column.format} for column in columns]
+        for k, cells in enumerate(down):
+            if all(isinstance(cell.value, str | None) for cell in cells):
+                looks[k] = {"indent": int(k > 0)}
+        if "indent" in looks[-1]:  # closing text takes the rest of the page's width
+            spans[-1] += self._span - table.span
         top = {"top": 1, "top_color": design.INK}
-        if any(column.group for column in columns):
-            groups = [
-                (name, sum(one.span for one in own)) for name, own in groupby(columns, lambda c: c.group)
-            ]
-            rules = [
-                (span, {"bottom": int(bool(name)), "bottom_color": design.GREY}) for name, span in groups
-            ]
-            self._row(rules, [name for name, _ in groups], align="center", **_HEADER, **top)
+        if any(groups := [column.group for column in columns]):
+            names, counts = zip(*run_length.encode(groups), strict=True)
+            widths = list(map(sum, split_into(spans, counts)))
+            rules = [{"bottom": 1, "bottom_color": design.GREY} if name else {} for name in names]
+            self._row(widths, names, rules, align="center", **_HEADER, **top)
             top = {}
-        self._row(places, [column.header for column in columns], **_HEADER, **_RULE, **top)
-        width = sum(column.span for column in columns)
+        self._row(spans, [column.header for column in columns], looks, **_HEADER, **_RULE, **top)
         for k, entries in enumerate(zip(*down, strict=True)):
             rule, remarks = _RULE if k == len(table.rows) - 1 else _HAIRLINE, table.remarks.get(k, ())
-            self._row(places, entries, **({} if remarks else rule))
+            self._row(spans, entries, looks, **({} if remarks else rule))
             for number, remark in enumerate(remarks, 1):
-                closing = rule if number == len(remarks) else {}
-                self._line(
-                    Cell(remark.text, tone=remark.tone), width, indent=1, font_size=_SMALL_PRINT, **closing
-                )
+                look = {"indent": 1, "font_size": _SMALL_PRINT, **(rule if number == len(remarks) else {})}
+                self._row([sum(spans)], [Cell(remark.text, tone=remark.tone)], [look])
         if table.note:
             self._line(Cell(table.note, tone="muted"), font_size=_SMALL_PRINT)
 

@@ -49,9 +49,8 @@ def assign_tabs(sheets: Sequence[Sheet], users: Book | None, reserved: Collectio
     in_use = {names[mark].lower() for mark in marks}
     pointed_at = users.references_to(list(earlier.values())) if users and stale else {}
     kept = [name for name in stale if name in pointed_at and name.lower() not in in_use]
-    return Tabs(
-        [names[mark] for mark in marks], marks, {name: (stale[name], pointed_at[name]) for name in kept}
-    )
+    vacated = {name: (stale[name], pointed_at[name]) for name in kept}
+    return Tabs([names[mark] for mark in marks], marks, vacated)
 
 
 def _folded(name: str) -> str:
