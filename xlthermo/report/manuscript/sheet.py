@@ -42,7 +42,7 @@ def paper_sheets(outcome: Outcome, others: Sequence[Sheet], charted: bool, word:
     """`others` lend their exhibits. Only for `word` does it repeat the figures that other sheets show."""
     fits = {system.name: reported(wording.labelled(own)) for system, own in outcome.by_system()}
     liquids = {name: wording.of_type(own, LiquidFit) for name, own in fits.items()}
-    solids = [Solid.of(one, list(fits[one.name].values())) for one, _ in outcome.by_system("solubility")]
+    solids = [Solid(one, list(fits[one.name].values())) for one, _ in outcome.by_system("solubility")]
     measured = [
         *map(tables.tie_lines, outcome.analyses),
         *(tables.cloud_points(system) for system in outcome.study.systems if system.cloud_points),
