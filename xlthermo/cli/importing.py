@@ -4,10 +4,11 @@ for you to check."""
 
 from __future__ import annotations
 
+import math
 import os
 import re
 from argparse import ArgumentParser, ArgumentTypeError, Namespace
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import partial
 from itertools import chain, count
 from pathlib import Path
@@ -17,7 +18,7 @@ from xlthermo.cli.console import say
 from xlthermo.cli.errors import WrongCall
 from xlthermo.domain import XlthermoError
 from xlthermo.domain.names import counted, name_key, tidy
-from xlthermo.domain.units import PRESSURE, TEMPERATURE
+from xlthermo.domain.units import FRACTION, PRESSURE, TEMPERATURE, Quantity
 from xlthermo.files import check_free
 from xlthermo.importing.hints import Hints
 from xlthermo.workbook.numbers import read_number
@@ -164,19 +165,22 @@ def _show(lines: Sequence[str], most: int, indent: str = "  ", error: bool = Fal
         say(f"{indent}and {len(lines) - most} more", error=error)
 
 
-def _kelvin(text: str) -> float:
-    number = read_number(text)
-    unit = number and TEMPERATURE.unit(number.unit or "K")
-    if not number or not unit or not 150 <= unit.convert(number.value) <= 2000:
-        raise ArgumentTypeError(f'"{text}" is no temperature in K. Type 298.15, or 25C for °C.')
-    return unit.convert(number.value)
+def _measure(quantity: Quantity, unit: str, low: float, high: float, advice: str) -> Callable[[str], float]:
+    """Reads a number that lies between `low` and `high` once converted. `unit` holds where none is typed."""
+
+    def read(text: str) -> float:
+        number = read_number(text)
+        known = number and quantity.unit(number.unit or unit)
+        if not number or not known or not low < known.convert(number.value) <= high:
+            raise ArgumentTypeError(f'"{text}" is no {advice}')
+        return known.convert(number.value)
+
+    return read
 
 
-def _bar(text: str) -> float:
-    number = read_number(text)
-    if not number or number.value <= 0 or not (unit := PRESSURE.unit(number.unit)):
-        raise ArgumentTypeError(f'"{text}" is no pressure with its unit. Type 101.3kPa, or 1atm.')
-    return unit.convert(number.value)
+_kelvin = _measure(TEMPERATURE, "K", 150, 2000, "temperature in K. Type 298.15, or 25C for °C.")
+_bar = _measure(PRESSURE, "", 0, math.inf, "pressure with its unit. Type 101.3kPa, or 1atm.")
+_scale = _measure(FRACTION, "", 0, 1, "factor of at most 1, such as 1e-6.")
 
 
 def _property(text: str) -> tuple[str, float]:
@@ -239,12 +243,6 @@ def _pressure_unit(text: str) -> str:
     if not PRESSURE.unit(text):
         raise ArgumentTypeError(f"type one of: {', '.join(PRESSURE.names)}")
     return text
-
-
-def _scale(text: str) -> float:
-    if not (number := read_number(text)) or not 0 < number.value <= 1:
-        raise ArgumentTypeError("type a factor of at most 1, such as 1e-6")
-    return number.value
 
 
 def _encoding(text: str) -> str:

@@ -11,7 +11,6 @@ from xlthermo.importing.hints import Hints
 from xlthermo.importing.maps.entries import Entry
 from xlthermo.importing.maps.file import MapFile, map_in
 from xlthermo.importing.maps.reader import Reading
-from xlthermo.importing.maps.rows import DOUBTFUL
 from xlthermo.importing.proposer import propose
 from xlthermo.importing.sources import Source, content_of, is_document, read_source, source_of
 from xlthermo.importing.thermoml import read_paper
@@ -61,11 +60,10 @@ def import_file(path: Path, hints: Hints, given: MapFile | None = None) -> Impor
 
 def _by_map(source: Source, given: MapFile) -> Imported:
     reading = Reading(given.entries, source)
-    errors = [own for own in reading.remarks if own.severity == "error"]
-    doubts = [f"Row {own.row} of the map: {own.message}".removeprefix("Row 0 of the map: ") for own in errors]
-    imported = Imported(reading.tables, _said(reading), doubts, given.entries)
+    doubts = dict.fromkeys(f"Row {row} of the map: {said}" if row else said for row, said in reading.errors)
+    imported = Imported(reading.tables, list(dict.fromkeys(reading.remarks)), list(doubts), given.entries)
     taken = {place[:2] for place in reading.used}
-    for grid in () if errors else source.grids:
+    for grid in () if doubts else source.grids:
         numbers = {r: sum(cell.text[-1:].isdigit() for cell in row.values()) for r, row in grid.rows.items()}
         if rows := [r for r in list(numbers)[1:] if numbers[r] > 1 and (grid.title, r) not in taken]:
             imported.remarks.append(f"The map passes over {named('row', rows)} of {grid.title or 'it'}.")
@@ -77,18 +75,13 @@ def _by_proposal(source: Source, hints: Hints) -> Imported:
     draft = propose(source, hints)
     entries = {entry.row: entry for entry in draft.finished()}
     reading = Reading(list(entries.values()), source)
-    for own in reading.remarks if any(entry.cells for entry in entries.values()) else ():
-        entry = entries[own.row or 2]
-        if own.code == DOUBTFUL or (own.severity == "error" and own.code != "asked"):
-            entries[entry.row] = entry._replace(check=f"{entry.check} {own.message}".strip()[:500])
+    for row, said in dict.fromkeys(reading.doubts + reading.errors) if reading.used else ():
+        entry = entries[row or 2]
+        if entry.cells or entry.value.text or not entry.check:  # or else it has been asked for
+            entries[entry.row] = entry._replace(check=f"{entry.check} {said}".strip()[:500])
     doubts = list(dict.fromkeys(entry.check for entry in entries.values() if entry.check))
-    remarks = [*draft.remarks, *_said(reading)]
+    remarks = list(dict.fromkeys([*draft.remarks, *reading.remarks]))
     return Imported(reading.tables, remarks, doubts, tuple(entries.values()), source)
-
-
-def _said(reading: Reading) -> list[str]:
-    said = (f"{own.severity}: {own.message}" for own in reading.remarks if own.severity != "error")
-    return [*reading.source.remarks, *dict.fromkeys(text.removeprefix("note: ") for text in said)]
 
 
 def _contradictions(imported: Imported, hints: Hints) -> list[str]:

@@ -4,8 +4,9 @@ import math
 import re
 from collections.abc import Iterable, Sequence
 from functools import lru_cache
-from itertools import groupby
 from typing import NamedTuple
+
+from more_itertools import consecutive_groups
 
 from xlthermo.domain.names import with_carets
 from xlthermo.domain.units import PRESSURE, TEMPERATURE
@@ -120,7 +121,6 @@ def carried_down(cells: Sequence[InputCell], always: bool = False) -> list[Input
 
 def named(noun: str, numbers: Iterable[int]) -> str:
     """As "rows 7, 12-14"."""
-    ranked = sorted(set(numbers))
-    runs = [[n for _, n in run] for _, run in groupby(enumerate(ranked), lambda entry: entry[1] - entry[0])]
+    runs = list(map(list, consecutive_groups(ranked := sorted(set(numbers)))))
     spans = ", ".join(f"{run[0]}-{run[-1]}" if run[1:] else str(run[0]) for run in runs[:12])
     return f"{noun}{'s' if ranked[1:] else ''} {spans}{' and more' if runs[12:] else ''}"

@@ -120,7 +120,7 @@ def _add_paper(library: Library, content: bytes, tally: Tally) -> None:
         return
     content = _mixtures_only(content)
     limits.XML_MARKS.check(content.count(b"," if content.lstrip()[:1] == b"{" else b"<"))
-    paper, series = read_paper(content), defaultdict[Topic, set[Row]](set)
+    paper, series = read_paper(content, uncertainties=False), defaultdict[Topic, set[Row]](set)
     stated = {c.name: paper.listed[k].get("sStandardInChIKey", "") for k, c in paper.components.items()}
     for system in paper.systems:
         keys = [_key(stated[component.name], component.cas) for component in system.components]

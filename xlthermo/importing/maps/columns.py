@@ -1,17 +1,16 @@
-"""The column that a map's row fills, and what a cell is worth in it."""
+"""The column and the unit that a map's row names, and what a cell is worth in them."""
 
 import math
 import re
 from dataclasses import replace
 from difflib import get_close_matches
-from functools import cache
-from typing import Any, NamedTuple
+from functools import cache, lru_cache
+from typing import Any, Literal, NamedTuple
 
 from xlthermo.domain import XlthermoError, suggest
 from xlthermo.domain.declaration import InputColumn, InputSheet
-from xlthermo.domain.names import quoted
-from xlthermo.domain.units import DENSITY, FRACTION, PRESSURE, Unit
-from xlthermo.importing.maps.amounts import Amount, amount_unit
+from xlthermo.domain.names import quoted, with_carets
+from xlthermo.domain.units import DENSITY, FRACTION, MASS, MOLES, PRESSURE, VOLUME, Unit
 from xlthermo.importing.values import Number, is_blank, number_in, stated_in
 from xlthermo.workbook.reading.cells import InputCell
 from xlthermo.workbook.reading.headers import read_header
@@ -22,7 +21,48 @@ _EXTRA = {
     "Components": [InputColumn("Density", "", quantity=DENSITY, positive=True, high=14)],
     "VLE": [InputColumn(name, "A partial pressure.", quantity=PRESSURE, low=0) for name in ("pA", "pB")],
 }
+_MEASURES = {"mass": MASS, "mole": MOLES, "volume": VOLUME}
+_QUOTIENT = re.compile(r"([^/ ]+)(?: ?/ ?(\d{1,4})? ?([^/ ]+)( solvent)?)?")
 _LOGARITHMS = {"ln": math.e, "log": 10.0, "log10": 10.0, "lg": 10.0}
+
+
+class Amount(NamedTuple):
+    """A value times `factor` is so many g, mol or mL, by its `measure`, which is "" for the system's basis.
+
+    They are in one such unit of the `whole`; in 1 mL of the liquid (`volume`); beside 1 g (`mass`) or 1 mol
+    (`mole`) of the component that has no column; or in a sample of any size (`sample`).
+    """
+
+    measure: str = ""
+    factor: float = 1.0
+    per: Literal["whole", "volume", "mass", "mole", "sample"] = "whole"
+
+
+@lru_cache(maxsize=1024)
+def amount_unit(text: str) -> Amount | None:
+    """Any unit of a fraction, "vol %", "mass ppm", a factor, "g", "mol/L" or "g/100 g solvent"."""
+    text = with_carets(text)
+    if re.fullmatch(r"0?\.\d+|\d(?:\.\d+)?e-\d{1,2}", text) and float(text):
+        return Amount("", float(text))
+    if unit := FRACTION.unit(text):
+        return Amount(unit.basis or "", unit.factor)
+    named = re.fullmatch(r"(?i)(mass|mole|vol)(?:ume)?\b ?(.*)", text.replace("%", " %"))
+    if named and (share := amount_unit(named[2].strip())) and share.per == "whole":
+        return share._replace(measure=named[1].lower().replace("vol", "volume"))
+    if not (match := _QUOTIENT.fullmatch(text)) or not (top := _measured(match[1])):
+        return None
+    if not (bottom := _measured(match[3] or "")) or not (size := bottom[1] * int(match[2] or 1)):
+        return None if match[3] else Amount(*top, "sample")
+    if bottom[0] == top[0] and not match[4]:
+        return Amount(top[0], top[1] / size)
+    if bottom[0] == "volume":
+        return None if match[4] else Amount(top[0], top[1] / size, "volume")
+    return Amount(top[0], top[1] / size, "mass" if bottom[0] == "mass" else "mole")
+
+
+def _measured(text: str) -> tuple[str, float] | None:
+    units = ((measure, quantity.unit(text)) for measure, quantity in _MEASURES.items())
+    return next(((measure, unit.factor) for measure, unit in units if unit), None)
 
 
 class Value(NamedTuple):
@@ -66,10 +106,8 @@ def target_of(header: str, sheet: InputSheet) -> Target:
     if head.unknown_unit:
         units = ", ".join(column.quantity.names) if column.quantity else "none"
         raise XlthermoError(f"{quoted(head.unknown_unit)} is no unit of {column.name}. Type one of: {units}.")
-    if column.quantity is FRACTION:
-        return Target(
-            head.name, column, amount=Amount(head.basis or "", head.unit.factor) if head.unit else None
-        )
+    if head.unit and column.quantity is FRACTION:
+        return Target(head.name, column, amount=Amount(head.basis or "", head.unit.factor))
     if head.unit and (head.unit.relative or not (column.unit or column.uncertainty_of)):
         return Target(header, column)  # what it comes to depends on the rest of its row: the loader knows
     return Target(head.name, column, head.unit)

@@ -4,30 +4,20 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from xlthermo.domain import Severity, XlthermoError, suggest
+from xlthermo.domain import XlthermoError, suggest
 from xlthermo.domain.declaration import InputSheet
 from xlthermo.domain.names import name_key, quoted, word_key
 from xlthermo.domain.units import Unit
-from xlthermo.importing.book import Tables
 from xlthermo.importing.maps.columns import Target, target_of, value_of
 from xlthermo.importing.maps.entries import SOURCE, Entry, cells_named, expectation
-from xlthermo.importing.maps.rows import DOUBTFUL, Fault, Finisher, Row
+from xlthermo.importing.maps.rows import Finisher, Row
 from xlthermo.importing.sources import Source
 from xlthermo.importing.values import carried_down
 from xlthermo.workbook import limits
 from xlthermo.workbook.reading.cells import InputCell
-from xlthermo.workbook.sheets import COMPONENTS, SHEETS, SYSTEMS, find_sheet
+from xlthermo.workbook.sheets import SHEETS, find_sheet
 
 _OWN_TABLE = "Each block needs ranges of one length, and a Table of its own."
-
-
-class Remark(NamedTuple):
-    """Something to say at a `row` of the map, or of all of it (0)."""
-
-    severity: Severity
-    row: int
-    message: str
-    code: str = ""
 
 
 class _Filling(NamedTuple):
@@ -39,14 +29,13 @@ class _Filling(NamedTuple):
     prefix: str
 
 
-class Reading:
-    """`tables` hold what the map gives, unless a remark is an error. `used` has (title, row, column)."""
+class Reading(Finisher):
+    """`used` has the title, row and column of each cell that the map takes."""
 
     def __init__(self, entries: Sequence[Entry], source: Source) -> None:
-        self.source = source
-        self.tables: Tables = defaultdict(list)
-        self.remarks: dict[Remark, None] = {}
-        self.used: set[tuple[str, int, int]] = set()
+        super().__init__()
+        self.source, self.used = source, set[tuple[str, int, int]]()
+        self.remarks += source.remarks
         blocks: dict[tuple[InputSheet, str], list[_Filling]] = defaultdict(list)
         count = 0
         for entry in entries:
@@ -55,18 +44,15 @@ class Reading:
                     blocks[sheet, name_key(entry.table)].append(filling)
                     count += len(filling.cells)
             except XlthermoError as error:
-                self.say("error", entry.row, str(error), "asked" if entry.check else "")
+                self.refuse(entry.row, str(error))
             limits.CELLS.check(count // 4, "This map")
         for entry in entries:
             for typed in filter(None, entry.expects.split(" | ")):
                 self._expect(entry, typed)
-        if not self.remarks:
-            self._finish([row for (sheet, _), block in blocks.items() for row in self._rows(sheet, block)])
-        if not self.remarks and not self.tables:
-            self.say("error", 0, "The map takes nothing from it. See to the map's ranges.")
-
-    def say(self, severity: Severity, row: int, message: str, code: str = "") -> None:
-        self.remarks[Remark(severity, row, message, code)] = None
+        if not self.errors:
+            self.finish([row for (sheet, _), block in blocks.items() for row in self._rows(sheet, block)])
+        if not (self.errors or self.doubts or self.tables):
+            self.refuse(0, "The map takes nothing from it. See to the map's ranges.")
 
     def _filling(self, entry: Entry, sheet: InputSheet) -> _Filling | None:
         target = target_of(entry.column, sheet)
@@ -89,22 +75,22 @@ class Reading:
         try:
             grid, (cell, *_) = cells_named(typed.partition(" =")[0], 1, self.source)
         except XlthermoError as error:
-            return self.say("error", entry.row, f"Expects cannot be read. {error}")
+            return self.refuse(entry.row, f"Expects cannot be read. {error}")
         agrees = name_key(typed).endswith(name_key(expectation(cell)))
         if not agrees and (grid.title, cell.row, cell.column) not in self.used:
             remedy = "Lengthen the ranges (B3:B runs to the end)" if typed.endswith("=") else "Mend this row"
             said = f"The map expects {quoted(typed)}, but that cell holds {quoted(cell.text)}."
-            self.say("error", entry.row, f"{said} {remedy} and clear its Expects, or propose a new map.")
+            self.refuse(entry.row, f"{said} {remedy} and clear its Expects, or propose a new map.")
 
     def _rows(self, sheet: InputSheet, block: list[_Filling]) -> Iterator[Row]:
         ranged = [own for own in block if not own.entry.is_single]
         named = {own.target.name: own for own in block}
         for k, own in enumerate(block):
             if named[own.target.name] is not own:
-                return self.say("error", own.entry.row, f"{own.target.name} is filled twice. {_OWN_TABLE}")
+                return self.refuse(own.entry.row, f"{own.target.name} is filled twice. {_OWN_TABLE}")
             if not own.entry.is_single and len(own.cells) != len(ranged[0].cells):
                 counts = f"{len(own.cells)} cells, and that of {ranged[0].target.name} {len(ranged[0].cells)}"
-                return self.say("error", own.entry.row, f"Its range has {counts}. {_OWN_TABLE}")
+                return self.refuse(own.entry.row, f"Its range has {counts}. {_OWN_TABLE}")
             of = named.get(own.target.column.uncertainty_of)
             if of and own.entry.column.endswith(f"({of.target.name})"):
                 unit = of.target.unit or of.target.amount  # an uncertainty is in the unit of its value
@@ -120,28 +106,16 @@ class Reading:
                 try:
                     row.values[target.name] = value = value_of(cell, at, target, self.source.mark)
                 except XlthermoError as error:
-                    self.say("error", entry.row, f"{at} {error}")
+                    self.refuse(entry.row, f"{at} {error}")
                     break
                 if value.remark:
-                    self.say("warning", entry.row, f"{at} {value.remark}")
+                    self.remarks.append(f"warning: {at} {value.remark}")
             else:
                 if any(row.values[own.target.name].value is not None for own in measured):
                     yield row
                 elif any(own.cells[k].text and own.cells[k] is not own.cells[k - 1] for own in numbers):
                     at = row.values[measured[0].target.name].at
-                    self.say("warning", min(lines.values()), f"{at} is blank, and left out.", DOUBTFUL)
-
-    def _finish(self, rows: list[Row]) -> None:
-        finisher = Finisher(rows, self.say)
-        for row in sorted(rows, key=lambda row: (row.sheet is not COMPONENTS, row.sheet is not SYSTEMS)):
-            try:
-                self.tables[row.sheet.name].append(finisher.cells(row))
-            except Fault as fault:
-                self.say("error", row.line(fault.args[0]), fault.args[1])
-                if row.sheet is SYSTEMS:
-                    return  # all that follows would be said of a system that is not there
-        if finisher.systems:  # a long table names its system in every row
-            self.tables[SYSTEMS.name] = list(finisher.systems.values())
+                    self.doubt(min(lines.values()), f"{at} is blank, and left out.")
 
 
 def _sheet_of(entry: Entry) -> InputSheet | None:

@@ -1,24 +1,25 @@
 """The rows that a map gathered, made whole: with their system, and as fractions in its basis."""
 
 import math
+from collections import defaultdict
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 from xlthermo.datasets.cloud_points import BINODAL
-from xlthermo.domain import Component, Severity, XlthermoError, suggest
+from xlthermo.domain import Component, XlthermoError, suggest
 from xlthermo.domain.declaration import InputSheet
 from xlthermo.domain.names import name_key, quoted
 from xlthermo.domain.units import FRACTION
-from xlthermo.importing.book import Cells, names_of
-from xlthermo.importing.maps.amounts import Amount, amount_unit, fractions_of
-from xlthermo.importing.maps.columns import Value, extended
+from xlthermo.importing.book import Cells, Tables, names_of
+from xlthermo.importing.maps.columns import Amount, Value, amount_unit, extended
+from xlthermo.importing.ordering import ROUNDING
+from xlthermo.models.reference_fluid import reference_fluid
 from xlthermo.models.vapor import HIGHEST_PRESSURE
 from xlthermo.properties.densities import liquid_density
 from xlthermo.properties.translations import molar_mass_of, substance
 from xlthermo.workbook.sheets import COMPONENTS, SOLUBILITY, SYSTEMS, TIE_LINES
 
-DOUBTFUL = "doubtful"  # the code of a warning that a map may override, but a proposal may not
-ROUNDING, FAR_OFF = 0.02, 0.2  # a sum that misses 1 by more is doubtful, and is no composition
+_WORST_MISS = 0.2  # fractions whose sum misses 1 by more are no composition
 _COLDEST = 150.0  # K: a lower number is more likely in °C
 _PROPERTIES = {"mole": ("M", "molar mass", "g/mol"), "volume": ("Density", "density", "g/mL")}
 _LIQUIDS = (TIE_LINES, BINODAL)
@@ -41,17 +42,41 @@ class Fault(XlthermoError):
 
 
 class Finisher:
-    """Takes the rows of Components first, then those of Systems, then the others."""
+    """Makes `tables` of rows, unless there are `errors`. A map may override `doubts`, but a proposal may not.
 
-    def __init__(self, rows: Sequence[Row], say: Callable[[Severity, int, str, str], None]) -> None:
-        self.say = say
-        self.components: dict[str, Cells] = {}
+    Both come with their row of the map, or 0.
+    """
+
+    def __init__(self) -> None:
+        self.tables: Tables = defaultdict(list)
+        self.errors: list[tuple[int, str]] = []
+        self.doubts: list[tuple[int, str]] = []
+        self.remarks: list[str] = []
+        self.components: dict[str, Cells] = defaultdict(dict)
         self.systems: dict[str, Cells] = {}
         self.percent: set[str] = set()
+
+    def refuse(self, line: int, message: str) -> None:
+        self.errors.append((line, message))
+
+    def doubt(self, line: int, message: str) -> None:
+        self.doubts.append((line, message))
+        self.remarks.append(f"warning: {message}")
+
+    def finish(self, rows: Sequence[Row]) -> None:
         liquids = (own for row in rows if row.sheet in _LIQUIDS for own in row.values.values())
         self.measures = {own.amount.measure for own in liquids if own.amount} - {""}
+        for row in sorted(rows, key=lambda row: (row.sheet is not COMPONENTS, row.sheet is not SYSTEMS)):
+            try:
+                self.tables[row.sheet.name].append(self._cells(row))
+            except Fault as fault:
+                self.refuse(row.line(fault.args[0]), fault.args[1])
+                if row.sheet is SYSTEMS:
+                    return  # all that follows would be said of a system that is not there
+        if self.systems:  # a long table names its system in every row
+            self.tables[SYSTEMS.name] = list(self.systems.values())
 
-    def cells(self, row: Row) -> Cells:
+    def _cells(self, row: Row) -> Cells:
         sheet = row.sheet
         cells = {name: own.value for name, own in row.values.items() if own.value is not None}
         system = self._add_system(cells) if sheet is SYSTEMS else self._system(row, cells)
@@ -69,7 +94,7 @@ class Finisher:
         self._check(row, cells, system)
         self._convert(row, cells, system)
         if sheet is COMPONENTS:
-            self.components.setdefault(name_key(cells["Name"]), {}).update(cells)
+            self.components[name_key(cells["Name"])] |= cells
         return {name: value for name, value in cells.items() if name not in ("pA", "pB", "Density")}
 
     def _convert(self, row: Row, cells: Cells, system: Cells) -> None:
@@ -130,10 +155,10 @@ class Finisher:
             if not column.low <= value <= high or (column.positive and value <= 0):
                 raise Fault(name, f"{gives}, but it must be {column.allowed}. {_OR_UNIT}")
             if name == "T" and value < _COLDEST:
-                self.say("warning", row.line(name), f"{gives} K. Is it in °C? See --T-unit.", DOUBTFUL)
+                self.doubt(row.line(name), f"{gives} K. Is it in °C? See --T-unit.")
             if name == "P" and row.sheet.measures and (value > HIGHEST_PRESSURE) != (row.sheet is SOLUBILITY):
                 said = f"{gives} bar, but bubble points lie below {HIGHEST_PRESSURE:g}, solubilities above."
-                self.say("warning", row.line(name), said, DOUBTFUL)
+                self.doubt(row.line(name), said)
 
     def _fractions(
         self, row: Row, cells: Cells, columns: Sequence[str], names: Sequence[str], basis: str, system: Cells
@@ -144,19 +169,19 @@ class Finisher:
         if amounts.count(None) > 1:
             raise Fault(columns[0], f"{places}: Only one of {', '.join(columns)} can be taken by difference.")
         for name in (name for name in columns if name in row.values and name not in cells):
-            self.say("warning", line, f"{row.values[name].at} is blank, and is taken by difference.", "")
+            self.remarks.append(f"warning: {row.values[name].at} is blank, and is taken by difference.")
         total, per = sum(value for value, _ in given), given[0][1].per
         if per == "whole" and (miss := total - 1 if None in amounts else abs(total - 1)) > ROUNDING:
-            if miss > FAR_OFF:
+            if miss > _WORST_MISS:
                 raise Fault(columns[0], f"{places} sum to {total:.4g} of the whole. {_OR_UNIT}")
-            self.say("warning", line, f"{places} sum to {total:.4g} of the whole.", DOUBTFUL)
+            self.doubt(line, f"{places} sum to {total:.4g} of the whole.")
         if per == "volume" and None in amounts and row.sheet is not SOLUBILITY:
-            self.say("warning", line, "The pure liquids' volumes are taken to add up.", DOUBTFUL)
+            self.doubt(line, "The pure liquids' volumes are taken to add up.")
         if any(amount.per != "whole" or amount.measure not in ("", basis) for _, amount in given):
             for name in columns:
                 cells.pop(f"u({name})", None)
         try:
-            return fractions_of(amounts, basis, lambda k, of: self._grams(row, names, k, of, system | cells))
+            return _fractions_of(amounts, basis, lambda k, of: self._grams(row, names, k, of, system | cells))
         except XlthermoError as error:
             raise Fault(columns[0], f"{', '.join(filter(None, columns))}: {error}") from error
 
@@ -166,11 +191,9 @@ class Finisher:
             return 1.0
         name, (column, what, unit) = names[k], _PROPERTIES[measure]
         if measure == "volume" and row.sheet is SOLUBILITY:  # a dissolved trace takes no room
-            from xlthermo.models.reference_fluid import reference_fluid
-
             density = reference_fluid(Component(name)).density(cells["T"], cells["P"]) if k else math.inf
             return float(density) / 1e3
-        known = self.components.get(name_key(name), {}).get(column)
+        known = self.components[name_key(name)].get(column)
         if not known and column == "M":
             known = molar_mass_of(name)
         elif not known and (liquid := substance(name)):
@@ -178,8 +201,36 @@ class Finisher:
         if not known:
             flag = f"--{column.replace('D', 'd')} {quoted(f'{name}=…')}, in {unit}"
             raise XlthermoError(f"The {what} of {quoted(name)} would convert them by {measure}. Give {flag}.")
-        self.say("note", 0, f"Converted with the {what} of {name}, {known:.3g} {unit}.", "")
+        self.remarks.append(f"Converted with the {what} of {name}, {known:.3g} {unit}.")
         return known
+
+
+def _fractions_of(
+    amounts: Sequence[tuple[float, Amount] | None], basis: str, grams: Callable[[int, str], float]
+) -> list[float]:
+    """A liquid's fractions. One amount may be None. `grams(k, measure)` weighs a mol or mL of the kth."""
+    given = {k: (own[0], own[1].measure or basis) for k, own in enumerate(amounts) if own}
+    pers = {own[1].per for own in amounts if own}
+    per, measures = min(pers), {measure for _, measure in given.values()}
+    if len(pers) > 1 or (per == "whole" and len(measures) > 1):
+        raise XlthermoError("They are in units that make no one composition. Give them one kind of unit.")
+
+    def converted(k: int, measure: str) -> float:
+        amount, own = given[k]
+        return amount if own == measure else amount * grams(k, own) / grams(k, measure)
+
+    if None in amounts:
+        if per == "sample":
+            raise XlthermoError("An amount cannot be taken by difference. Give that of every component.")
+        measure = min(measures) if per == "whole" else per
+        rest = 1 - sum(converted(k, measure) for k in given) if per in ("whole", "volume") else 1.0
+        given[amounts.index(None)] = max(round(rest, 12), 0.0), measure
+    shares = [converted(k, basis) for k in range(len(amounts))]
+    if per == "whole" and measures == {basis}:
+        return [float(f"{share:.14g}") for share in shares]
+    if not 0 < sum(shares) < float("inf"):
+        raise XlthermoError("A row holds nothing. Leave it out of the range.")
+    return [float(f"{share / sum(shares):.8g}") for share in shares]
 
 
 def _is_in_basis(sheet: InputSheet, name: str) -> bool:

@@ -8,8 +8,7 @@ from dataclasses import dataclass
 from statistics import median
 
 from xlthermo.importing import words
-from xlthermo.importing.maps.rows import ROUNDING
-from xlthermo.importing.ordering import MOST_COMPONENTS
+from xlthermo.importing.ordering import MOST_COMPONENTS, ROUNDING
 from xlthermo.importing.proposer.blocks import Block, called
 from xlthermo.importing.proposer.heads import Head
 from xlthermo.importing.proposer.layout import Row

@@ -7,7 +7,7 @@ from itertools import count, groupby, takewhile
 
 from xlthermo.importing import words
 from xlthermo.importing.hints import Hints
-from xlthermo.importing.maps.amounts import amount_unit
+from xlthermo.importing.maps.columns import amount_unit
 from xlthermo.importing.maps.entries import cell_at
 from xlthermo.importing.proposer.heads import condition_of
 from xlthermo.importing.proposer.notation import unit_in

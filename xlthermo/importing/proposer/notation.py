@@ -7,7 +7,7 @@ from typing import NamedTuple
 from xlthermo.domain.names import with_carets
 from xlthermo.domain.units import Quantity
 from xlthermo.importing import words
-from xlthermo.importing.maps.amounts import amount_unit
+from xlthermo.importing.maps.columns import amount_unit
 
 _AMOUNT = r"(?:[kmμu]?(?:g|mol|[lL])|[cd]?m\^?3)"
 _INVERSE = re.compile(r"(?<=[a-zA-Z])[ ·.*⋅]+(k?mol|k?g|m?[lL]|[cd]?m) ?\^?\(?-(?:1|(3))\)?")  # mol·kg^-1

@@ -7,8 +7,7 @@ import re
 
 from xlthermo.domain import XlthermoError
 from xlthermo.domain.names import tidy
-from xlthermo.importing.sources.markup import without_markup
-from xlthermo.importing.sources.typeset import typeset_rows
+from xlthermo.importing.sources.typeset import typeset_rows, without_markup
 from xlthermo.workbook import limits
 from xlthermo.workbook.reading.cells import Grid, InputCell
 

@@ -15,18 +15,19 @@ from xlthermo.importing.thermoml.solids import read_solids
 _MELTING = {"Normal melting temperature, K": "Tm", "Molar enthalpy of transition or fusion, kJ/mol": "Hfus"}
 
 
-def read_paper(content: bytes) -> Paper:
+def read_paper(content: bytes, uncertainties: bool = True) -> Paper:
     """From the bytes of an XML or JSON file. Raises XlthermoError for any that is no sound ThermoML.
 
     Each system holds tie lines and cloud points, or a solid's solubilities, or one liquid's `measurements`.
+    Leaving `uncertainties` aside saves time.
     """
-    paper, solids = Paper(content), []
+    paper, solids = Paper(content, uncertainties), []
     split, mixed, pure = (defaultdict[object, list[Block]](list) for _ in range(3))
     for block in paper.blocks:
         compounds, liquids = frozenset(block.compounds), len(block.liquids)
         count = len(compounds) if len(compounds) == len(block.compounds) <= MOST_COMPONENTS else 0
         crystals = sum(phase.startswith("Crystal") for phase in block.phases)
-        if count > 1 and liquids in (2, 3) and block.measures(*BASES.values(), *CONDITIONS):
+        if count > 1 and liquids in (2, 3) and block.measures(*BASES, *CONDITIONS):
             split[compounds].append(block)
         elif count in (2, 3) and crystals == 1 < len(block.phases) and block.points:
             solids.append(block)

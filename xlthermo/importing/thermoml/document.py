@@ -34,6 +34,8 @@ COMPOSITIONS = ("Mole fraction", "Mass fraction", "Molality, mol/kg")
 # Most of the archive is densities and the like, whose values are not worth parsing.
 _WANTED = re.compile("Temperature|Pressure|M(ole|ass) frac|Molality|Activity co|.*(mixing|melting|fusion)")
 _IDENTITIES = {"Constraint": "ConstraintID", "Variable": "VariableID", "Property": "Property-MethodID"}
+_NAMESPACE = b' xmlns="http://www.iupac.org/namespaces/ThermoML"'
+_UNCERTAINTIES = ("CombinedUncertainty", "PropUncertainty", "VarUncertainty", "ConstrUncertainty")
 _LEADING = b"\xef\xbb\xbf\xff\xfe\0 \t\r\n"  # byte-order marks and white space, in UTF-8 or UTF-16
 
 
@@ -69,11 +71,12 @@ class Block(NamedTuple):
 class Paper:
     """`components`, whose names all differ, and what is `listed` of them go by the file's numbers."""
 
-    def __init__(self, content: bytes) -> None:
+    def __init__(self, content: bytes, uncertainties: bool) -> None:
         self.systems: list[System] = []
         self._said: dict[str, set[int]] = defaultdict(set)
         try:
-            root = json.loads(content) if content.lstrip(_LEADING)[:1] in (b"{", b"[") else _xml(content)
+            is_json = content.lstrip(_LEADING)[:1] in (b"{", b"[")
+            root = json.loads(content) if is_json else _xml(content, () if uncertainties else _UNCERTAINTIES)
             root = _first(root, "DataReport", root)
             self.listed = {_compound(node): _texts(node) for node in _parts(root, "Compound")}
             if not self.listed:
@@ -100,12 +103,13 @@ class Paper:
         return [f"{remark} ({named('block', numbers)})" for remark, numbers in self._said.items()]
 
 
-def _xml(content: bytes) -> Any:
+def _xml(content: bytes, unread: Sequence[str]) -> Any:
+    content = content.replace(_NAMESPACE, b"", 1)  # lxml spells it out anew for each tag, which is slow
     unwanted = dict.fromkeys(("remove_blank_text", "remove_comments", "remove_pis"), True)
     root = etree.fromstring(content, etree.XMLParser(resolve_entities=False, no_network=True, **unwanted))
     if root.getroottree().docinfo.doctype:
         raise ValueError("it declares a DTD or XML entities, which are never expanded")
-    etree.strip_elements(root, "{*}Sample", "{*}nVarDigits", "{*}nPropDigits")  # many, and never read
+    etree.strip_elements(root, "Sample", "nVarDigits", "nPropDigits", *unread)  # they are most of a file
     return root
 
 
@@ -180,15 +184,17 @@ def _block(number: int, node: Any) -> Block:
     measured, points = [quantity for quantity, _ in properties.values()], []
     if any(_WANTED.match(quantity.name) for quantity in measured):
         variables = {own[1].get("nVarNumber"): own for own in _declared(node, "Variable", "Var")}
-        kinds, fixed = (("Variable", "nVar", variables), ("Property", "nProp", properties)), Point({}, {})
+        fixed = Point({}, {})
         for quantity, texts in _declared(node, "Constraint", "Constraint"):
             _enter(fixed, texts["nConstraintValue"], texts, quantity, texts)
         for row in _parts(node, "NumValues"):
             points.append(Point(dict(fixed.values), dict(fixed.uncertainties)))
-            for kind, short, declared in kinds:
-                for texts in map(_texts, _parts(row, f"{kind}Value")):
-                    if typed := texts.get(f"{short}Value"):  # a value that is only a limit is absent
-                        _enter(points[-1], typed, texts, *declared[texts.get(f"{short}Number")])
+            listed = (own for kind in ("VariableValue", "PropertyValue") for own in _parts(row, kind))
+            for texts in map(_texts, row if etree.iselement(row) else listed):
+                if typed := texts.get("nVarValue"):
+                    _enter(points[-1], typed, texts, *variables[texts.get("nVarNumber")])
+                elif typed := texts.get("nPropValue"):  # a value that is only a limit is absent
+                    _enter(points[-1], typed, texts, *properties[texts.get("nPropNumber")])
     phases = {_text(_first(phase, "ePhase", "")): _compound(phase) for phase in _parts(node, "PhaseID")}
     return Block(number, tuple(map(_compound, _parts(node, "Component"))), phases, measured, points)
 
@@ -198,7 +204,7 @@ def _enter(point: Point, typed: str, texts: Texts, quantity: Observable, declare
     if not math.isfinite(value := float(typed)):
         raise ValueError(f"{quantity.name} is {value}")
     u = 0.0
-    for prefix in ("nComb", "n"):
+    for prefix in ("nComb", "n") if len(texts) > 2 else ():  # more than the value and its number
         if not u and (standard := texts.get(f"{prefix}StdUncertValue")):
             u = float(standard)
         elif not u and (expanded := texts.get(f"{prefix}ExpandUncertValue")):

@@ -11,7 +11,7 @@ from xlthermo.importing.ordering import ROUNDING, mixtures_of, usual_order
 from xlthermo.importing.thermoml.document import PRESSURE, Block, Paper, Point
 from xlthermo.workbook.study.phases import agree_to_rounding
 
-BASES: dict[Basis, str] = {"mole": "Mole fraction", "mass": "Mass fraction"}
+BASES: dict[str, Basis] = {"Mole fraction": "mole", "Mass fraction": "mass"}
 _AMBIENT = 2  # bar; below it the pressure does not set data apart
 
 Liquid = dict[str, tuple[float, float]]  # by compound: its fraction, and the uncertainty of that or 0
@@ -73,9 +73,9 @@ def _sets(paper: Paper, blocks: Sequence[Block]) -> Iterator[_Set]:
         T, P = record.conditions
         # A few pressures are conditions that the authors chose; many are vapour pressures that they met.
         label = f"{P:g} bar" if P > _AMBIENT and len(pressures) <= len(records) / 2 else ""
-        phases = sorted({q.phase for q in record.values if q.phase.startswith("Liquid")})
-        options = {b: [x for p in phases if (x := phase_of(record, b, p, compounds))] for b in BASES}
-        basis, liquids = max(options.items(), key=lambda option: len(option[1]))
+        phases = [own for own in sorted(phases_of(record, compounds).items()) if "Liquid" in own[0][1]]
+        options = ((basis, [x for key, x in phases if key[0] == name]) for name, basis in BASES.items())
+        basis, liquids = max(options, key=lambda option: len(option[1]))
         if len(liquids) == 2 and agree_to_rounding(*_fractions(liquids, compounds)):
             paper.say(blocks, "warning: Two phases that agree to rounding are taken as a cloud point.")
             del liquids[1]
@@ -130,18 +130,22 @@ def _adds_to(point: Point, record: Point, block: Block) -> bool:
     # Two blocks may both call their liquid the first, though they mean different ones.
     phases = defaultdict(list)
     for quantity, value in (record.values | point.values).items():
-        if quantity.name in BASES.values():
+        if quantity.name in BASES:
             phases[quantity.name, quantity.phase].append(value)
     return all(len(x) < len(block.compounds) or abs(sum(x) - 1) <= ROUNDING for x in phases.values())
 
 
-def phase_of(record: Point, basis: Basis, phase: str, compounds: Sequence[str]) -> Liquid | None:
-    """A fraction that is left out is taken by difference, with the others' combined uncertainty."""
-    own = [q for q in record.values if q[:2] == (BASES[basis], phase) and q.compound in compounds]
-    given = {q.compound: (record.values[q], record.uncertainties.get(q, 0)) for q in own}
-    rest = round(1 - sum(x for x, _ in given.values()), 12)
-    if len(given) < len(compounds) - 1 or (len(given) < len(compounds) and rest < -ROUNDING):
-        return None
-    difference = max(rest, 0), math.hypot(*(u for _, u in given.values()))
-    liquid = {key: given.get(key, difference) for key in compounds}
-    return {key: (x, float(f"{u:.3g}")) for key, (x, u) in liquid.items()}
+def phases_of(record: Point, compounds: Sequence[str]) -> dict[tuple[str, str], Liquid]:
+    """By kind of fraction and phase. One that is left out is the rest, with the others' uncertainty."""
+    typed: dict[tuple[str, str], Liquid] = defaultdict(dict)
+    for q, x in record.values.items():
+        if q.name in BASES and q.compound in compounds:
+            typed[q[:2]][q.compound] = x, record.uncertainties.get(q, 0)
+    phases = {}
+    for key, given in typed.items():
+        rest, missing = round(1 - sum(x for x, _ in given.values()), 12), len(compounds) - len(given)
+        if not missing or (missing == 1 and rest >= -ROUNDING):
+            difference = max(rest, 0), math.hypot(*(u for _, u in given.values()))
+            liquid = {own: given.get(own, difference) for own in compounds}
+            phases[key] = {own: (x, u and float(f"{u:.3g}")) for own, (x, u) in liquid.items()}
+    return phases

@@ -2,12 +2,13 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
+from math import isclose
 
 from xlthermo.datasets.heats_of_mixing import HeatOfMixing
 from xlthermo.datasets.infinite_dilution import InfiniteDilution
 from xlthermo.domain import BubblePoint, Placed
 from xlthermo.importing.thermoml.document import COMPOSITIONS, CONDITIONS, Block, Paper, Point
-from xlthermo.importing.thermoml.liquids import joined, phase_of
+from xlthermo.importing.thermoml.liquids import joined, phases_of
 from xlthermo.models.vapor import HIGHEST_PRESSURE
 
 HEAT, GAMMA = "Excess molar enthalpy (molar enthalpy of mixing), kJ/mol", "Activity coefficient"
@@ -53,9 +54,9 @@ def read_bubbles(paper: Paper, blocks: Sequence[Block]) -> list[Placed]:
     """Those of three or more components."""
     found = list[Placed]()
     for record in joined(paper, blocks):
-        T, P = record.conditions
-        phases = (phase_of(record, "mole", phase, blocks[0].compounds) for phase in ("Liquid", "Gas"))
-        x, y = (own and tuple(fraction for fraction, _ in own.values()) for own in phases)
+        (T, P), phases = record.conditions, phases_of(record, blocks[0].compounds)
+        both = (phases.get(("Mole fraction", phase)) for phase in ("Liquid", "Gas"))
+        x, y = (own and tuple(fraction for fraction, _ in own.values()) for own in both)
         if T and x and 0 < P <= HIGHEST_PRESSURE and sum(map(bool, x)) > 2:
             found.append(BubblePoint((), T, P, x, y))
         else:
@@ -109,6 +110,6 @@ def _completed(states: Sequence[State]) -> list[State]:
 
 
 def _completes(state: State, other: State) -> bool:
-    shared = {key: (state[key][0], other[key][0]) for key in state.keys() & other.keys()}
-    agree = (abs(a - b) <= (_SAME_PRESSURE * a if key == "P" else 0) for key, (a, b) in shared.items())
-    return 2 <= len(shared) < len(state) and all(agree)
+    if not 2 <= len(shared := state.keys() & other.keys()) < len(state):
+        return False
+    return all(isclose(state[k][0], other[k][0], rel_tol=_SAME_PRESSURE if k == "P" else 0) for k in shared)
