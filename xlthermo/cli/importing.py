@@ -15,7 +15,6 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from xlthermo.cli.console import say
-from xlthermo.cli.errors import WrongCall
 from xlthermo.domain import XlthermoError
 from xlthermo.domain.names import counted, name_key, tidy
 from xlthermo.domain.units import FRACTION, PRESSURE, TEMPERATURE, Quantity
@@ -69,12 +68,12 @@ def run(args: Namespace) -> int:
     from xlthermo.importing.pipeline import import_file
 
     if not args.out and not args.propose:
-        raise WrongCall("Give --out BOOK.xlsx, the workbook to write; or --propose MAP.xlsx, for a map.")
+        raise ArgumentTypeError("Give --out BOOK.xlsx for a workbook, or --propose MAP.xlsx for a map.")
     if args.propose and (args.map or args.files[1:]):
-        raise WrongCall("--propose takes one file, and no --map. Its map serves all files of that layout.")
+        raise ArgumentTypeError("--propose takes one file, and no --map. Its map serves all like it.")
     hints, out, proposed = _hints(args), _target(args, "out"), _target(args, "propose")
     if out == proposed:
-        raise WrongCall("--out and --propose name one file. Choose two names.")
+        raise ArgumentTypeError("--out and --propose name one file. Choose two names.")
     given = args.map and read_map(args.map)
     files = {path: import_file(path, hints, given) for path in args.files}
     if not proposed:
@@ -96,7 +95,7 @@ def _hints(args: Namespace) -> Hints:
     hints = Hints(**{name: value for name in Hints._fields if (value := getattr(args, name)) is not None})
     counts = {len(own) for own in (*hints.columns, hints.components) if own and hints.columns}
     if len(hints.columns) > 3 or len(counts) > 1 or not counts <= set(range(2, 10)):
-        raise WrongCall("--columns takes up to three phases, each with an entry for every component, 2 to 9.")
+        raise ArgumentTypeError("--columns takes up to three phases, each with all 2 to 9 components.")
     return hints
 
 
@@ -104,11 +103,11 @@ def _target(args: Namespace, flag: str) -> Path | None:
     if (typed := getattr(args, flag)) is None:
         return None
     if os.path.isdir(typed) or typed.suffix.lower() not in ("", ".xlsx"):
-        raise WrongCall(f'--{flag} must name a file that ends in .xlsx, not "{typed}".')
+        raise ArgumentTypeError(f'--{flag} must name a file that ends in .xlsx, not "{typed}".')
     path = typed if typed.suffix else typed.with_name(f"{typed.name}.xlsx")
     inputs = [own for own in (*args.files, args.map) if own and os.path.exists(own)]
     if os.path.isfile(path) and any(map(path.samefile, inputs)):
-        raise WrongCall(f'"{path}" is one of the files to import. Choose another name for --{flag}.')
+        raise ArgumentTypeError(f'"{path}" is a file to import. Choose another name for --{flag}.')
     check_free(path, args.force)
     return path
 
@@ -166,14 +165,14 @@ def _show(lines: Sequence[str], most: int, indent: str = "  ", error: bool = Fal
 
 
 def _measure(quantity: Quantity, unit: str, low: float, high: float, advice: str) -> Callable[[str], float]:
-    """Reads a number that lies between `low` and `high` once converted. `unit` holds where none is typed."""
+    """Reads a number other than 0, between `low` and `high` once converted. `unit` is the default."""
 
     def read(text: str) -> float:
         number = read_number(text)
         known = number and quantity.unit(number.unit or unit)
-        if not number or not known or not low < known.convert(number.value) <= high:
+        if not (value := number and known and known.convert(number.value)) or not low <= value <= high:
             raise ArgumentTypeError(f'"{text}" is no {advice}')
-        return known.convert(number.value)
+        return value
 
     return read
 
@@ -200,7 +199,7 @@ def _density(text: str) -> tuple[str, float]:
 
 
 def _basis(text: str) -> str:
-    from xlthermo.importing.proposer.notation import notation_in
+    from xlthermo.importing.proposer.titles import notation_in
 
     if not (basis := notation_in(text)[0].measure):
         raise ArgumentTypeError(f'"{text}" is no basis. Type mass, mole or volume.')

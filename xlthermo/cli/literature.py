@@ -3,7 +3,8 @@ Every fit is then compared with it."""
 
 import argparse
 import os
-from collections.abc import Callable
+import re
+from collections.abc import Callable, Sequence
 from functools import partial
 from pathlib import Path
 
@@ -11,12 +12,15 @@ from more_itertools import map_reduce
 from tqdm import tqdm
 
 from xlthermo.cli.console import say
-from xlthermo.cli.errors import WrongCall
+from xlthermo.datasets.literature import SPREADS
+from xlthermo.domain import Component, XlthermoError
 from xlthermo.domain.names import counted
+from xlthermo.importing.book import one_book, tables_of
 from xlthermo.literature import download, indexing
-from xlthermo.literature.finding import find, write_workbook
-from xlthermo.literature.library import folder, opened
-from xlthermo.literature.rows import subject
+from xlthermo.literature.library import Entry, Library, folder, opened
+from xlthermo.literature.rows import OF_SOLIDS, subject
+from xlthermo.properties import identify
+from xlthermo.workbook.templates import write_with_guide
 
 _bar = partial(tqdm, leave=False, disable=None)  # it shows on a terminal only
 
@@ -65,18 +69,41 @@ def _index(args: argparse.Namespace) -> int:
 
 def _find(args: argparse.Namespace) -> int:
     if args.out and (args.out.suffix.lower() != ".xlsx" or os.path.lexists(args.out) or len(args.names) < 2):
-        raise WrongCall("--out needs two or more substances, and a name that ends in .xlsx and is not taken.")
+        raise argparse.ArgumentTypeError("--out needs two or more substances, and an unused .xlsx name.")
+    named = (Component(name, name if re.fullmatch(r"[\d-]+", name) else None) for name in args.names)
+    keys = list(dict.fromkeys(known.inchi_key or known.cas for known in map(identify, named)))
     with opened() as library:
-        own, wider = find(library, args.names)
+        own, wider = library.of_mixtures(keys), [e for e in library.holding(keys) if len(e.keys) > len(keys)]
         brief = (entry._replace(citation=entry.doi or entry.citation) for entry in wider)
-        for (kind, keys), entries in map_reduce([*own, *brief], lambda e: (e.kind, e.keys)).items():
-            say(subject(kind, [library.substance(key).name for key in keys]))
+        for (kind, held), entries in map_reduce([*own, *brief], lambda e: (e.kind, e.keys)).items():
+            say(subject(kind, [library.substance(key).name for key in held]))
             for entry in entries:
                 span = " to ".join(dict.fromkeys(f"{end(entry.rows)[0]:.0f}" for end in (min, max)))
                 say(f"  {counted(len(entry.rows), 'point')} at {span} K: {entry.citation}")
         if not own + wider:
             say("The library has nothing on these substances.")
         if args.out:
-            write_workbook(library, own, args.out)
+            _write_workbook(library, own, args.out)
             say(f'Wrote {args.out}. To fit it, run: xlthermo fit "{args.out}"')
     return 0
+
+
+def _write_workbook(library: Library, entries: Sequence[Entry], path: Path) -> None:
+    """A system for each paper's tie lines or solid; with neither, for the paper that has most on a pair.
+
+    The other papers come in by literature=yes, which weighs them.
+    """
+    if not entries:
+        raise XlthermoError("No workbook was written, as no paper is on these substances alone.")
+    fullest = max(entries, key=lambda entry: len(entry.rows)).citation
+    chosen = [e for e in entries if e.kind not in SPREADS] or [e for e in entries if e.citation == fullest]
+    sets: dict[object, Entry] = {}
+    for entry in chosen:
+        _, citation, kind, keys, rows = entry
+        if kind == "mutual solubilities" and (kind, keys[::-1], fullest) in sets:  # the gap's other side
+            keys, rows = keys[::-1], [(T, 0, 1 - x) for T, _, x in rows]
+        sets.setdefault((kind, keys, citation), entry._replace(rows=[])).rows.extend(rows)
+    book, _ = one_book([("", tables_of(map(library.system, sets.values())))])
+    if not any(entry.kind in OF_SOLIDS for entry in chosen):
+        book["Fits"] = [{"Model": "NRTL", "Options": "literature=yes"}]
+    write_with_guide(path, book)

@@ -1,12 +1,13 @@
 """A table, parted into blocks: rows of one mixture under one title, and the columns that go together."""
 
 import re
-from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from copy import copy
 from dataclasses import dataclass, replace
+from itertools import chain
 from statistics import median
 
+from more_itertools import map_reduce
 from openpyxl.utils import get_column_letter
 
 from xlthermo.domain.names import quoted
@@ -14,8 +15,7 @@ from xlthermo.importing import words
 from xlthermo.importing.proposer.draft import Draft, Fill
 from xlthermo.importing.proposer.heads import Head, head_of, is_calculated, phase_in
 from xlthermo.importing.proposer.layout import KELVINS, Headers, Page, Row
-from xlthermo.importing.proposer.notation import notation_in
-from xlthermo.importing.proposer.titles import Context, Text, names_in
+from xlthermo.importing.proposer.titles import Context, Text, names_in, notation_in
 from xlthermo.importing.values import CONDITIONS, carried_down, named, stated_in
 from xlthermo.properties.formulas import molar_mass_of_name
 
@@ -195,10 +195,7 @@ def _panels(heads: list[Head], rows: Sequence[Row]) -> Iterator[list[Head]]:
         for first, head in zip(sides[0], side, strict=False):
             head.name = first.name if head.name.rstrip("0123456789 ") == first.name else head.name
         # In a grid each T has its columns, and those with no T of their own serve them all.
-        series = defaultdict(list)
-        for head in side:
-            T, P, names = head.context[:3]
-            series[tuple(own[0] for own in (*T, *P, *names))].append(head)
+        series = map_reduce(side, lambda head: tuple(own[0] for own in chain(*head.context[:3])))
         shared = series.pop((), [])
         for own in series.values() or [[]]:
             yield sorted([*shared, *own], key=lambda head: head.place)

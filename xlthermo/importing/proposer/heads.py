@@ -7,8 +7,16 @@ from functools import lru_cache
 
 from xlthermo.domain.units import MOLAR_ENTHALPY, PRESSURE, TEMPERATURE
 from xlthermo.importing import words
-from xlthermo.importing.proposer.notation import POWER, Notation, notation_in, unit_in
-from xlthermo.importing.proposer.titles import Context, Text, context_of, names_in
+from xlthermo.importing.proposer.titles import (
+    POWER,
+    Context,
+    Notation,
+    Text,
+    context_of,
+    names_in,
+    notation_in,
+    unit_in,
+)
 from xlthermo.importing.values import CONDITIONS, stated_in
 
 FEED, VAPOUR = "feed", "vapour"

@@ -3,15 +3,17 @@
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import cache
 from itertools import count, groupby, takewhile
+
+from more_itertools import collapse
 
 from xlthermo.importing import words
 from xlthermo.importing.hints import Hints
 from xlthermo.importing.maps.columns import amount_unit
 from xlthermo.importing.maps.entries import cell_at
 from xlthermo.importing.proposer.heads import condition_of
-from xlthermo.importing.proposer.notation import unit_in
-from xlthermo.importing.proposer.titles import Context, Text, context_of, names_in
+from xlthermo.importing.proposer.titles import Context, Text, context_of, names_in, unit_in
 from xlthermo.importing.values import CONDITIONS, Number, is_blank, number_in, stated_in
 from xlthermo.workbook.reading.cells import Grid, InputCell
 
@@ -124,11 +126,9 @@ class Page:
             lines, titles = {}, []
         everything += [*titles, *(text for line in lines.values() for text in _as_titles(line))]
         whole = context_of(everything)._replace(label=None)  # a footnote may say what no title does
-        for _, rows in self.tables:
-            for context, alike in groupby(rows, lambda row: row.context):
-                completed = _without_borrowed(context.over(whole), headings)
-                for one in list(alike):
-                    one.context = completed
+        completed = cache(lambda context: _without_borrowed(context.over(whole), headings))
+        for one in (one for _, rows in self.tables for one in rows):
+            one.context = completed(one.context)
         return " | ".join(text for text, _ in everything)[:4000]
 
     def _as_words(self, r: int, cells: Cells, numbers: dict[int, Number], above: dict[int, Line]) -> Line:
@@ -163,9 +163,11 @@ def _without_borrowed(context: Context, headings: Sequence[Context]) -> Context:
     """A T or P that stands in a table's title, or under it, does not hold for a table of something else."""
     stated, borrowed = {*context.T, *context.P}, set()
     for heading in (own for own in headings if not stated.isdisjoint((*own.T, *own.P))):
-        for kind, subject in list(heading.subjects.items())[:1]:
-            mine, first = context.subjects.get(kind, subject), subject[0].cell.row
-            if first and {own.text for own in mine} != {own.text for own in subject}:
+        # A table is told from another by its names, or failing those by the next of these.
+        for kind in [kind for kind in ("names", "solute", "solvent", "label") if getattr(heading, kind)][:1]:
+            subject, mine = (list(collapse(getattr(own, kind) or (), Text)) for own in (heading, context))
+            first = subject[0].cell.row
+            if mine and first and {own.text for own in mine} != {own.text for own in subject}:
                 borrowed |= {own for own in (*heading.T, *heading.P) if own[1].row >= first}
     T, P = (tuple(own for own in said if own not in borrowed) for said in (context.T, context.P))
     return context._replace(T=T, P=P)

@@ -1,68 +1,32 @@
 """Tables of compositions: tie lines, cloud points and bubble points."""
 
 import math
-from collections import defaultdict
-from collections.abc import Sequence
-from itertools import combinations
+from collections.abc import Mapping, Sequence
+from itertools import combinations, pairwise, permutations
+
+import numpy as np
+from more_itertools import map_reduce
 
 from xlthermo.domain.systems import Fractions
 from xlthermo.importing import words
 from xlthermo.importing.ordering import mixtures_of, usual_order
 from xlthermo.importing.proposer.blocks import Block, called
+from xlthermo.importing.proposer.compositions import Compositions, Group, groups_of
 from xlthermo.importing.proposer.draft import Fill
-from xlthermo.importing.proposer.groups import Group, groups_of
 from xlthermo.importing.proposer.heads import FEED, VAPOUR, Head, phase_in
 from xlthermo.importing.proposer.layout import Row
-from xlthermo.importing.proposer.naming import components
-from xlthermo.importing.proposer.pairing import APART, between, is_cloud, paired
+from xlthermo.importing.values import carried_down
 from xlthermo.workbook.study.phases import agree_to_rounding
 
+_OFF_THE_LINE = 0.06  # how far a feed may lie from its tie line, whose ends were measured apart from it
+_APART = 0.1  # the least distance of two phases that tells them from replicates
+Liquids = Mapping[Row, Fractions]
+_WHICH = "Mend the map, or give --rows pairs, halves or points."
 _TRACE = 0.02  # below it, rounding spoils a ratio
 _ONE_FACTOR = 0.05  # the spread in ln of a ratio that rounding explains
 _MARKS = {"Tie lines": ("I", "II", "III"), "Binodal": ("",), "Bubble points": ("x", "y")}
 _SPLITTING = (words.TIE, words.BINODAL, words.TWO_LIQUIDS, words.PHASE_COLUMN)
 Line = list[tuple[Row, Group]]
-
-
-class Compositions:
-    """Groups of columns, with the names and numbers of their components."""
-
-    def __init__(self, block: Block, groups: Sequence[Group], mole_by_default: bool = False) -> None:
-        self.block, self.groups, hints = block, groups, block.draft.hints
-        for group, head in ((g, h) for g in groups for h in g.heads if not h.notation.amount):
-            stated = _measure(group) if mole_by_default else head.notation.measure
-            told = hints.trust_flags or (not stated and (mole_by_default or hints.basis == "volume"))
-            head.notation = head.notation._replace(measure=(told and hints.basis) or stated)
-        self.names, self.numbers = components(block, groups)
-        partial = [(g, head) for g in groups if not g.whole for head in g.heads if not head.notation.amount]
-        tiny = {h.notation.scale == 0.01 and max(block.values(h), default=0) <= 1 for _, h in partial}
-        if len({g.factor for g, head in partial if not head.notation.scale}) > 1 or tiny == {True}:
-            block.ask("Are its numbers fractions or per cent? See to their units in the map.")
-
-    def x(self, row: Row, group: Group) -> Fractions:
-        """Roughly, where it is in other units: enough to order things by."""
-        typed = {self.numbers.get(head): x for head, x in zip(group.heads, group.fractions(row), strict=True)}
-        rest = max(1 - sum(x or 0 for x in typed.values()), 0)
-        x = [rest if (own := typed.get(k)) is None else own for k in range(len(self.names))]
-        return tuple(own / sum(x) for own in x) if sum(x) > 1.5 else tuple(x)
-
-    def fills(self, group: Group, rows: Sequence[Row] = ()) -> dict[int, Fill]:
-        units = {h: h.notation.unit(group.scale(h)) for h in group.heads if h in self.numbers}
-        fills = {self.numbers[head]: self.block.fill(head, unit, rows=rows) for head, unit in units.items()}
-        # A header that is no more than the name may differ from file to file, as the name is read from it.
-        return {k: f._replace(seen=None) if self.names[k].cells else f for k, f in fills.items()}
-
-    def of_pair(self) -> dict[str, Fill]:
-        """A binary's names, with first the one whose fractions are typed, and those as x and y."""
-        fills = list(map(self.fills, self.groups))
-        first, other = min(fills[0], default=0) % 2, Fill(check="x and y are of different components.")
-        names = {"Component A": self.names[first], "Component B": self.names[1 - first]}
-        return names | {symbol: own.get(first, other) for symbol, own in zip("xy", fills, strict=False)}
-
-
-def _measure(group: Group) -> str:
-    stated = (head.notation.measure for head in group.heads)
-    return next(filter(None, stated), "mass" if group.symbol == "w" else "")
 
 
 def read_compositions(block: Block) -> list[Head]:
@@ -100,9 +64,9 @@ def read_compositions(block: Block) -> list[Head]:
 def _in_one_basis(block: Block, groups: list[Group]) -> list[Group]:
     """Of compositions that are there by mass and again by mole, those that --basis asks for."""
     twins = [pair for pair in combinations(groups[:12], 2) if _are_converted(block, *pair)]
-    if twins and (not block.draft.hints.basis or _measure(twins[0][0]) == _measure(twins[0][1])):
+    if twins and (not block.draft.hints.basis or twins[0][0].measure == twins[0][1].measure):
         block.ask("It is there by mass and by mole. See which the map takes; give --basis or --columns.")
-    dropped = [a if (_measure(b) or "mole") == (block.draft.hints.basis or "mole") else b for a, b in twins]
+    dropped = [a if (b.measure or "mole") == (block.draft.hints.basis or "mole") else b for a, b in twins]
     return [group for group in groups if group not in dropped]
 
 
@@ -117,13 +81,13 @@ def _are_converted(block: Block, one: Group, other: Group) -> bool:
         clear = ((a, b) for a, b in rows if min(a[i], a[j], b[i], b[j]) > _TRACE)
         ratios = [math.log(a[i] * b[j] / a[j] / b[i]) for a, b in clear]
         spreads += [max(ratios) - min(ratios)] if ratios[2:] else []
-    stated = _measure(one) != _measure(other) and (one.phase or (_measure(one) and _measure(other)))
+    stated = one.measure != other.measure and (one.phase or (one.measure and other.measure))
     return "y" not in one.symbol + other.symbol and bool(stated or max(spreads, default=1) < _ONE_FACTOR)
 
 
 def _read_liquids(block: Block, groups: list[Group]) -> list[Head]:
     hints, table = block.draft.hints, Compositions(block, groups)
-    feeds = [between([table.x(row, group) for group in groups]) for row in block.rows]
+    feeds = [_between([table.x(row, group) for group in groups]) for row in block.rows]
     if (feed := max(set(feeds), key=feeds.count)) is not None:
         groups = [group for group in groups if group is not groups[feed]]
     elif len(groups) > 3 or (len(groups) == 3 and not all(words.PHASE.find(g.heads[0].text) for g in groups)):
@@ -137,13 +101,13 @@ def _read_liquids(block: Block, groups: list[Group]) -> list[Head]:
     if groups[1:]:
         lines = [_line(table, groups, row) for row in block.rows]
         lengths = (math.dist(table.x(row, first), table.x(row, groups[1])) for row in block.rows)
-        if max(lengths) < APART and not words.PHASE.find(first.heads[0].text):
+        if max(lengths) < _APART and not words.PHASE.find(first.heads[0].text):
             block.ask("Its two compositions hardly differ. Are they two liquids? Give --skip-columns.")
         elif not (hints.columns or block.says(*_SPLITTING) or all(map(_may_be_a_liquid, groups))):
             block.ask("Its headings name no phases. Is each row a tie line? If so, give --columns.")
     else:
         x = {row: table.x(row, first) for row in block.rows}
-        lines = [[(row, first) for row in line] for line in paired(block, x)]
+        lines = [[(row, first) for row in line] for line in _paired(block, x)]
     measures = {head.notation.measure for group in groups for head in group.heads} - {""}
     measures = measures or ({"mass"} if all(group.symbol == "w" for group in groups) else set())
     converted = "volume" in measures or len(measures) > 1 or any(h.notation.amount for h in groups[0].heads)
@@ -170,7 +134,7 @@ def _line(table: Compositions, groups: Sequence[Group], row: Row) -> Line:
         block.leave_out([row], "the second phase, which agrees with the first, making it a cloud point")
         return line[:1]
     short = len(x) < 2 and bool(groups[-1].heads[-1].texts)  # with no headers, cloud points may follow
-    if (len(x) > 1 and len(x[0]) > 2) if is_cloud(block, row) else short:
+    if (len(x) > 1 and len(x[0]) > 2) if _is_cloud(block, row) else short:
         block.ask(f"Is row {row.number} a tie line, or does it hold cloud points? See to the map.")
     return line
 
@@ -194,10 +158,7 @@ def _write(table: Compositions, lines: Sequence[Line], basis: Fill | None) -> No
     label = block.label or block.draft.rival(block.page.title, names, isotherms)
     system, places = block.draft.system(block.page.title, names, label, basis)
     order = [order[k] for k in places]
-    alike: dict[tuple[Group, ...], list[Line]] = defaultdict(list)
-    for line in lines:
-        alike[tuple(group for _, group in line)].append(line)
-    for groups, own in alike.items():
+    for groups, own in map_reduce(lines, lambda line: tuple(group for _, group in line)).items():
         sheet = "Bubble points" if not basis else "Tie lines" if groups[1:] else "Binodal"
         sides = list(zip(*own, strict=True))
         if sheet == "Tie lines":  # the phase that is rich in the carrier comes first
@@ -208,3 +169,73 @@ def _write(table: Compositions, lines: Sequence[Line], basis: Fill | None) -> No
             shares = table.fills(side[0][1], [row for row, _ in side])
             fills |= {f"{mark} {n}".strip(): shares[k] for n, k in enumerate(order, 1) if k in shares}
         block.write(sheet, fills)
+
+
+def _between(liquids: Sequence[Fractions]) -> int | None:
+    """Of three, the one that is a mixture of the others."""
+    for order in permutations(range(3)) if len(liquids) == 3 else ():
+        z, a, b = (np.array(liquids[k]) for k in order)
+        share = (z - a) @ (b - a) / max((b - a) @ (b - a), 1e-12)
+        if 0.02 < share < 0.98 and np.linalg.norm(a + share * (b - a) - z) < _OFF_THE_LINE:
+            return order[0]
+    return None
+
+
+def _is_cloud(block: Block, row: Row) -> bool:
+    texts = *block.tags(row), block.having("share")[0].text, row.topic
+    said = (text for text in texts if words.TIE.find(text) or words.BINODAL.find(text))
+    return not words.TIE.find(next(said, "tie"))
+
+
+def _paired(block: Block, x: Liquids) -> list[list[Row]]:
+    """The rows of each tie line, and each cloud point alone."""
+    told, phase = block.draft.hints.rows, {row: _phase(block, row) for row in block.rows}
+    block.leave_out([row for row in block.rows if phase[row] in (FEED, VAPOUR)], "a feed or a vapour")
+    liquids = [row for row in block.rows if phase[row] not in (FEED, VAPOUR)]
+    clouds = {row for row in liquids if told == "points" or (not told and _is_cloud(block, row))}
+    rows = [row for row in liquids if row not in clouds]
+    lines = _lines(block, rows, x, phase) if rows else []
+    for line in lines:
+        if (feed := _between([x[row] for row in line])) is not None:
+            block.leave_out([line.pop(feed)], "a feed, which lies between two others")
+        names, temperatures = [phase[row] for row in line if phase[row]], block.condition("T", line).cells
+        odd = len(set(names)) < len(names) or len({cell.text for cell in temperatures} - {""}) > 1
+        lone = len(line) == 1 and (names or told or words.TIE.find(*block.tags(line[0])))
+        if odd or lone or len(line) > 2:
+            block.ask(f"Does the map pair row {line[0].number} rightly? {_WHICH}")
+    return [line[:3] for line in lines] + [[row] for row in liquids if row in clouds]
+
+
+def _phase(block: Block, row: Row) -> str:
+    own = [row.at(h.place).text.casefold() for h in block.having("label") if words.PHASE_COLUMN.find(h.text)]
+    named = (phase_in(text)[0] for text in (*block.tags(row), row.topic if len(row.topic) < 30 else ""))
+    return next(filter(None, (*named, *own)), "")
+
+
+def _lines(block: Block, rows: list[Row], x: Liquids, phase: Mapping[Row, str]) -> list[list[Row]]:
+    half, told = len(rows) // 2, block.draft.hints.rows
+    pairs, halves = [rows[k : k + 2] for k in range(0, len(rows), 2)], [rows[k::half] for k in range(half)]
+    if told:
+        return pairs if told == "pairs" else halves
+    # The first label that gathers them in twos and threes, far apart; failing that, the empty rows.
+    texts = {h: [c.text for c in carried_down([row.at(h.place) for row in rows], True)] for h in block.heads}
+    columns = [[phase_in(text)[1].strip() for text in texts[head]] for head in block.having("label")]
+    for labels in (*columns, [str(row.run) for row in rows]):
+        keys = dict(zip(rows, zip(labels, *(texts[h] for h in block.having("T")), strict=True), strict=True))
+        lines = map_reduce(rows, keys.get)
+        apart = sum(math.dist(x[line[0]], x[line[-1]]) > _APART for line in lines.values())
+        gathers = all(labels) and len(set(labels)) > 1 and max(map(len, lines.values())) <= 3
+        if gathers and apart > len(lines) / 2:
+            return list(lines.values())
+    sides = map_reduce(rows, phase.get).values()
+    if len(sides) > 1 and len(set(map(len, sides))) == 1 and all(map(phase.get, rows)):
+        return [list(line) for line in zip(*sides, strict=True)]
+    steps = [math.dist(x[a], x[b]) for a, b in pairwise(rows)]
+    jumps = (math.dist(x[a], x[b]) for a, b in zip(rows, rows[2:], strict=False))
+    swings = sum(map(float.__lt__, jumps, steps)) >= half
+    breaks = half > 1 and len(rows) == 2 * half and steps[half - 1] > 1.5 * sorted(steps)[-2]
+    other = block.says(words.SOLUBILITY, words.BOILING, words.CALIBRATION) or words.TIE.find(rows[0].topic)
+    observed = any(words.ONE_OR_TWO_LIQUIDS.find(*block.tags(row)) for row in rows)
+    if swings or breaks or other or observed or len(rows) < 3 or any(map(phase.get, rows)):
+        block.ask(f"Are its rows cloud points, or the ends of tie lines, or something else? {_WHICH}")
+    return halves if breaks else pairs if swings else [[row] for row in rows]

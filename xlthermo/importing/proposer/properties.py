@@ -8,13 +8,10 @@ from statistics import median
 from xlthermo.domain.units import MOLAR_ENTHALPY
 from xlthermo.importing import words
 from xlthermo.importing.proposer.blocks import Block, called
+from xlthermo.importing.proposer.compositions import UNNAMED, Compositions, groups_of, listed_names
 from xlthermo.importing.proposer.draft import Fill
-from xlthermo.importing.proposer.groups import groups_of
 from xlthermo.importing.proposer.heads import Head
-from xlthermo.importing.proposer.liquids import Compositions
-from xlthermo.importing.proposer.naming import UNNAMED, listed_names
-from xlthermo.importing.proposer.notation import unit_in
-from xlthermo.importing.proposer.titles import Text
+from xlthermo.importing.proposer.titles import Text, unit_in
 
 _FACTOR = re.compile("(?i)multipl|factor")
 _MOST_SOLUBLE = 0.1  # a larger mole fraction is more likely one whose factor went unseen
