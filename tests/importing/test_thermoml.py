@@ -144,6 +144,25 @@ def test_uncertainties_are_imported_as_standard_ones(run_blocks):
     assert line.uncertainty[0] == pytest.approx((0.004, 0.003, 0.005))  # heptane's is that of a difference
 
 
+@pytest.mark.parametrize(
+    ("declared", "u"),
+    [({}, 0.004), ({"nCombCoverageFactor": 4}, 0.002), ({"nCombUncertLevOfConfid": 68.27}, 0.008)],
+)
+def test_an_expanded_uncertainty_is_divided_by_its_own_factor(run_blocks, declared, u):
+    data = tie_lines(TIE_LINES[:1])
+    data["Property"][0]["CombinedUncertainty"] = declared
+    data["NumValues"][0]["PropertyValue"][0]["CombinedUncertainty"] = {"nCombExpandUncertValue": 0.008}
+    assert sheets_of(run_blocks(data).out)["Tie lines"][0]["u(I 1)"] == u
+
+
+def test_vapour_pressures_come_along_with_bubble_points(run_blocks):
+    pressure = [("Vapor or sublimation pressure, kPa", "Liquid", None)]
+    pure = (block([n], BOILING, [], pressure, [(P,)]) for n, P in ((3, 3.17), (1, 6.1)))
+    run = run_blocks(block([3, 2], BOILING, [x("Liquid", 3)], pressure, [(0.5, 2.8)]), *pure)
+    (row,) = sheets_of(run.out)["Vapor pressure"]
+    assert list(row.values()) == ["water", 298.15, 0.0317, "liquid"]
+
+
 def test_one_fit_of_each_model_is_asked_for(run_blocks):
     study = load_study(run_blocks(tie_lines(TIE_LINES), tie_lines(TIE_LINES[:1], solvent=5)).out)
     assert not [problem for problem in study.problems if problem.severity == "error"]

@@ -145,6 +145,15 @@ def test_a_workbook_of_a_pair_has_both_sides_of_its_gap(add, tmp_path):
     assert {point.paper for point in job.system.measurements} == {"10.0000/b", "10.0000/c"}
 
 
+def test_a_workbook_of_a_solid_has_its_points(add, tmp_path):
+    rows = [(308, 100, 0.00975), (308, 150, 0.01585), (318, 200, 0.02416)]
+    add({"a.xml": paper("a", papers.solubilities(rows))})
+    assert main(["literature", "find", "naphthalene", "CO2", "--out", str(tmp_path / "new.xlsx")]) == 0
+    (system,) = load(tmp_path / "new.xlsx").systems
+    assert system.components[1].name == "naphthalene"
+    assert [(point.T, point.P, point.y) for point in system.solubilities] == rows
+
+
 @given(st.permutations(range(4)), st.lists(st.floats(0, 1), min_size=8, max_size=8))
 def test_a_tie_line_is_the_same_in_any_order_of_components_and_phases(order, x):
     shuffled = (300.0, *(x[4 + i] for i in order), *(x[i] for i in order))

@@ -5,6 +5,8 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import combinations, count, zip_longest
 from typing import Any
 
+from more_itertools import map_reduce
+
 from xlthermo.domain import Component, System
 from xlthermo.domain.declaration import InputSheet
 from xlthermo.domain.names import counted, name_key, quoted
@@ -99,10 +101,7 @@ def one_book(files: Sequence[tuple[str, Tables]]) -> tuple[Tables, list[str]]:
 
 def _rows_by_owner(sheet: InputSheet, rows: Iterable[Cells]) -> dict[str, list[Cells]]:
     """By the name of their system or pair."""
-    owned = defaultdict(list)
-    for row in rows:
-        owned[" + ".join(row[name] for name in sheet.pair or ("System",))].append(row)
-    return owned
+    return map_reduce(rows, lambda row: " + ".join(row[name] for name in sheet.pair or ("System",)))
 
 
 def contents(book: Tables) -> Iterator[str]:

@@ -49,14 +49,14 @@ def compare(system: System, papers: Sequence[Published], fits: Sequence[Fit]) ->
     """With the first of the fits. Each kind and mixture in turn, and the user's own rows last."""
     taken = {(p.paper, p.kind, p.pair) for fit in fits for p in fit.job.system.rows(PublishedPoint)}
     own, fit = by_topic(system), fits[0] if fits else None
-    for topic, series in map_reduce(papers, lambda one: (one.kind, one.components)).items():
-        if topic in own:
-            series.append(Published(system.name, "", "", *topic, tuple(one.row for one in own[topic])))
+    for (kind, components), series in map_reduce(papers, lambda one: (one.kind, one.components)).items():
+        if typed := own.get((kind, components)):
+            series.append(Published(system.name, "", "", kind, components, tuple(one.row for one in typed)))
         with np.errstate(all="ignore"):
             measured, calculated = _values(fit.job.system if fit else system, series, fit)
         ends = np.cumsum([len(one.rows) for one in series])[:-1]
         for one, *values in zip(series, np.split(measured, ends), np.split(calculated, ends), strict=True):
-            yield Compared(one, values[0], values[1], (one.paper, *topic) in taken)
+            yield Compared(one, values[0], values[1], (one.paper, kind, components) in taken)
 
 
 def _values(system: System, series: Sequence[Published], fit: Fit | None) -> tuple[Array, Array]:

@@ -25,7 +25,7 @@ from xlthermo.report.wording import listing, mixture, temperature_range
 
 MOST_CHARTS = 8  # the kinds come in the order of their weight for the user, so the last are left out
 MOST_DRAWN = 6  # papers on one chart: those nearest in temperature
-_TIE = {"line": "solid", "width": 0.75}
+_TIE: dict = {"line": "solid", "width": 0.75}
 _DEVIATIONS = (
     "Deviations are those of {fit}, at up to 12 points from the whole range of each paper: the RMSD of "
     "tie lines, and otherwise the mean in per cent (of the largest value, for heats of mixing). "
@@ -75,7 +75,8 @@ def _comparison(system: System, compared: Sequence[Compared], fit: str, problems
     rows, charts = [], []
     topics = map_reduce(compared, lambda one: (one.published.kind, one.published.components))
     for (kind, components), series in topics.items():
-        names, drawn = [embedded(system.components[i].name) for i in components], []
+        names = [embedded(system.components[i].name) for i in components]
+        drawn: list[tuple[Compared, dict]] = []
         for k, one in enumerate(series):
             title, label = None if k else _heading(kind, names), labels[one.published.citation]
             span = temperature_range(round(row[0], 2) for row in one.published.rows)

@@ -197,7 +197,7 @@ def _panels(heads: list[Head], rows: Sequence[Row]) -> Iterator[list[Head]]:
         # In a grid each T has its columns, and those with no T of their own serve them all.
         series = map_reduce(side, lambda head: tuple(own[0] for own in chain(*head.context[:3])))
         shared = series.pop((), [])
-        for own in series.values() or [[]]:
+        for own in series.values() or [list[Head]()]:
             yield sorted([*shared, *own], key=lambda head: head.place)
 
 

@@ -7,16 +7,8 @@ from functools import lru_cache
 
 from xlthermo.domain.units import MOLAR_ENTHALPY, PRESSURE, TEMPERATURE
 from xlthermo.importing import words
-from xlthermo.importing.proposer.titles import (
-    POWER,
-    Context,
-    Notation,
-    Text,
-    context_of,
-    names_in,
-    notation_in,
-    unit_in,
-)
+from xlthermo.importing.proposer import titles
+from xlthermo.importing.proposer.titles import POWER, Context, Notation, Text, names_in, notation_in, unit_in
 from xlthermo.importing.values import CONDITIONS, stated_in
 
 FEED, VAPOUR = "feed", "vapour"
@@ -62,9 +54,9 @@ class Head:
 
 def head_of(place: int, texts: Sequence[Text]) -> Head:
     texts = [Text(bare, cell) for text, cell in texts if (bare := _PANDAS.sub("", text))]
-    titles = [own for own in texts if names_in(own.text, True) or stated_in(own.text)[0]]
+    stating = [own for own in texts if names_in(own.text, True) or stated_in(own.text)[0]]
     rests = [re.sub(r"\b(?:at|[TP] ?=)\s*$", "", stated_in(t)[1]) for t, _ in texts if not names_in(t, True)]
-    head = Head(place, texts, *_role(tuple(rests)), Context(*context_of(titles)[:3]), Notation())
+    head = Head(place, texts, *_role(tuple(rests)), Context(*titles.context_of(stating)[:3]), Notation())
     for rest in reversed(rests):
         notation, bare = notation_in(rest)
         symbol, digits, name, phase = _share_in(bare)

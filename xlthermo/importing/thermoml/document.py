@@ -79,7 +79,7 @@ class Paper:
             root = json.loads(content) if is_json else _xml(content, () if uncertainties else _UNCERTAINTIES)
             root = _first(root, "DataReport", root)
             self.listed = {_compound(node): _texts(node) for node in _parts(root, "Compound")}
-            if not self.listed:
+            if not any(self.listed):
                 raise XlthermoError("It is not ThermoML: it lists no Compound. Save a table as .xlsx.")
             self.doi, self.citation = _citation(_first(root, "Citation"))
             self.components = _components(self.listed)
