@@ -4,8 +4,7 @@ from itertools import combinations, permutations
 
 from tests.books import fixed, numbered
 from xlthermo.domain import Antoine, Component
-from xlthermo.models.activity import ParameterSet
-from xlthermo.models.activity.modified_unifac import ModifiedUnifac
+from xlthermo.models.activity import ModifiedUnifac, ParameterSet
 from xlthermo.models.activity.nrtl import Nrtl
 from xlthermo.properties import fill_in
 

@@ -5,8 +5,7 @@ from hypothesis import strategies as st
 from thermo import unifac as thermo
 
 from xlthermo.domain import Component
-from xlthermo.models.activity import ParameterSet
-from xlthermo.models.activity.modified_unifac import ModifiedUnifac
+from xlthermo.models.activity import ModifiedUnifac, ParameterSet
 from xlthermo.properties import fill_in, identify
 from xlthermo.properties.group_sets import DORTMUND_SET
 

@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 
 from tests.pair_data import ACID, HEAVY, LIGHT, vapor_pressure
-from xlthermo.domain import Antoine, BubblePoint, Component, Objection, System, VaporPressure
+from xlthermo.domain import Antoine, BubblePoint, Component, System, VaporPressure
+from xlthermo.domain.findings import Refusal
 from xlthermo.models.dimerization import ACETIC, FORMIC, OTHER_ACIDS, dimerization
 from xlthermo.models.vapor import VaporModel
 from xlthermo.models.vapor_pressure import saturation
@@ -15,6 +16,12 @@ T = np.array([330.0, 345.0, 360.0])
 def pure_liquids(*components):
     system = System("s", components, measurements=tuple(BubblePoint((0, 1), t, 1.0, 0.5) for t in T))
     return VaporModel.of(system, (0, 1)).at(T)
+
+
+def refused(component):
+    with pytest.raises(Refusal) as caught:
+        saturation(component, T)
+    return caught.value.objection
 
 
 def tabulated(*temperatures, component=LIGHT, antoine=None):
@@ -87,19 +94,19 @@ def test_one_row_serves_its_own_isotherm_only():
     near = np.array([345.2])
     found = np.exp(saturation(tabulated(345), near).curve.ln_pressure(near))
     assert found == pytest.approx(vapor_pressure(LIGHT, near), rel=0.003)
-    assert saturation(tabulated(345), T).lacking
+    assert refused(tabulated(345)).lacking
 
 
 @pytest.mark.parametrize(
     "antoine", [Antoine(8.2, 1643, 230), Antoine(5.2, -160, -46), Antoine(5, 1600, -400)]
 )
 def test_constants_of_another_form_are_refused(antoine):
-    objection = saturation(replace(LIGHT, antoine=antoine), T)
-    assert isinstance(objection, Objection) and not objection.lacking
+    objection = refused(replace(LIGHT, antoine=antoine))
+    assert not objection.lacking
     assert "Antoine form" in objection.message
 
 
 def test_a_mistyped_row_is_named():
     rows = list(tabulated(*range(320, 375, 5)).vapor_pressures)
     rows[4] = replace(rows[4], P=rows[4].P * 10)
-    assert saturation(replace(LIGHT, vapor_pressures=tuple(rows)), T).subject == rows[4]
+    assert refused(replace(LIGHT, vapor_pressures=tuple(rows))).subject == rows[4]

@@ -9,9 +9,8 @@ import numpy as np
 
 from xlthermo.datasets.liquid_models import Feeds, LiquidModels
 from xlthermo.domain import Objection, System
-from xlthermo.domain.composition import Array
+from xlthermo.domain.composition import Array, Indices
 from xlthermo.domain.declaration import InputSheet
-from xlthermo.equilibrium.linear import Indices
 from xlthermo.models.activity import ParameterSet
 from xlthermo.regression.residuals import Loss, Residuals, unknown_variance
 

@@ -18,11 +18,10 @@ from xlthermo.datasets.pair_mixtures import Mixtures, PairData, positions
 from xlthermo.datasets.prior import expectation
 from xlthermo.datasets.table import Condition, DataTable, Quantity
 from xlthermo.domain import BubblePoint, Objection, Pair, System, columns
-from xlthermo.domain.composition import Array, normalise
+from xlthermo.domain.composition import Array, Indices, normalise
 from xlthermo.domain.declaration import InputSheet
-from xlthermo.domain.findings import embedded
+from xlthermo.domain.findings import Refusal, embedded
 from xlthermo.equilibrium.lattice import pair_points
-from xlthermo.equilibrium.linear import Indices
 from xlthermo.models.activity import ParameterSet
 from xlthermo.models.dimerization import dimerization
 from xlthermo.models.vapor import HIGHEST_PRESSURE, PureLiquids, VaporModel
@@ -185,9 +184,11 @@ class BubblePoints(PairData):
             )
             objections.append(Objection(high[0], "P", message))
         for own, rows in _rows(system).items():
-            T = np.array([points[k].T for k in rows])
-            found = [saturation(system.components[i], T) for i in own]
-            objections += [each for each in found if isinstance(each, Objection)]
+            for i in own:
+                try:
+                    saturation(system.components[i], np.array([points[k].T for k in rows]))
+                except Refusal as refusal:
+                    objections.append(refusal.objection)
         return objections
 
     def residuals(self, models: LiquidModels) -> Residuals:

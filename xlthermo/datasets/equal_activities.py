@@ -86,17 +86,14 @@ class KValues(TieLines):
 
 def _rachford_rice(z: Array, K: Array) -> Array:
     """The share of phase II, held between 0 and 1: Newton's method, with bisection as its safeguard."""
-    excess = K - 1
-    low, high = np.zeros(K.shape[1:]), np.ones(K.shape[1:])
-    all_first, all_second = (z * excess).sum(0) <= 0, (z * excess / K).sum(0) >= 0
-    splits = ~(all_first | all_second)
-    share = high / 2
+    excess, some = K - 1, (z * (K - 1)).sum(0) > 0
+    low, high = 1.0 * (some & ((z * excess / K).sum(0) >= 0)), 1.0 * some
+    share = (low + high) / 2
     for _ in range(60):
-        pull = excess / (1 + share * excess)
-        balance, slope = (z * pull).sum(0), (z * pull * pull).sum(0)
-        step = np.where(splits, balance / (slope + 1e-300), 0)
-        if not (np.abs(step) > 1e-11).any():
+        pull = excess / (1 - share + share * K)
+        step = (z * pull).sum(0) / ((z * pull * pull).sum(0) + 1e-300)
+        if not (np.minimum(np.abs(step), high - low) > 1e-11).any():
             break
-        low, high = np.where(balance > 0, share, low), np.where(balance > 0, high, share)
+        low, high = np.where(step > 0, share, low), np.where(step > 0, high, share)
         share = np.where((share + step >= low) & (share + step <= high), share + step, (low + high) / 2)
-    return np.where(splits, share, all_second & ~all_first)
+    return share

@@ -7,8 +7,7 @@ from functools import cached_property, lru_cache
 import numpy as np
 
 from xlthermo.domain import Component
-from xlthermo.domain.composition import Array, column, normalise
-from xlthermo.equilibrium.linear import Indices, Mask
+from xlthermo.domain.composition import Array, Indices, Mask, column, normalise
 from xlthermo.models.activity import ActivityModel
 from xlthermo.models.activity.parameter_set import temperature_functions
 from xlthermo.models.activity.segments import in_segments

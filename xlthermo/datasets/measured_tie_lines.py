@@ -7,10 +7,9 @@ import numpy as np
 
 from xlthermo.datasets.liquid_models import Feeds
 from xlthermo.domain import Pair, System, TieLine
-from xlthermo.domain.composition import Array, column, normalise, to_mole
+from xlthermo.domain.composition import Array, Indices, column, normalise, to_mole
 from xlthermo.domain.temperature import SAME_TEMPERATURE
 from xlthermo.equilibrium.continuation import inside, log_ratios
-from xlthermo.equilibrium.linear import Indices
 from xlthermo.equilibrium.two_liquids import ABSENT
 from xlthermo.models.activity.segments import segment_masses
 
@@ -62,10 +61,6 @@ class MeasuredTieLines:
         self.weight[self.on_triangle] /= 2  # each corner is on two sides
         # Independent numbers: one equation of equilibrium for each component in each liquid but the first.
         self.count = round(float((self.midpoints > 0).sum(0) @ np.where(self.on_triangle, 2 / 3, 1)))
-
-    @classmethod
-    def of(cls, system: System, rows: Sequence[TieLine]) -> "MeasuredTieLines":
-        return cls(system, rows)
 
     @property
     def split_pairs(self) -> set[Pair]:

@@ -10,9 +10,8 @@ from xlthermo.datasets.base import DataSet
 from xlthermo.datasets.liquid_models import LiquidModels
 from xlthermo.datasets.table import Condition
 from xlthermo.domain import System
-from xlthermo.domain.composition import Array
+from xlthermo.domain.composition import Array, Indices
 from xlthermo.equilibrium.incipient import coexisting_liquids, split_mixtures
-from xlthermo.equilibrium.linear import Indices
 from xlthermo.equilibrium.two_liquids import flash_sensitivities
 from xlthermo.models.activity import ParameterSet
 from xlthermo.models.activity.base import TINY

@@ -39,17 +39,12 @@ class DiluteDistribution(DataSet):
 
     @classmethod
     def of(cls, lines: MeasuredTieLines, weight: float, measured: float) -> "DiluteDistribution | None":
-        """A `measured` D∞ of 0 is extrapolated from the most dilute tie lines.
-
-        None where there is no solute.
-        """
+        """None without a solute. A `measured` D∞ of 0 is extrapolated from the most dilute tie lines."""
         solute = lines.measured[_SOLUTE]
-        dilute = [k for k in np.argsort(solute.sum(0)) if solute[:, k].min() > 0]
-        if len(lines.masses) < 3 or not dilute:
+        held = np.argsort(solute.sum(0))
+        if len(lines.masses) < 3 or not len(held := held[solute[:, held].min(0) > 0]):
             return None
-        dilute = [k for k in dilute if abs(lines.T[k] - lines.T[dilute[0]]) <= 2 * SAME_TEMPERATURE][
-            :_DILUTE_LINES
-        ]
+        dilute = held[np.abs(lines.T[held] - lines.T[held[0]]) <= 2 * SAME_TEMPERATURE][:_DILUTE_LINES]
         content, ln_ratio = solute[:, dilute].mean(0), np.log(solute[1, dilute] / solute[0, dilute])
         extrapolated = np.polyfit(content, ln_ratio, int(np.ptp(content) > _LEAST_SPREAD * content[0]))[-1]
         others = column(np.arange(len(lines.masses)) != _SOLUTE, lines.positive)

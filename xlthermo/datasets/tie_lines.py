@@ -10,10 +10,9 @@ from xlthermo.datasets.base import DataSet
 from xlthermo.datasets.liquid_models import LiquidModels, Phases
 from xlthermo.datasets.measured_tie_lines import MeasuredTieLines, liquids_of
 from xlthermo.domain import TieLine
-from xlthermo.domain.composition import Array, to_mass, to_mole
+from xlthermo.domain.composition import Array, Mask, to_mass, to_mole
 from xlthermo.domain.systems import Fractions
 from xlthermo.equilibrium.flash import flash
-from xlthermo.equilibrium.linear import Mask
 from xlthermo.equilibrium.two_liquids import solve_two_liquids
 from xlthermo.models.activity import ParameterSet
 from xlthermo.models.activity.segments import in_segments, with_exact_traces
@@ -27,8 +26,7 @@ _SAME_STATE = 0.02  # a line that the global flash moves less than this lay just
 class FittedLine:
     """A measured tie line beside the calculated one, whose ends are both the midpoint if it does not split.
 
-    `number` counts the system's tie lines from 1; `measured` is normalised. A tie triangle has three
-    ends in place of two.
+    `number` counts the system's tie lines from 1; `measured` is normalised. A tie triangle has three ends.
     """
 
     number: int
@@ -42,8 +40,7 @@ class FittedLine:
 class CalculatedTieLines:
     """The lines [i, phase, line] in the basis and as mole fractions `x`, and which of them `split`.
 
-    `triangles` are the one to three liquids [i, liquid] at the centre of each measured triangle, in the
-    basis.
+    `triangles` are the liquids [i, liquid], in the basis, that the centre of each measured triangle forms.
     """
 
     lines: MeasuredTieLines
@@ -107,31 +104,25 @@ class TieLines(DataSet):
 
     def table(self, model: ParameterSet) -> CalculatedTieLines:
         """Each midpoint is flashed from the measured ends, and globally where that finds no split."""
-        lines, feeds, masses = self.lines, self.lines.feeds, self.lines.masses
-        solved = solve_two_liquids(
-            in_segments(model.at(lines.T)), feeds.z, feeds.u, most_steps=_PATIENT_STEPS
-        )
-        present = lines.midpoints > 0
-        x, split = solved.x * present[:, None], solved.found.copy()
-        for k, T in enumerate(lines.T):
-            liquids = x[..., k]
+        lines, masses, batch = self.lines, self.lines.masses, in_segments(model.at(self.T))
+
+        def stable(k: int, w: Array) -> Array:
+            """A model with a fault is not flashed: the verdict names that."""
+            liquid, z = in_segments(model.at(self.T[k])), to_mole(w, masses)
+            return to_mass(z[:, None] if liquid.fault() else flash(liquid, z).x, masses)
+
+        solved = solve_two_liquids(batch, lines.feeds.z, lines.feeds.u, most_steps=_PATIENT_STEPS)
+        w, split = to_mass(solved.x * (lines.midpoints > 0)[:, None], masses), solved.found
+        for k, liquids in enumerate(np.moveaxis(w, 2, 0)):
             if lines.three_liquids or not split[k]:
-                liquid, z = in_segments(model.at(T)), feeds.z[:, k] * present[:, k]
-                stable = z[:, None] if liquid.fault() else flash(liquid, z).x  # the verdict names the fault
-                if (
-                    not split[k]
-                    or stable.shape[1] > 2
-                    or np.abs(_matched(stable, liquids) - liquids).max() < _SAME_STATE
-                ):
-                    liquids = stable
-            split[k] = liquids.shape[1] > 1
-            x[..., k] = to_mole(_matched(to_mass(liquids, masses), lines.measured[..., k]), masses)
-        centres = [(lines.T[sides[0]], lines.midpoints[:, sides].mean(1)) for sides in lines.triangles]
-        triangles = (
-            to_mass(flash(in_segments(model.at(T)), to_mole(z, masses)).x, masses) for T, z in centres
-        )
-        exact = np.where(split, with_exact_traces(in_segments(model.at(lines.T)), x), x)
-        return CalculatedTieLines(lines, to_mass(exact, masses), x, split, tuple(triangles))
+                found = stable(k, lines.midpoints[:, k])
+                close = np.abs(_matched(found, liquids) - liquids).max() < _SAME_STATE
+                liquids = found if close or not split[k] or found.shape[1] > 2 else liquids
+            w[..., k], split[k] = _matched(liquids, lines.measured[..., k]), liquids.shape[1] > 1
+        x = to_mole(w, masses)
+        exact = to_mass(np.where(split, with_exact_traces(batch, x), x), masses)
+        triangles = tuple(stable(sides[0], lines.midpoints[:, sides].mean(1)) for sides in lines.triangles)
+        return CalculatedTieLines(lines, exact, x, split, triangles)
 
 
 def _liquids(fractions: Array) -> tuple[Fractions, ...]:
@@ -139,10 +130,7 @@ def _liquids(fractions: Array) -> tuple[Fractions, ...]:
 
 
 def _matched(liquids: Array, measured: Array) -> Array:
-    """The liquids [i, p] that match the measured ones best, in their order.
-
-    Where too few, one serves twice.
-    """
+    """The liquids [i, p] that match the measured ones best, in their order. Of too few, one serves twice."""
     if liquids.shape[1] < measured.shape[1]:
         return liquids[:, ((liquids[:, :, None] - measured[:, None]) ** 2).sum(0).argmin(0)]
     options = (liquids[:, order] for order in permutations(range(liquids.shape[1]), measured.shape[1]))

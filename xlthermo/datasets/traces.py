@@ -1,7 +1,4 @@
-"""The small fractions of tie lines, which count by their relative error.
-
-A zero is below what could be seen.
-"""
+"""The small fractions of tie lines, which count by their relative error. A zero is below what was seen."""
 
 import numpy as np
 
@@ -36,8 +33,7 @@ class Traces(DataSet):
 
     def __init__(self, lines: MeasuredTieLines) -> None:
         self.T, self.feeds, self.lines = lines.T, lines.feeds, lines
-        measured = lines.measured
-        self.chosen = (measured < TRACE) & (lines.midpoints[:, None] > 0)
+        measured, self.chosen = lines.measured, (lines.measured < TRACE) & (lines.midpoints[:, None] > 0)
         step = last_digit(np.array([row.phases for row in lines.rows], float).T)[..., None]
         smallest = np.where(measured > 0, measured, np.inf).min(2, keepdims=True)
         unseen = np.minimum(np.where(step > 0, step, 3 * UNSEEN_TRACE), smallest)
@@ -62,10 +58,8 @@ class Traces(DataSet):
     def deviance(self, models: LiquidModels) -> Loss:
         share = 1 / (1 + len(self.level) / MOST_TRACES)
         value, residuals = heavy_tails(self.residuals(models), TAIL_DOF)
-        count = share * len(self.level)
-        return rescaled(
-            Loss(share * value, residuals.times(share**0.5)), count, self.trust, most=_MOST_VARIANCE
-        )
+        loss = Loss(share * value, residuals.times(share**0.5))
+        return rescaled(loss, share * len(self.level), self.trust, most=_MOST_VARIANCE)
 
     def typical_misses(self, calculated: Array, weighed: bool) -> dict[tuple[int, int], tuple[float, int]]:
         """By (component, phase): the median |ln(calculated/measured)| of its traces, and the line with it.

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from xlthermo.domain.composition import Array
+from xlthermo.domain.composition import Array, Mask
 from xlthermo.equilibrium.incipient import coexisting_liquids
 from xlthermo.equilibrium.lattice import Lattice, covering
 from xlthermo.models.activity import ParameterSet
@@ -38,7 +38,7 @@ class BubbleStates:
         return np.log(self.y / self.x)
 
     @property
-    def split(self) -> np.ndarray:
+    def split(self) -> Mask:
         return np.ptp(self.liquids, axis=1).any(0) & np.isfinite(self.T)
 
 
@@ -53,13 +53,12 @@ class BoilingMixture:
         """Of these components alone, whose positions must rise."""
         return BoilingMixture(self.parameter_set.part(chosen), self.vapor_model.part(chosen))
 
+    @np.errstate(all="ignore")
     def at_temperature(self, T: float | Array, x: Array) -> BubbleStates:
-        T = T + np.zeros(x.shape[1])
-        with np.errstate(all="ignore"):
-            liquid = self.parameter_set.at(T)
-            liquids = coexisting_liquids(liquid, x)
-            vapor = self.vapor_model.at(T).vapor(liquid.ln_activity(liquids[:, 0]))
-            return BubbleStates(T, vapor.P, x, vapor.fractions, liquids)
+        liquid = self.parameter_set.at(T := T + np.zeros(x.shape[1]))
+        liquids = coexisting_liquids(liquid, x)
+        vapor = self.vapor_model.at(T).vapor(liquid.ln_activity(liquids[:, 0]))
+        return BubbleStates(T, vapor.P, x, vapor.fractions, liquids)
 
     def at_pressure(self, P: float, x: Array, guess: float | None = None) -> BubbleStates:
         """By the secant method in ln T, from a guess of T [K] or else from the pure liquids' own."""
@@ -77,14 +76,10 @@ class BoilingMixture:
             ln_T += step
             boiling = self.at_temperature(np.exp(ln_T), x)
             last, miss = miss, np.log(boiling.P / P)
-            rising = (miss - last) * step > 0
-            slope = np.divide(miss - last, step, out=slope, where=rising)
+            np.divide(miss - last, step, out=slope, where=(miss - last) * step > 0)
         found = np.where(np.abs(miss) < 100 * _SAME_LN_P, 1.0, np.nan)
         return BubbleStates(found * boiling.T, found * P, x, found * boiling.y, boiling.liquids)
 
     @property
     def grid(self) -> Lattice:
         return covering(len(self.parameter_set.components), _DIVISIONS, _CROWDING)
-
-
-part_of = ParameterSet.part  # until its callers have moved

@@ -1,11 +1,10 @@
-"""Follow families of tie lines sideways, many at once, until each meets an edge or a plait point."""
+"""Follow families of ternary tie lines sideways, many at once, until each meets an edge or a plait point."""
 
 from dataclasses import dataclass
 
 import numpy as np
 
-from xlthermo.domain.composition import Array, normalise
-from xlthermo.equilibrium.linear import Mask
+from xlthermo.domain.composition import Array, Mask, normalise
 from xlthermo.equilibrium.two_liquids import ABSENT, solve_two_liquids
 from xlthermo.models.activity import ActivityModel
 
@@ -64,41 +63,32 @@ def follow_tie_lines(
     at a line shorter than `shortest`, or where the family breaks off. `tolerance` and `patience`
     (in Newton steps) are those of each flash.
     """
-    x, heading = start.copy(), heading.copy()
-    count = x.shape[2]
-    step_size, trend = np.full(count, pace / 3), np.zeros_like(heading)
-    ended = np.zeros(count, bool)
-    lines, moves = [x.copy()], [np.ones(count, bool)]
+    x, heading, count = start.copy(), heading.copy(), start.shape[2]
+    step_size, trend, ended = np.full(count, pace / 3), np.zeros_like(heading), np.zeros(count, bool)
+    lines, moves = [start], [~ended]
     for _ in range(steps):
-        active = np.flatnonzero(~ended)
-        if not len(active):
+        if not len(active := np.flatnonzero(~ended)):
             break
-        here = x[..., active]
+        here, size = x[..., active], step_size[active]
         middle, squared_length = (here[:, 0] + here[:, 1]) / 2, ((here[:, 1] - here[:, 0]) ** 2).sum(0)
         ahead = sideways(here, heading[:, active])
         ahead /= np.sqrt((ahead * ahead).sum(0)) + 1e-300
-        feed = inside(middle + step_size[active] * ahead)
+        feed, u = inside(middle + size * ahead), log_ratios(here)
         advance = np.sqrt(((feed - middle) ** 2).sum(0))
-        guess = log_ratios(here) + np.clip(trend[:, active] * advance, -1, 1)
+        guess = u + (trend[:, active] * advance).clip(-1, 1)
         solved = solve_two_liquids(liquid.take(active), feed, guess, tolerance, patience)
         shift = np.sqrt(((np.sqrt(solved.x) - np.sqrt(here)) ** 2).sum(0).max(0))
         new_length = ((solved.x[:, 1] - solved.x[:, 0]) ** 2).sum(0)
         good = solved.found & (shift < _JUMP * pace)
         # A line's squared length falls in proportion to its distance from the plait point.
         to_plait = advance * new_length / np.maximum(squared_length - new_length, 1e-30)
-        onward = np.minimum(
-            step_size[active] * np.clip(pace / (shift + 1e-12), *_STEP_CHANGE), _TOWARDS_PLAIT * to_plait
-        )
-        blocked = advance < _BLOCKED * step_size[active]
-        step_size[active] = np.where(
-            good, np.minimum(onward, pace), np.minimum(step_size[active], advance) * _STEP_RETRY
-        )
-        on_edge = (feed < 2 * ABSENT).any(0) if liquid.n == 3 else blocked
-        stuck = step_size[active] < _STUCK * shortest**2
-        ended[active] = stuck | blocked | (good & (on_edge | (new_length < shortest**2)))
+        onward = np.minimum(size * (pace / (shift + 1e-12)).clip(*_STEP_CHANGE), _TOWARDS_PLAIT * to_plait)
+        step_size[active] = np.where(good, np.minimum(onward, pace), np.minimum(size, advance) * _STEP_RETRY)
+        stuck = (step_size[active] < _STUCK * shortest**2) | (advance < _BLOCKED * size)
+        ended[active] = stuck | (good & ((feed < 2 * ABSENT).any(0) | (new_length < shortest**2)))
         went = active[good]
         x[..., went], heading[:, went] = solved.x[..., good], ahead[:, good]
-        trend[:, went] = ((log_ratios(solved.x) - log_ratios(here)) / (advance + 1e-12))[:, good]
+        trend[:, went] = ((log_ratios(solved.x) - u) / (advance + 1e-12))[:, good]
         lines.append(x.copy())
         moves.append(np.bincount(went, minlength=count) > 0)
     return Continuation(np.stack(lines, 2), np.array(moves), ended)

@@ -10,8 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from xlthermo.domain import XlthermoError
-from xlthermo.domain.composition import Array, normalise
-from xlthermo.equilibrium.linear import Indices, Mask
+from xlthermo.domain.composition import Array, Indices, Mask, normalise
 from xlthermo.equilibrium.stability import UNSTABLE, upsetting_liquid
 from xlthermo.equilibrium.two_liquids import ABSENT, first_shares, split_unstable
 from xlthermo.models.activity.base import TINY, ActivityModel

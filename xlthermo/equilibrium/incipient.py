@@ -9,9 +9,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from xlthermo.domain.composition import Array, normalise
+from xlthermo.domain.composition import Array, Mask, normalise
 from xlthermo.equilibrium.lattice import covering
-from xlthermo.equilibrium.linear import Mask, downhill
+from xlthermo.equilibrium.linear import downhill
 from xlthermo.equilibrium.stability import UNSTABLE, descend
 from xlthermo.equilibrium.two_liquids import ABSENT, TwoLiquids, first_shares, split_unstable
 from xlthermo.models.activity import ActivityModel

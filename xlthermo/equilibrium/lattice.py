@@ -8,8 +8,7 @@ from math import comb
 
 import numpy as np
 
-from xlthermo.domain.composition import Array, normalise
-from xlthermo.equilibrium.linear import Indices, Mask
+from xlthermo.domain.composition import Array, Indices, Mask, normalise
 
 EDGE = 1e-12  # the fraction of a component that a point on an edge lacks
 MOST_MAPPED = 4  # components; a lattice of more that was fine enough to show every gap would be too large

@@ -1,12 +1,11 @@
 """Many tiny linear systems at once. LAPACK's cost for each call would outweigh their arithmetic."""
 
 import numpy as np
-from numpy.typing import NDArray
 
 from xlthermo.domain.composition import Array
+from xlthermo.domain.composition import Indices as Indices
+from xlthermo.domain.composition import Mask as Mask
 
-Mask = NDArray[np.bool_]
-Indices = NDArray[np.intp]
 _SMALLEST_PIVOT = 1e-13  # added to each, so that none is zero
 
 
@@ -27,7 +26,3 @@ def downhill(slopes: Array, weights: Array, right: Array) -> tuple[Array, Mask]:
     for k in range(n - 1, 0, -1):
         solution[:k] -= rows[:k, k, None] * solution[k]
     return solution, pivots.min(0) > 0
-
-
-def solve_downhill(slopes: Array, scale: Array, right: Array) -> tuple[Array, Mask]:
-    return downhill(slopes, scale**2, right)

@@ -7,11 +7,10 @@ from itertools import combinations, permutations
 import numpy as np
 
 from xlthermo.domain import XlthermoError
-from xlthermo.domain.composition import Array, to_mole
+from xlthermo.domain.composition import Array, Indices, Mask, to_mole
 from xlthermo.equilibrium.continuation import follow_tie_lines, normal
 from xlthermo.equilibrium.flash import NotConverged, flash_many
 from xlthermo.equilibrium.lattice import Lattice, lattice
-from xlthermo.equilibrium.linear import Indices, Mask
 from xlthermo.equilibrium.stability import tangent_plane_minimum
 from xlthermo.equilibrium.two_liquids import ABSENT
 from xlthermo.models.activity import ActivityModel

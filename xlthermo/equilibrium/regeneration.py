@@ -14,7 +14,7 @@ from numpy.typing import ArrayLike
 
 from xlthermo import properties
 from xlthermo.domain import XlthermoError
-from xlthermo.domain.composition import Array, normalise
+from xlthermo.domain.composition import Array, Mask, normalise
 from xlthermo.domain.findings import embedded
 from xlthermo.equilibrium.azeotropes import Azeotrope, azeotropes
 from xlthermo.equilibrium.bubble import BoilingMixture, BubbleStates
@@ -58,23 +58,21 @@ def regenerate(
     try:
         if solute not in held or not set(solvents) & set(held):
             raise XlthermoError("The extract does not hold both solute and solvent.")
-        values = parameters.part(held)
+        values, own = parameters.part(held), [held.index(i) for i in solvents if i in held]
         mixture = BoilingMixture(values, VaporModel.for_pressure(values.components, P))
-        with np.errstate(all="ignore"):
-            own = [held.index(i) for i in solvents if i in held]
-            return _distil(mixture, P, normalise(z[held]), held.index(solute), own)
+        return _distil(mixture, P, normalise(z[held]), held.index(solute), own)
     except XlthermoError as error:
         return Regeneration(None, None, str(error), None)
 
 
+@np.errstate(all="ignore")
 def _distil(mixture: BoilingMixture, P: float, z: Array, solute: int, solvents: list[int]) -> Regeneration:
     components = mixture.parameter_set.components
     if not (M := properties.fill_in(components[solute], ["M"]).M):
         raise XlthermoError(f'The heat needs M of "{components[solute].name}". Type it, in g/mol.')
     if not np.isfinite((feed := mixture.at_pressure(P, z[:, None])).T[0]):
-        return Regeneration(
-            None, None, f"The extract does not boil at {P:g} bar. Try a lower pressure.", False
-        )
+        words = f"The extract does not boil at {P:g} bar. Try a lower pressure."
+        return Regeneration(None, None, words, False)
     alpha = np.exp(feed.ln_K[:, 0] - feed.ln_K[solute, 0])
     overhead: Literal["solvent", "solute"] = "solvent" if alpha[max(solvents, key=z.item)] > 1 else "solute"
     least_vapor = {}
@@ -115,11 +113,9 @@ def underwood(alpha: Array, feed: Array, light: int, heavy: int) -> tuple[float,
     """
     from scipy.optimize import brentq  # slow to import
 
-    top = alpha > alpha[light] * np.exp(-_DISTINCT)
-    between = np.flatnonzero(~top & (alpha > alpha[heavy] * np.exp(_DISTINCT)) & (feed > 0))
-    poles = np.sort(
-        [alpha[alpha <= alpha[heavy] * np.exp(_DISTINCT)].max(), *alpha[between], alpha[top].min()]
-    )
+    top, bottom = alpha > alpha[light] * np.exp(-_DISTINCT), alpha <= alpha[heavy] * np.exp(_DISTINCT)
+    between = np.flatnonzero(~top & ~bottom & (feed > 0))
+    poles = np.sort([alpha[bottom].max(), *alpha[between], alpha[top].min()])
 
     def balance(ln_theta: float) -> float:
         return float((alpha * feed / (alpha - np.exp(ln_theta))).sum())
@@ -133,7 +129,7 @@ def underwood(alpha: Array, feed: Array, light: int, heavy: int) -> tuple[float,
     return float(vapor), distillate
 
 
-def _pinch(curve: BubbleStates, passed: np.ndarray, light: int, z: float) -> float:
+def _pinch(curve: BubbleStates, passed: Mask, light: int, z: float) -> float:
     """The least vapour for a mole of the two keys alone, wherever their curve pinches (McCabe and Thiele)."""
     x, y = curve.x[light, passed], curve.y[light, passed]
     return float((np.minimum(z * (1 - x), x * (1 - z)) / (y - x)).max(initial=0))

@@ -5,9 +5,9 @@ from functools import lru_cache
 import numpy as np
 from more_itertools import chunked
 
-from xlthermo.domain.composition import Array, column, normalise
+from xlthermo.domain.composition import Array, Indices, Mask, column, normalise
 from xlthermo.equilibrium.lattice import MOST_MAPPED, Lattice, covering
-from xlthermo.equilibrium.linear import Indices, Mask, downhill
+from xlthermo.equilibrium.linear import downhill
 from xlthermo.models.activity import ActivityModel
 from xlthermo.models.activity.base import TINY
 from xlthermo.models.activity.segments import SegmentedLiquid, counts_whole_polymers

@@ -8,8 +8,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from xlthermo.domain.composition import Array
-from xlthermo.equilibrium.linear import Mask, downhill
+from xlthermo.domain.composition import Array, Mask
+from xlthermo.equilibrium.linear import downhill
 from xlthermo.models.activity import ActivityModel
 
 ABSENT = 1e-30  # a feed's fraction of a component that it lacks

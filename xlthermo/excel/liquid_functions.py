@@ -1,4 +1,4 @@
-"""Worksheet functions for liquid mixtures. In cells, a composition is a row."""
+"""Worksheet functions for liquids, and the readers of their arguments. In cells, a composition is a row."""
 
 import re
 from collections.abc import Callable
@@ -10,24 +10,64 @@ from xlthermo import equilibrium
 from xlthermo.domain import Bound, Component, Job, Pair, System, TieLine, XlthermoError
 from xlthermo.domain.columns import COMPONENT_NUMBERS
 from xlthermo.domain.composition import Array, normalise, to_mass, to_mole
-from xlthermo.excel.liquid_arguments import (
-    BASIS,
-    LIQUID,
-    read_fractions,
-    read_kelvin,
-    read_liquid,
-    read_masses,
-    read_positive,
-)
-from xlthermo.excel.parameters import find_model, parameter_rows
+from xlthermo.domain.temperature import SURELY_CELSIUS
+from xlthermo.domain.units import miss_of_sum
+from xlthermo.excel.parameters import find_model, parameter_rows, read_parameters
 from xlthermo.excel.worksheet import BLANK, Cells, Returned, labelled_text, worksheet_function
 from xlthermo.fitting import run_jobs, vet
 from xlthermo.fitting.liquid.results import LiquidFit
+from xlthermo.models.activity import ActivityModel
 from xlthermo.report.findings import errors_and_warnings, verdict
 from xlthermo.report.ternary import ternary_xy
 from xlthermo.workbook import limits
 
+_SUM_TOLERANCE = 0.02
+LIQUID = {
+    "model": "The activity model, such as NRTL or UNIQUAC",
+    "parameters": "Two columns, as XT_FIT gives: names such as b12 [K], alpha12 or r1, and their values",
+    "T": "Temperature in K",
+}
+BASIS = "Optional. Molar masses in g/mol. With them, compositions are mass fractions"
 _MASSES = "Molar masses in g/mol, one for each component"
+
+
+def read_liquid(model: Cells, parameters: Cells, T: Cells, n: int) -> ActivityModel:
+    if not 2 <= n <= COMPONENT_NUMBERS[-1]:
+        raise XlthermoError(f"A mixture has 2 to {COMPONENT_NUMBERS[-1]} components, not {n}.")
+    liquid = read_parameters(find_model(model), parameters, n).at(read_kelvin(T))
+    if fault := liquid.fault():
+        raise XlthermoError(fault)
+    return liquid
+
+
+def read_kelvin(T: Cells) -> float:
+    return not_celsius(T.number())
+
+
+def not_celsius(T: float) -> float:
+    if T <= SURELY_CELSIUS:
+        raise XlthermoError(f"T is {T:g}, which looks like °C. Give it in K: add 273.15.")
+    return T
+
+
+def read_positive(cells: Cells, n: int) -> Array:
+    if (values := cells.numbers(n)).min() <= 0:
+        raise XlthermoError(f"Each value of {cells.name} must be above zero.")
+    return values
+
+
+def read_masses(M: Cells, n: int) -> Array:
+    return np.ones(n) if M.blank else read_positive(M, n)
+
+
+def read_fractions(name: str, x: Array) -> Array:
+    """Fractions or per cent x[component, k], normalised. Any other sum is the sign of a wrong range."""
+    if x.min() < 0:
+        raise XlthermoError(f"{name} holds a negative fraction.")
+    for total in x.sum(0):
+        if miss_of_sum(total) > _SUM_TOLERANCE:
+            raise XlthermoError(f"{name} sums to {total:.4g}, not to 1 or 100. Give every component.")
+    return normalise(x)
 
 
 @worksheet_function(**LIQUID, x="Mole fractions, a row for each mixture")
@@ -109,29 +149,18 @@ def fit(
     table, kelvin = tie_lines.filled().matrix(), read_kelvin(T)
     n = table.shape[1] // 2
     if table.shape[1] % 2 or not 2 <= n <= COMPONENT_NUMBERS[-1]:
-        raise XlthermoError(
-            f"tie_lines has {table.shape[1]} columns. Give two whole liquids of 2 to {COMPONENT_NUMBERS[-1]} "
-            "components."
-        )
+        remedy = f"Give two whole liquids of 2 to {COMPONENT_NUMBERS[-1]} components."
+        raise XlthermoError(f"tie_lines has {table.shape[1]} columns. {remedy}")
     limits.ROWS_PER_SYSTEM.check(len(table), "tie_lines")
-    first, second = (
-        read_fractions("A liquid of tie_lines", half.T).T.tolist() for half in np.hsplit(table, 2)
-    )
+    halves = (read_fractions("A liquid of tie_lines", half.T).T.tolist() for half in np.hsplit(table, 2))
+    lines = tuple(TieLine(kelvin, (tuple(max(ends)), tuple(min(ends)))) for ends in zip(*halves, strict=True))
     known = {cells.name: read_positive(cells, n).tolist() for cells in (M, r, q) if not cells.blank}
-    system = System(
-        "the range",
-        tuple(Component(f"component {i + 1}", **{k: v[i] for k, v in known.items()}) for i in range(n)),
-        kelvin,
-        "mole" if M.blank else "mass",
-        () if miscible.blank else _pairs(miscible.text(), n),
-        tie_lines=tuple(
-            TieLine(kelvin, (tuple(max(ends)), tuple(min(ends)))) for ends in zip(first, second, strict=True)
-        ),
-    )
+    each = tuple(Component(f"component {i + 1}", **{k: v[i] for k, v in known.items()}) for i in range(n))
+    pairs = () if miscible.blank else _pairs(miscible.text(), n)
+    system = System("the range", each, kelvin, "mole" if M.blank else "mass", pairs, tie_lines=lines)
     held = () if alpha.blank else (Bound("alpha", value=alpha.number(), fixed=True),)
-    job = Job(
-        system, find_model(model).name, "" if objective.blank else objective.text().casefold(), bounds=held
-    )
+    aim = "" if objective.blank else objective.text().casefold()
+    job = Job(system, find_model(model).name, aim, bounds=held)
     if errors := [objection.message for objection in vet(job) if objection.severity == "error"]:
         raise XlthermoError(errors[0])
     [result] = run_jobs([job])

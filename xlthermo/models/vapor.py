@@ -11,7 +11,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from xlthermo.domain import BubblePoint, Component, Objection, Pair, System, XlthermoError
+from xlthermo.domain import BubblePoint, Component, Pair, System, XlthermoError
 from xlthermo.domain.composition import Array, column, normalise
 from xlthermo.domain.units import R
 from xlthermo.models.activity.base import ActivityModel, lift
@@ -23,12 +23,6 @@ _LN_PRESSURE_RANGE = 150.0  # keeps the square of any partial pressure within fl
 _DIMER_STEPS = 4  # Newton steps; the first guess is exact for one acid, and close for several
 _TEMPERATURES = np.geomspace(50, 1500, 200)  # K, among which a boiling point is sought
 _HOTTER = 60.0  # K above the lightest liquid's boiling point; a curve is chosen for use up to there
-
-
-class NoVaporPressure(XlthermoError):
-    def __init__(self, objection: Objection) -> None:
-        super().__init__(objection.message)
-        self.objection = objection
 
 
 @dataclass(frozen=True)
@@ -127,7 +121,7 @@ class VaporModel:
 
     @classmethod
     def for_temperatures(cls, components: Sequence[Component], T: Array) -> "VaporModel":
-        return cls(components, [_curve(one, T) for one in components])
+        return cls(components, [saturation(one, T) for one in components])
 
     @classmethod
     def for_pressure(cls, components: Sequence[Component], P: float) -> "VaporModel":
@@ -135,7 +129,7 @@ class VaporModel:
         T = cls.for_temperatures(components, np.zeros(0)).boiling_points(P)
         if np.isinf(T.min()):
             raise XlthermoError(f"No component boils at {P:g} bar. Check their vapour pressures.")
-        return cls(components, list(map(_curve, components, np.minimum(T, T.min() + _HOTTER)[:, None])))
+        return cls(components, list(map(saturation, components, np.minimum(T, T.min() + _HOTTER)[:, None])))
 
     def part(self, chosen: Sequence[int]) -> "VaporModel":
         return VaporModel([self.components[i] for i in chosen], [self.saturations[i] for i in chosen])
@@ -159,12 +153,6 @@ class VaporModel:
         K = np.array([acid.constant(T) if acid else 0 * T for acid in map(dimerization, self.components)])
         P = np.exp(ln_P)
         return PureLiquids(P, ln_P - np.log(0.5 + np.sqrt(0.25 + K * P)), np.sqrt(K))
-
-
-def _curve(component: Component, T: Array) -> Saturation:
-    if isinstance(found := saturation(component, T), Objection):
-        raise NoVaporPressure(found)
-    return found
 
 
 @lru_cache(maxsize=512)

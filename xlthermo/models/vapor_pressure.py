@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from xlthermo import properties
-from xlthermo.domain import Antoine, Component, Objection, VaporPressure, XlthermoError
+from xlthermo.domain import Antoine, Component, VaporPressure, XlthermoError
 from xlthermo.domain.composition import Array
-from xlthermo.domain.findings import embedded
+from xlthermo.domain.findings import Refusal, embedded
 from xlthermo.domain.temperature import SAME_TEMPERATURE, isotherms
 from xlthermo.models.antoine import AntoineCurve, read_antoine
 from xlthermo.properties.vapor_pressure import LookedUpCurve
@@ -28,8 +28,8 @@ class Saturation:
     note: str
 
 
-def saturation(component: Component, T: Array) -> Saturation | Objection:
-    """The curve for use at T [K], which may be empty, or why there is none.
+def saturation(component: Component, T: Array) -> Saturation:
+    """The curve for use at T [K], which may be empty. Raises a Refusal if there is none.
 
     A table that covers T comes first, then the Antoine constants, a table that ends near T, and a look-up.
     """
@@ -52,7 +52,7 @@ def saturation(component: Component, T: Array) -> Saturation | Objection:
             "and C, or rows for such temperatures on the Vapor pressure sheet. If it does not evaporate, "
             f"type A = -20, B = 0 and C = 0. {error}"
         )
-        return Objection(component, "antoine", message, lacking=True)
+        raise Refusal(component, "antoine", message, lacking=True) from error
     remarks = [curve.note]
     if (beyond := curve.beyond(T).max(initial=0)) > SAME_TEMPERATURE:
         remarks.append(f"It is extrapolated by {beyond:.0f} K.")
@@ -61,11 +61,11 @@ def saturation(component: Component, T: Array) -> Saturation | Objection:
     return Saturation(curve, " ".join(remarks))
 
 
-def _from_antoine(component: Component, antoine: Antoine, T: Array) -> Saturation | Objection:
+def _from_antoine(component: Component, antoine: Antoine, T: Array) -> Saturation:
     try:
         curve = read_antoine(antoine)
     except XlthermoError as error:
-        return Objection(component, "antoine", str(error))
+        raise Refusal(component, "antoine", str(error)) from error
     ln_P = curve.ln_pressure(T)
     if np.isnan(ln_P).any():
         fault = f"does not exist at {T.min():g} K"
@@ -79,14 +79,14 @@ def _from_antoine(component: Component, antoine: Antoine, T: Array) -> Saturatio
         f'Read as {antoine.form}, the Antoine constants of "{component.name}" give a vapour pressure that '
         f"{fault}. Spell out their own equation under Antoine form, with its logarithm, units and signs."
     )
-    return Objection(component, "antoine", message)
+    raise Refusal(component, "antoine", message)
 
 
 def _typed(component: Component, curve: AntoineCurve, source: str) -> Saturation:
     return Saturation(curve, f"The vapour pressure of {embedded(component.name)} is from {source}.")
 
 
-def _from_table(component: Component, rows: list[VaporPressure], remark: str) -> Saturation | Objection:
+def _from_table(component: Component, rows: list[VaporPressure], remark: str) -> Saturation:
     T, ln_P = np.array([row.T for row in rows]), np.log([row.P for row in rows])
     if (count := len(isotherms(T))) == 1:
         curves = [AntoineCurve(_TROUTON, float(np.mean((_TROUTON - ln_P) * T)))]
@@ -102,4 +102,4 @@ def _from_table(component: Component, rows: list[VaporPressure], remark: str) ->
         f"The vapour pressures of {embedded(component.name)} do not rise smoothly with T: {worst.P:.4g} bar "
         f"at {worst.T:g} K lies furthest off. Check the values, and type solid under Phase for a solid's."
     )
-    return Objection(worst, "P", message)
+    raise Refusal(worst, "P", message)

@@ -3,17 +3,19 @@
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass, field
 from itertools import combinations
+from typing import Any
 
 import numpy as np
 
-from xlthermo.domain import BubblePoint, Finding, Job, Pair, Placed, System, XlthermoError
+from xlthermo.domain import BubblePoint, Finding, Job, Pair, System, XlthermoError
 from xlthermo.domain.composition import Array, basis_masses, to_mass
+from xlthermo.domain.findings import Refusal
 from xlthermo.domain.systems import Fractions
 from xlthermo.equilibrium.azeotropes import Azeotrope, azeotropes, boiling_binodal, pair_curve, residue_curves
 from xlthermo.equilibrium.bubble import BoilingMixture, BubbleStates
 from xlthermo.equilibrium.lattice import MOST_MAPPED
 from xlthermo.models.activity import ParameterSet
-from xlthermo.models.vapor import NoVaporPressure, VaporModel
+from xlthermo.models.vapor import VaporModel
 
 
 @dataclass(frozen=True)
@@ -80,11 +82,7 @@ def missing_curves(job: Job) -> Iterator[Finding]:
         if T := [feed.T for feed in job.feeds if feed.P]:
             VaporModel.for_temperatures(system.components, np.array(T))
     except XlthermoError as error:
-        subject, name = system, "boiling_at"
-        if (
-            isinstance(error, NoVaporPressure)
-            and isinstance(own := error.objection.subject, Placed)
-            and own.place
-        ):
-            subject, name = own, error.objection.field  # type: ignore[assignment]
+        own = error.objection if isinstance(error, Refusal) else None
+        subject: Any = own.subject if own and getattr(own.subject, "place", None) else system
+        name = own.field if own and subject is not system else "boiling_at"
         yield Finding.at(subject, name, "warning", str(error), "vapor pressure")

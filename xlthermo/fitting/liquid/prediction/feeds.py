@@ -9,10 +9,9 @@ import numpy as np
 from more_itertools import map_reduce
 
 from xlthermo.domain import Component, Feed, XlthermoError
-from xlthermo.domain.composition import Array, basis_masses, normalise, to_mole
+from xlthermo.domain.composition import Array, Indices, Mask, basis_masses, normalise, to_mole
 from xlthermo.domain.systems import Fractions
 from xlthermo.equilibrium import flash_many
-from xlthermo.equilibrium.linear import Indices, Mask
 from xlthermo.fitting.liquid.boiling_intervals import beyond_bubble_points, boiling_limits, pressure_error
 from xlthermo.fitting.liquid.prediction.predictor import Predictor, holds
 from xlthermo.fitting.liquid.results import FlashedFeed, Phase

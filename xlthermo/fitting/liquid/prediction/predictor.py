@@ -5,10 +5,9 @@ from functools import cached_property
 
 import numpy as np
 
-from xlthermo.domain.composition import Array, column, to_mass, to_mole
+from xlthermo.domain.composition import Array, Mask, column, to_mass, to_mole
 from xlthermo.equilibrium.continuation import inside, log_ratios
 from xlthermo.equilibrium.incipient import incipient_phase
-from xlthermo.equilibrium.linear import Mask
 from xlthermo.equilibrium.two_liquids import TwoLiquids, flash_sensitivities, solve_two_liquids
 from xlthermo.fitting.liquid.prediction.intervals import Remoteness, Scatter, departures, limits
 from xlthermo.fitting.liquid.prediction.measured_range import MeasuredRange
