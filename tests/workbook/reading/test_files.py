@@ -11,6 +11,7 @@ from openpyxl.packaging.custom import IntProperty
 
 from tests.workbook.sheets import assert_dodecane, liquid, load, places, rewrite, said, save, second_system
 from xlthermo.workbook import limits
+from xlthermo.workbook.graft.package import stream
 from xlthermo.workbook.loader import load_study
 from xlthermo.workbook.reading import cells
 from xlthermo.workbook.sheets import FORMAT_PROPERTY, FORMAT_VERSION
@@ -119,3 +120,26 @@ def test_too_many_tie_lines_refuse_only_their_system(tmp_path):
     study = load(tmp_path, tables)
     assert places(study) == ["Tie lines!A2"] and "1,006 rows" in said(study)
     assert [system.name for system in study.systems] == ["other"]
+
+
+@pytest.mark.parametrize(
+    ("shown_as", "read"),
+    [("0.0%", "percent"), ('0.0" %"', "number"), ('0.0 "days"', "number"), ("[Red]0.00E+00", "number"),
+     ("General", "number"), (r"0.0\ \m", "number"), ("d-mmm", "date"), ("[$-409]DD.MM.YY", "date"),
+     ("[h]:mm", "date")],
+)  # fmt: skip
+def test_a_number_format_tells_dates_and_per_cent(tmp_path, shown_as, read):
+    def touch(book):
+        book["Systems"]["E2"].number_format = shown_as
+
+    cell = cells.read_book(save(tmp_path / "book.xlsx", liquid(), touch=touch)).grids[1].rows[2][5]
+    assert ("percent" if cell.percent else "number" if cell.value == 298.2 else "date") == read
+
+
+@given(st.sets(st.integers(1, 300), max_size=6), st.integers(60, 900))
+def test_no_filled_row_is_cut_out_with_the_empty_ones(filled, size):
+    values = {n: b"<v>1</v>" if n % 2 else b'<f t="shared" si="0"/>' for n in filled}
+    xml = b"".join(b'<row r="%d"><c s="1">%s</c></row>' % (n, values.get(n, b"")) for n in range(1, 301))
+    xml = b"<sheetData>" + xml + b"</sheetData>"
+    chunks = (cells._without_empty_rows(xml[k : k + size]) for k in range(0, len(xml), size))
+    assert {int(row.get("r")) for row in stream(chunks, "row") if len(row[0])} == filled

@@ -201,3 +201,16 @@ def test_a_bad_row_brings_no_complaint_about_a_model_that_nobody_asked_for(tmp_p
     tables["Components"] = [row[:2] for row in tables["Components"]]
     tables["Infinite dilution"] = tables["Heat of mixing"] = []
     assert places(load(tmp_path, tables, {"VLE!D1": "P [inHg]"})) == ["VLE!D1"]
+
+
+@pytest.mark.parametrize("position", range(3))
+def test_a_boiling_liquids_fraction_below_detection_counts_as_zero(tmp_path, position):
+    x = [0.6, 0.4]
+    x.insert(position, "n.d.")
+    rows = [["System", "T", "P", "x 1", "x 2", "x 3"], ["dodecane", 400, 1, *x]]
+    tables = with_pairs(VLE=[], Bubble_points=rows)
+    tables["Components"][3][4:] = 4.1, 1626, -92.8  # the alkane's Antoine constants
+    study = load(tmp_path, tables)
+    (point,) = study.systems[0].rows(BubblePoint)
+    assert (point.pair, point.x) == (tuple(k for k in range(3) if k != position), 0.6)
+    assert "counts as 0" in said(study)

@@ -7,7 +7,7 @@ import xlthermo
 from tests.known import DODECANE
 from tests.workbook.sheets import add_column, assert_dodecane, liquid, load, places, said, save
 from xlthermo.analysis.distribution import distributions, ratios
-from xlthermo.workbook.study.repeatability import pooled_variances, strays
+from xlthermo.workbook.study.replicates import pooled_variances, strays
 
 TRUE = np.array([line.phases for line in DODECANE.tie_lines])
 ERRORS = {"even": lambda x: 0.001 + 0 * x, "in proportion": lambda x: 0.015 * x * (1 - x)}

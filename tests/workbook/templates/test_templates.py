@@ -268,3 +268,14 @@ def test_written_text_stays_text_and_other_columns_are_kept(tmp_path):
     written = {name.value: cell for name, cell in zip(header, row, strict=True)}
     assert (written["System"].value, written["System"].data_type) == ("=1+1", "s")
     assert (written["T [°C]"].value, written["Field"].value, "T [K]" in written) == (25, 3, False)
+
+
+def test_the_first_templates_example_fits_without_a_warning_and_takes_uncertainties(tmp_path):
+    book = load_workbook(ROOT / "templates" / "tie-lines.xlsx")
+    (header,) = (cell for cell in book["Tie lines"][1] if cell.value == "Uncertainty")
+    outcome = fit(ROOT / "templates" / "tie-lines.xlsx")
+    assert [one.usable for one in outcome.fits] == [True, True] and not outcome.study.problems
+    assert not [found for one in outcome.fits for found in one.findings if found.severity != "note"]
+    header.offset(row=2).value = 0.002
+    book.save(tmp_path / "book.xlsx")
+    assert load_study(tmp_path / "book.xlsx").systems[0].tie_lines[0].uncertainty == ((0.002,) * 3,) * 2

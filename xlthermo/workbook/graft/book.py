@@ -1,26 +1,32 @@
-"""A workbook's list of sheets, and the mark by which result sheets are known.
+"""A workbook's list of sheets, what points at them, and the mark by which result sheets are known.
 
 The mark is a defined name that belongs to the sheet. Unlike the sheet's name it says whose the sheet is;
 unlike a cell it does not travel with a paste; and Excel and LibreOffice both keep it.
 """
 
 import hashlib
+import re
 from collections import defaultdict
-from collections.abc import Collection, Sequence
-from dataclasses import dataclass
+from collections.abc import Collection, Iterator
+from html import unescape
+from typing import NamedTuple
 
-from lxml import etree
-
-from xlthermo.workbook.graft.package import Element, Package, add_child, local_name
-from xlthermo.workbook.graft.references import references_in, sheet_formulas
+from xlthermo.workbook.graft.package import Element, Package, section
 
 MARK = "xlthermo_result"
 
 _AFTER_SHEETS = ("sheets", "functionGroups", "externalReferences", "definedNames", "calcPr")
+_LONGEST_FORMULA = 2**16  # bytes, once escaped
+_REFERENCE = re.compile(r"(?:'((?:[^']|'')+)'|([\w.]+(?::[\w.]+)?))!([$A-Z0-9:]*)")
+# Cells, charts, conditional formats, validation rules, sparklines, table columns, and controls in VML.
+_FORMULA_ELEMENT = re.compile(rb"<(?:\w+:)?(?:f|formula\d?|\w+Formula|Fmla\w+)(?: [^<>]*)?>([^<!]*![^<]*)<")
+# Shapes that show a cell, controls, pictures of a range, and the thresholds of colour scales.
+_FORMULA_ATTRIBUTE = re.compile(
+    rb' (?:textlink|fmla\w+|linkedCell|listFillRange|cellRange|val)="([^"!]*![^"]*)"'
+)
 
 
-@dataclass(frozen=True)
-class Tab:
+class Tab(NamedTuple):
     """A sheet of any kind. `mark` says which result it shows; the user's own sheets have none."""
 
     name: str
@@ -49,28 +55,20 @@ class Book:
         self.part = part
         self.root = package.tree(part)
         self.strict = "purl.oclc.org" in self.root.tag
-        parts = {link.id: link.part for link in package.relationships(part)}
-        sheets = self.root.findall("{*}sheets/{*}sheet")
-        marks = self._marks([sheet.get("name") for sheet in sheets])
-        self.tabs = [
-            Tab(sheet.get("name"), parts.get(_relationship_id(sheet)), marks.get(position), sheet)
-            for position, sheet in enumerate(sheets)
-        ]
-
-    def _marks(self, names: Sequence[str]) -> dict[int, str]:
-        """Marks by position. Of sheets that share one, the original is ours; the copies are the user's."""
-        formulas = {
-            name.get("localSheetId"): (name.text or "").lstrip("=")
-            for name in self.defined_names()
-            if name.get("name", "").lower() == MARK
-        }
-        holders: dict[str, int] = {}
-        for position, name in enumerate(names):
-            formula = formulas.get(str(position), "")
+        originals: dict[str, str] = {}  # of sheets that share a mark, the copies are the user's
+        for name, element in self.marks().items():
+            formula = (element.text or "").lstrip("=")
             mark = formula.strip('"').partition(".")[0]
-            if mark and (mark not in holders or formula.startswith(mark_formula(mark, name)[:-1])):
-                holders[mark] = position
-        return {position: mark for mark, position in holders.items()}
+            if mark and (mark not in originals or formula.startswith(mark_formula(mark, name)[:-1])):
+                originals[mark] = name
+        marks = {name: mark for mark, name in originals.items()}
+        parts = {link.id: link.part for link in package.relationships(part)}
+        self.tabs = []
+        for sheet in self.root.iterfind("{*}sheets/{*}sheet"):
+            link = next((value for key, value in sheet.items() if key.endswith("}id")), "")
+            self.tabs.append(
+                Tab(sheet.get("name"), parts.get(link), marks.pop(sheet.get("name"), None), sheet)
+            )
 
     @property
     def signed(self) -> bool:
@@ -83,16 +81,12 @@ class Book:
     def marks(self) -> dict[str, Element]:
         """The defined name that marks each result sheet, and each of the user's copies of one, by sheet."""
         found = {n.get("localSheetId"): n for n in self.defined_names() if n.get("name", "").lower() == MARK}
-        return {tab.name: found[str(place)] for place, tab in enumerate(self.tabs) if str(place) in found}
+        sheets = enumerate(self.root.iterfind("{*}sheets/{*}sheet"))
+        return {sheet.get("name"): found[str(place)] for place, sheet in sheets if str(place) in found}
 
     def section(self, tag: str) -> Element:
-        """One of the elements that follow the list of sheets, put in its place if it is absent."""
-        root = self.package.edit(self.part)
-        if (found := root.find(f"{{*}}{tag}")) is None:
-            earlier = _AFTER_SHEETS[: _AFTER_SHEETS.index(tag)]
-            last = [child for child in root.iterchildren(etree.Element) if local_name(child) in earlier][-1]
-            last.addnext(found := add_child(root, tag))
-        return found
+        """The list of sheets or an element that follows it, put in its place if it is absent."""
+        return section(self.package.edit(self.part), tag, _AFTER_SHEETS)
 
     def references_to(self, names: Collection[str]) -> dict[str, set[str]]:
         """The ranges of these sheets that the other sheets and defined names use, by sheet."""
@@ -102,13 +96,24 @@ class Book:
         own_names = (name for name in self.defined_names() if name.get("localSheetId") in (None, *others))
         formulas = {name.text or "" for name in own_names}
         for tab in others.values():
-            formulas.update(sheet_formulas(self.package, tab.part) if tab.part else ())
+            formulas.update(_formulas(self.package, tab.part) if tab.part else ())
         ranges = defaultdict(set)
-        for formula in formulas:
-            for sheet, cells in references_in(formula, names):
-                ranges[sheet].add(cells)
+        for quoted, bare, cells in (found for formula in formulas for found in _REFERENCE.findall(formula)):
+            named = (quoted.replace("''", "'") or bare).lower().split(":")  # a range may span sheets
+            for sheet in (sheet for sheet in names if sheet.lower() in named):
+                ranges[sheet].add(cells.replace("$", ""))
         return dict(ranges)
 
 
-def _relationship_id(sheet: Element) -> str:
-    return next((value for key, value in sheet.items() if key.endswith("}id")), "")
+def _formulas(package: Package, sheet: str) -> Iterator[str]:
+    """Each formula that names a sheet, in a sheet's part or any that it leads to, and each pivot's source."""
+    for part in package.reachable(sheet):
+        xml = b""
+        for chunk in package.chunks(part) if part in package and part.endswith((".xml", ".vml")) else ():
+            xml = xml[-_LONGEST_FORMULA:] + chunk
+            found = _FORMULA_ELEMENT.findall(xml) + _FORMULA_ATTRIBUTE.findall(xml) if b"!" in xml else ()
+            yield from (unescape(formula.decode(errors="replace")) for formula in found)
+        for link in package.relationships(part):
+            if link.kind == "pivotCacheDefinition" and link.part in package:
+                for source in package.tree(link.part).iter("{*}worksheetSource", "{*}rangeSet"):
+                    yield "'{}'!{}".format(source.get("sheet", "").replace("'", "''"), source.get("ref", ""))

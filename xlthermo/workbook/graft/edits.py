@@ -7,12 +7,15 @@ import math
 import re
 from collections.abc import Sequence
 
+from lxml import etree
+
 from xlthermo.workbook.graft.book import Book, digest
-from xlthermo.workbook.graft.package import Element, Package, local_name, stream
+from xlthermo.workbook.graft.package import Element, local_name, stream
 
 # A number counts to seven digits. With more, a save's rounding would now and then carry into the last one,
 # and an untouched sheet would pass for an edited one.
 _BITS = 24
+_UNLOCKED = etree.XPath("*[local-name() = 'protection'][@locked = '0' or @locked = 'false']")
 _NUMBER = re.compile(r"(?<![\w$.])\d+\.?\d*(?:E[-+]?\d+)?")
 
 
@@ -51,10 +54,11 @@ def _digests(book: Book) -> dict[str, list[str]]:
     shared, styles = (package.related(book.part, kind) for kind in ("sharedStrings", "styles"))
     strings = [_text(entry) for entry in stream(package.chunks(shared), "si")] if shared else []
     formats = package.tree(styles).iterfind("{*}cellXfs/{*}xf") if styles else ()
-    unlocked = {str(number) for number, entry in enumerate(formats) if _is_unlocked(entry)}
+    unlocked = {str(number) for number, entry in enumerate(formats) if _UNLOCKED(entry)}
     digests = {}
     for name, part in parts.items():
-        fixed = [_additions(package, part)]
+        drawing = package.related(part, "drawing")  # with the charts, shapes and pictures over the cells
+        fixed = [f"{len(package.tree(drawing)) if drawing else 0} {bool(package.related(part, 'comments'))}"]
         inputs: list[str] = []
         for row in stream(package.chunks(part), "row"):
             for cell in filter(len, row):
@@ -64,23 +68,12 @@ def _digests(book: Book) -> dict[str, list[str]]:
     return digests
 
 
-def _is_unlocked(cell_format: Element) -> bool:
-    return any(entry.get("locked") in ("0", "false") for entry in cell_format.iterfind("{*}protection"))
-
-
-def _additions(package: Package, sheet: str) -> str:
-    """What lies over the cells: how many charts, shapes and pictures, and whether any comment."""
-    drawing = package.related(sheet, "drawing")
-    return f"{len(package.tree(drawing)) if drawing else 0} {bool(package.related(sheet, 'comments'))}"
-
-
 def _held(cell: Element, strings: Sequence[str]) -> str:
     """What was typed in a cell, however a program spells it. A formula comes before its value."""
     first, kind = cell[0], cell.get("t", "n")
     if first.tag.endswith("}f"):
-        return "=" + _NUMBER.sub(
-            lambda number: _rounded(number[0]), (first.text or "").upper().replace(" ", "")
-        )
+        formula = (first.text or "").upper().replace(" ", "")
+        return "=" + _NUMBER.sub(lambda number: _rounded(number[0]), formula)
     if kind == "inlineStr":
         return _text(first)
     if first.text and kind in ("n", "s"):

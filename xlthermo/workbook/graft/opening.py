@@ -31,10 +31,8 @@ def read_content(path: Path) -> bytes:
         limits.FILE_SIZE.check(path.stat().st_size)
         return path.read_bytes()
     except OSError as error:
-        raise XlthermoError(
-            f"This file cannot be opened ({error.strerror}). Close it in other programs, and check that "
-            "you may read it."
-        ) from error
+        remedy = "Close it in other programs, and check that you may read it."
+        raise XlthermoError(f"This file cannot be opened ({error.strerror}). {remedy}") from error
 
 
 @contextmanager
@@ -46,13 +44,11 @@ def readable(path: Path | str, content: bytes | None = None) -> Iterator[Package
     limits.PARTS.check(content.count(b"PK\x01\x02"))  # counted before zipfile builds an object for each
     try:
         package = Package(io.BytesIO(content))
-        _check_packing(package.members)
-        _check_kind(package)
+        _check(package)
         yield package
     except (*_DAMAGE, *_NONSENSE) as error:
-        raise XlthermoError(
-            f"This file is damaged (corrupt, or cut short), so it cannot be read. {_REPAIR}"
-        ) from error
+        message = "This file is damaged (corrupt, or cut short), so it cannot be read."
+        raise XlthermoError(f"{message} {_REPAIR}") from error
 
 
 def _what_else(content: bytes) -> str:
@@ -76,16 +72,14 @@ def _what_else(content: bytes) -> str:
     return f"This file is not an Excel workbook, or is damaged (corrupt). {_REPAIR}"
 
 
-def _check_packing(members: list[zipfile.ZipInfo]) -> None:
+def _check(package: Package) -> None:
+    members = package.members
     # zipfile never yields more than a part declares, so the declared sizes can be trusted.
     limits.UNPACKED_SIZE.check(sum(member.file_size for member in members))
     if any(member.flag_bits & 1 for member in members):
         raise XlthermoError("This file is encrypted with a password. Save it again without one.")
     if any(member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED) for member in members):
         raise XlthermoError(f"This file is packed in a way that workbooks are not. {_SAVE_AS}.")
-
-
-def _check_kind(package: Package) -> None:
     if "content.xml" in package:
         raise XlthermoError(f"This is an OpenDocument (.ods) file, whatever its name says. {_OR_IMPORT}")
     main = package.related("", "officeDocument")

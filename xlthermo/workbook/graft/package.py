@@ -5,11 +5,10 @@ import posixpath
 import zipfile
 import zlib
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import cached_property
 from itertools import count
-from typing import Any
+from typing import Any, NamedTuple
 from urllib.parse import unquote
 
 from lxml import etree
@@ -26,8 +25,7 @@ _DECLARATION = b'<?xml version="1.0" encoding="UTF-8" standalone="yes"?>\n'
 _CHUNK = 2**20
 
 
-@dataclass(frozen=True)
-class Relationship:
+class Relationship(NamedTuple):
     """`kind` is the last word of its type, which Strict and transitional files share."""
 
     id: str
@@ -68,6 +66,19 @@ def add_child(parent: Element, tag: str, **attributes: str) -> Element:
     return etree.SubElement(parent, etree.QName(etree.QName(parent).namespace, tag), attributes)
 
 
+def children(parent: Element) -> list[Element]:
+    """Without comments."""
+    return list(parent.iterchildren(etree.Element))
+
+
+def section(root: Element, tag: str, order: Sequence[str]) -> Element:
+    """The child of this name. If it is absent, it is put after those that come earlier in the `order`."""
+    if (found := root.find(f"{{*}}{tag}")) is None:
+        earlier = [child for child in children(root) if local_name(child) in order[: order.index(tag)]]
+        root.insert(root.index(earlier[-1]) + 1 if earlier else 0, found := add_child(root, tag))
+    return found
+
+
 def local_name(element: Element) -> str:
     return etree.QName(element).localname
 
@@ -82,8 +93,9 @@ class Package:
 
     def __init__(self, file: io.BytesIO) -> None:
         self._zip = zipfile.ZipFile(file)
+        self.members = self._zip.infolist()
         # Part names ignore letter case, and some writers separate folders as Windows does.
-        self._members = {_folded(member.filename): member for member in self._zip.infolist()}
+        self._members = {_folded(member.filename): member for member in self.members}
         self._written: dict[str, bytes] = {}
         self._trees: dict[str, Element] = {}
         self._edited: set[str] = set()
@@ -93,28 +105,19 @@ class Package:
     def __contains__(self, part: str) -> bool:
         return _folded(part) in self._members
 
-    @property
-    def members(self) -> list[zipfile.ZipInfo]:
-        """The zip's entries as they were when it was opened."""
-        return self._zip.infolist()
-
     def read(self, part: str) -> bytes:
-        key = _folded(part)
-        if key in self._edited:
-            return _DECLARATION + etree.tostring(self._trees[key], encoding="UTF-8", xml_declaration=False)
-        if key in self._written:
-            return zlib.decompress(self._written[key])
-        return self._zip.read(self._members[key])
+        return b"".join(self.chunks(part))
 
     def chunks(self, part: str) -> Iterator[bytes]:
         """A part piece by piece: a sheet that is formatted to its last row unpacks to hundreds of MB."""
         key = _folded(part)
-        if key in self._edited or key in self._written:
-            yield self.read(part)
-            return
-        with self._zip.open(self._members[key]) as file:
-            while chunk := file.read(_CHUNK):
-                yield chunk
+        if key in self._edited:
+            yield _DECLARATION + etree.tostring(self._trees[key], encoding="UTF-8", xml_declaration=False)
+        elif key in self._written:
+            yield zlib.decompress(self._written[key])
+        else:
+            with self._zip.open(self._members[key]) as file:
+                yield from iter(lambda: file.read(_CHUNK), b"")
 
     def amend_start(self, part: str, change: Callable[[bytes], bytes]) -> None:
         """Change the first chunk of a part when the package is saved."""
@@ -220,8 +223,7 @@ class Package:
                 with output.open(entry, "w") as copy:
                     chunks = self.chunks(key)
                     copy.write(self._amendments.get(key, bytes)(next(chunks, b"")))
-                    for chunk in chunks:
-                        copy.write(chunk)
+                    copy.writelines(chunks)
         return buffer.getvalue()
 
 

@@ -67,11 +67,10 @@ def _open_on(book: Book, name: str) -> None:
             book.package.amend_start(tab.part, partial(_SELECTED.sub, rb"\1"))
 
 
-def _copy_sheets(
-    users: Book, results: Book, code_names: Mapping[str, str | None]
-) -> Iterator[tuple[str, str]]:
+def _copy_sheets(users: Book, results: Book, code_names: Mapping[str, str]) -> Iterator[tuple[str, str]]:
     """The name of each copy, and the id by which the user's workbook knows it."""
-    formats, strings = _adopt_styles(users, results), _shared_strings(results)
+    formats, shared = _adopt_styles(users, results), results.package.related(results.part, "sharedStrings")
+    strings = re.findall("<si>(.*?)</si>", results.package.read(shared).decode(), re.DOTALL) if shared else []
     for tab in results.tabs:
         assert tab.part
         xml = _self_contained(results.package.read(tab.part).decode(), formats, strings)
@@ -86,11 +85,11 @@ def _dialect(users: Book, text: str) -> str:
     return _TRANSITIONAL.sub(r"\1http://purl.oclc.org/ooxml/\2/", text) if users.strict else text
 
 
-def _code_name(users: Book, tab: Tab) -> str | None:
+def _code_name(users: Book, tab: Tab) -> str:
     """What the workbook's macros call a sheet. Its module would be orphaned without it."""
     xml = users.package.read(tab.part) if tab.part and tab.part in users.package else b""
     match = re.search(rb'sheetPr [^>]*codeName="([^"]+)"', xml)
-    return match[1].decode() if match else None
+    return match[1].decode() if match else ""
 
 
 def _remove_parts(users: Book, earlier: Sequence[Tab]) -> None:
@@ -114,11 +113,6 @@ def _adopt_styles(users: Book, results: Book) -> list[int]:
         _copy_part(users, results, ours, users.part, "styles")
         return list(range(len(results.package.tree(ours).find("{*}cellXfs"))))
     return merge_styles(users.package.edit(theirs), etree.fromstring(_dialect(users, xml).encode()))
-
-
-def _shared_strings(results: Book) -> list[str]:
-    part = results.package.related(results.part, "sharedStrings")
-    return re.findall("<si>(.*?)</si>", results.package.read(part).decode(), re.DOTALL) if part else []
 
 
 def _self_contained(xml: str, formats: Sequence[int], strings: Sequence[str]) -> str:

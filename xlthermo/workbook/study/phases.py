@@ -34,28 +34,28 @@ def swapped_phases(lines: Sequence[Sequence[Fractions]]) -> list[bool]:
     ends = np.array(lines)
     spans, middles, carrier = ends[:, 0] - ends[:, 1], ends.mean(1), ends[:, :, 0]
     directions = spans / np.linalg.norm(spans, axis=1, keepdims=True)
-    cosines = directions @ directions.T
-    distances = np.linalg.norm(middles[:, None] - middles, axis=2) + 1 - np.abs(cosines)
-    distances[np.abs(cosines) < _ALIKE] = np.inf
     told = (np.abs(directions[:, 0]) > _PART_OF_LINE) & (carrier.max(1) > _RICHER * carrier.min(1))
     signs = np.sign(spans[:, 0]) * told
-    _spread(signs, distances, cosines)
+    _spread(signs, list(np.flatnonzero(told)), middles, directions)
     while not signs.all():  # a family in which no line is told is turned as a whole
         family = signs == 0
         signs[family.argmax()] = 1
-        _spread(signs, distances, cosines)
+        _spread(signs, [family.argmax()], middles, directions)
         family &= signs != 0
         lean = signs[family] @ spans[family]
         signs[family] *= np.sign(lean[np.argmax(np.abs(lean) > 1e-12)]) or 1
     return (signs < 0).tolist()
 
 
-def _spread(signs: np.ndarray, distances: np.ndarray, cosines: np.ndarray) -> None:
+def _spread(signs: np.ndarray, settled: list, middles: np.ndarray, directions: np.ndarray) -> None:
     """Give each line with no sign, the nearest first, the one that suits its neighbour (Prim's algorithm)."""
-    reach = np.where(signs != 0, distances, np.inf)
-    nearest, parent = reach.min(1), reach.argmin(1)
-    while np.isfinite((waiting := np.where(signs == 0, nearest, np.inf)).min()):
-        line = waiting.argmin()
-        signs[line] = signs[parent[line]] * np.sign(cosines[line, parent[line]])
-        closer = distances[line] < nearest
-        nearest[closer], parent[closer] = distances[line][closer], line
+    nearest, suited = np.full(len(signs), np.inf), np.zeros(len(signs))
+    while settled and (waiting := np.flatnonzero(signs == 0)).size:
+        line = settled.pop()
+        cosines = directions[waiting] @ directions[line]
+        distances = np.linalg.norm(middles[waiting] - middles[line], axis=1) + 1 - np.abs(cosines)
+        closer = (np.abs(cosines) >= _ALIKE) & (distances < nearest[waiting])
+        nearest[waiting[closer]], suited[waiting[closer]] = distances[closer], signs[line] * cosines[closer]
+        if not settled and suited[line := waiting[nearest[waiting].argmin()]]:
+            signs[line] = np.sign(suited[line])
+            settled.append(line)

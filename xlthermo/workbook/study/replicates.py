@@ -1,21 +1,29 @@
-"""Rows of one Sample as one tie line: their mean, and its standard uncertainty."""
+"""Rows of one Sample as one tie line: their mean, and its standard uncertainty.
+
+A sample's readings are [reading, phase, component]. They are too few to give their own variance, so it is
+pooled over the samples. Each column (a component in a phase) has a scale of its own, times [x(1 − x)]^p:
+p is 0 for errors of one size, and 2 for errors in proportion to the fraction.
+"""
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from statistics import fmean
 
 import numpy as np
+from more_itertools import map_reduce
 
 from xlthermo.analysis.lines import nominal_temperatures
 from xlthermo.datasets.traces import last_digit
 from xlthermo.domain import TieLine
-from xlthermo.domain.composition import Array
+from xlthermo.domain.composition import Array, Mask
 from xlthermo.domain.names import name_key, quoted, some_of
 from xlthermo.workbook.reading.tables import Row
-from xlthermo.workbook.study.repeatability import pooled_variances, strays
 
 _WIDEST = 0.03  # range of a fraction among replicates: fifteen times the usual standard deviation
 _SERIES_STEP = 0.1  # a fraction that rises by this share of itself in both liquids marks another tie line
+_POWERS = np.linspace(0, 2, 5)
+_LEAST_DOF = 4  # a column with fewer degrees of freedom borrows the rest from the other columns
+_FALSE_ALARM = 0.01  # the chance that a system of sound replicates has one taken for a stray
 
 Lines = Mapping[Row, TieLine]
 
@@ -29,15 +37,15 @@ def with_replicates_averaged(lines: Lines) -> tuple[TieLine, ...]:
     sampled = {row for rows in samples for row in rows}
     used += [[row] for row in lines if row not in sampled]
     readings = [np.array([lines[row].phases for row in rows]) for rows in used]
-    step = _rounding(np.concatenate(readings))
+    typed = np.concatenate(readings)
+    # The step in which each column was typed. Traces often have more decimals than the rest.
+    in_hundredths = np.allclose(typed, typed.round(2), rtol=0, atol=1e-12)
+    step = np.full(typed.shape[1:], 0.01) if in_hundredths else last_digit(typed.T).T
     stray = strays(readings, step)
     for k in np.flatnonzero(stray):
         _warn(used[k], lines, "scatter far more than the other samples, so their mean is uncertain")
     variances = pooled_variances(readings, stray)
-    means = {
-        rows[0]: _mean([lines[row] for row in rows], variance, step)
-        for rows, variance in zip(used, variances, strict=True)
-    }
+    means = {rows[0]: _mean([lines[row] for row in rows], variances[k], step) for k, rows in enumerate(used)}
     return tuple(means[row] for row in lines if row in means)
 
 
@@ -56,13 +64,11 @@ def averaging_notes(lines: Sequence[TieLine], rows: Iterable[Row]) -> Iterable[s
 def _samples(lines: Lines) -> list[list[Row]]:
     """The rows that share a label and an isotherm, unless they are different tie lines."""
     nominal = nominal_temperatures(line.T for line in lines.values())
-    labelled: dict[object, list[Row]] = {}
-    for row, line in lines.items():
-        if line.sample:
-            labelled.setdefault((name_key(line.sample), nominal[line.T], bool(line.third)), []).append(row)
+    keys = {row: (name_key(line.sample), nominal[line.T], bool(line.third)) for row, line in lines.items()}
+    labelled = map_reduce((row for row in lines if lines[row].sample), keys.get)
     used = {tuple(rows): [row for row in rows if not lines[row].left_out] for rows in labelled.values()}
     readings = {rows: _liquids(own, lines) for rows, own in used.items() if own and len(rows) > 1}
-    apart = [rows for rows, x in readings.items() if np.ptp(x, axis=0).max() > _WIDEST]
+    apart = {rows: x for rows, x in readings.items() if np.ptp(x, axis=0).max() > _WIDEST}
     series = [rows for rows, x in readings.items() if rows in apart or _is_series(x)]
     # Noise makes one sample look like a series now and then, so all of them vote.
     if 2 * len(series) > len(readings):
@@ -100,13 +106,6 @@ def _warn(rows: Sequence[Row], lines: Lines, fault: str) -> None:
     )
 
 
-def _rounding(readings: Array) -> Array:
-    """The step in which each column was typed. Traces often have more decimals than the rest."""
-    if np.allclose(readings, readings.round(2), rtol=0, atol=1e-12):
-        return np.full(readings.shape[1:], 0.01)
-    return last_digit(readings.T).T
-
-
 def _mean(rows: Sequence[TieLine], variance: Array, step: Array) -> TieLine:
     """Averaging lessens neither the rounding nor a typed uncertainty, which may be that of the method."""
     shares = np.array([row.weight for row in rows]) / sum(row.weight for row in rows)
@@ -127,3 +126,51 @@ def _mean(rows: Sequence[TieLine], variance: Array, step: Array) -> TieLine:
         uncertainty=(tuple(u[0].tolist()), tuple(u[1].tolist())) if u.any() else None,
         replicates=tuple(rows) if len(rows) > 1 else (),
     )
+
+
+def pooled_variances(samples: Sequence[Array], stray: Mask) -> Array:
+    """As [sample, phase, component]. A stray sample is kept out of the pool, and has at least its own.
+
+    The factor ν/(ν − 2) is the variance of Student's t (JCGM 101, 6.4.9). With it, twice the standard
+    uncertainty covers about 95 %, however few the readings.
+    """
+    level, squares, dof = _sums(samples)
+    variance, nu = _pool(level, squares, dof * ~stray[:, None, None])
+    return np.maximum(variance * nu / (nu - 2), squares / np.maximum(dof, 1) * stray[:, None, None])
+
+
+def strays(samples: Sequence[Array], step: Array) -> Mask:
+    """Which samples scatter more than the others allow, by an F test. Readings are rounded to `step`."""
+    from scipy.special import fdtrc
+
+    level, squares, dof = _sums(samples)
+    expected, nu = _pool(level, squares, dof, without_own=True)[0] + step**2 / 12, dof.sum(0) - dof
+    tested, chances = dof * expected * nu > 0, np.ones(dof.shape)
+    chances[tested] = fdtrc(dof[tested], nu[tested], squares[tested] / (dof * expected)[tested])
+    return (chances < _FALSE_ALARM / max(np.count_nonzero(dof), 1)).any((1, 2))
+
+
+def _sums(samples: Sequence[Array]) -> tuple[Array, Array, Array]:
+    """Each sample's x(1 − x), sum of squares and degrees of freedom. A zero tells nothing of the scatter."""
+    means = np.array([x.mean(0) for x in samples])
+    squares = np.array([len(x) * (x - x[0]).var(0) for x in samples])
+    level = means * (1 - means)
+    return level, squares, np.array([len(x) - 1.0 for x in samples])[:, None, None] * (level > 0)
+
+
+def _pool(level: Array, squares: Array, dof: Array, without_own: bool = False) -> tuple[Array, Array]:
+    """The variance at each sample's level, and its degrees of freedom, from all samples or the others."""
+
+    def pooled(terms: Array) -> Array:
+        return terms.sum(-3, keepdims=True) - terms * without_own
+
+    squares, safe = squares * (dof > 0), np.where(level > 0, level, 1)
+    varies = pooled(np.sign(squares)) > 0  # a column that never varies is hidden by its rounding
+    nu, powers = pooled(dof) * varies, safe ** _POWERS[:, None, None, None]
+    ln_scales = np.log(np.where(varies, pooled(squares / powers), 1).clip(1e-300))
+    deviances = (nu * ln_scales + varies * pooled(dof * np.log(powers))).sum((2, 3), keepdims=True)
+    weights = np.exp((deviances.min(0) - deviances) / 2)  # the likelihood of each power
+    own = varies * np.exp((weights * (ln_scales + np.log(powers))).sum(0) / weights.sum(0))
+    scale = pooled(squares / safe).sum((1, 2)) / nu.sum((1, 2)).clip(1)
+    full = np.maximum(nu, _LEAST_DOF)
+    return (own + (full - nu) * scale[:, None, None] * level) / full, full

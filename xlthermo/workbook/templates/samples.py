@@ -6,17 +6,8 @@ from typing import Any
 Rows = list[dict[str, Any]]
 
 DODECANE_SOURCE = "Parvaneh and Shekarsaraee 2024, doi:10.22075/chem.2024.32979.2249"
-DODECANE_NRTL = {
-    "b12": 481.95,
-    "b21": 515.96,
-    "b13": 2143.46,
-    "b31": 686.93,
-    "b23": -359.42,
-    "b32": 484.49,
-    "alpha12": 0.3,
-    "alpha13": 0.2,
-    "alpha23": 0.3,
-}
+DODECANE_NRTL = {"b12": 481.95, "b21": 515.96, "b13": 2143.46, "b31": 686.93, "b23": -359.42, "b32": 484.49}
+DODECANE_NRTL |= {"alpha12": 0.3, "alpha13": 0.2, "alpha23": 0.3}
 _DODECANE_TIE_LINES = (
     (0.916, 0.081, 0.003, 0.005, 0.152, 0.843),
     (0.882, 0.115, 0.003, 0.007, 0.226, 0.767),
@@ -46,7 +37,7 @@ _NAPHTHALENE = {
 }
 _SUBLIMATION_PA = {298.15: 11.08, 308.15: 28.71, 318.15: 69.77, 328.15: 159.02}
 # By T [K]: P [bar], then y × 10^6.
-_NAPHTHALENE_ISOTHERMS = {
+_ISOTHERMS = {
     308: (
         (88.3, 114.7, 134.4, 157.9, 186.3, 197.1, 228.5, 251.0, 288.3),
         (9750, 13080, 14570, 15850, 16230, 16320, 16620, 17890, 18290),
@@ -63,22 +54,18 @@ _NAPHTHALENE_ISOTHERMS = {
 
 
 def system_row(name: str, components: Iterable[str], **more: Any) -> dict[str, Any]:
-    return (
-        {"System": name} | {f"Component {k}": component for k, component in enumerate(components, 1)} | more
-    )
+    return {"System": name} | {f"Component {k}": one for k, one in enumerate(components, 1)} | more
 
 
-def rows_of(system: str, columns: str, values: Iterable[Iterable[float]]) -> Rows:
+def rows_of(system: str, columns: str, values: Iterable[Iterable[Any]]) -> Rows:
     """A system's rows under comma-separated columns."""
     return [{"System": system} | dict(zip(columns.split(", "), row, strict=True)) for row in values]
 
 
 def fixed(system: str, model: str, values: Mapping[str, float], **more: str) -> Rows:
     """The rows of Bounds that hold these parameters."""
-    return [
-        {"System": system, "Model": model, "Parameter": name, "Value": value, "Fixed": "yes", **more}
-        for name, value in values.items()
-    ]
+    rows = rows_of(system, "Parameter, Value", values.items())
+    return [row | {"Model": model, "Fixed": "yes"} | more for row in rows]
 
 
 def fits(*models: str, **more: Any) -> Rows:
@@ -91,11 +78,9 @@ def to_type_over(tables: dict[str, Rows]) -> dict[str, Rows]:
     What can be looked up is left to that. Only the carrier and the solute are said to mix.
     """
     components: Rows = [{"Name": row["Name"]} for row in tables["Components"]]
-    systems: Rows = [
-        row | {"Source": None} | ({"Miscible pairs": "1-2"} if "Miscible pairs" in row else {})
-        for row in tables["Systems"]
-    ]
-    return {**tables, "Components": components, "Systems": systems}
+    kept, (system,) = {k: rows for k, rows in tables.items() if k != "Vapor pressure"}, tables["Systems"]
+    system = system | {"Source": None} | ({"Miscible pairs": "1-2"} if "Miscible pairs" in system else {})
+    return kept | {"Components": components, "Systems": [system]}
 
 
 def dodecane(name: str) -> dict[str, Rows]:
@@ -105,31 +90,23 @@ def dodecane(name: str) -> dict[str, Rows]:
         {"Name": "butyric acid", "M": 88.106, "r": 3.5512, "q": 3.152},
         {"Name": "n-dodecane", "M": 170.335, "r": 8.5462, "q": 7.096},
     ]
-    system = system_row(
-        name, (row["Name"] for row in components), T=298.2, Basis="mass", Source=DODECANE_SOURCE
-    )
+    system = system_row(name, (row["Name"] for row in components), T=298.2, Basis="mass")
     return {
         "Components": components,
-        "Systems": [system | {"Miscible pairs": "1-2, 2-3"}],
+        "Systems": [system | {"Miscible pairs": "1-2, 2-3", "Source": DODECANE_SOURCE}],
         "Tie lines": rows_of(name, "I 1, I 2, I 3, II 1, II 2, II 3", _DODECANE_TIE_LINES),
     }
 
 
 def naphthalene(name: str) -> dict[str, Rows]:
     """Naphthalene in carbon dioxide: 30 solubilities on three isotherms, and four sublimation pressures."""
-    points = (
-        (T, P, y / 1e6)
-        for T, (pressures, solubilities) in _NAPHTHALENE_ISOTHERMS.items()
-        for P, y in zip(pressures, solubilities, strict=True)
-    )
+    points = ((T, P, y / 1e6) for T, own in _ISOTHERMS.items() for P, y in zip(*own, strict=True))
+    solid = {"Component": "naphthalene", "Phase": "solid"}
     return {
         "Components": [CARBON_DIOXIDE, _NAPHTHALENE],
         "Systems": [system_row(name, ("carbon dioxide", "naphthalene"), Source=NAPHTHALENE_SOURCE)],
         "Solubility": rows_of(name, "T, P, y", points),
-        "Vapor pressure": [
-            {"Component": "naphthalene", "T": T, "P [Pa]": P, "Phase": "solid"}
-            for T, P in _SUBLIMATION_PA.items()
-        ],
+        "Vapor pressure": [solid | {"T": T, "P [Pa]": P} for T, P in _SUBLIMATION_PA.items()],
     }
 
 
