@@ -2,8 +2,7 @@
 
 import numpy as np
 
-from xlthermo.domain.composition import Array, normalise
-from xlthermo.equilibrium.linear import Mask
+from xlthermo.domain.composition import Array, Mask, normalise
 from xlthermo.report.ternary import ternary_xy
 
 _CORNERS = ternary_xy(np.eye(3))
