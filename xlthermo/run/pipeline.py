@@ -40,7 +40,7 @@ def load(path: StrPath) -> Study:
 
     with noting(failures := list[str]()):
         content = read_content(Path(path))
-        return with_literature(replace(load_study(path, content), content=content))
+        return with_literature(replace(load_study(Path(path), content), content=content))
     return Study(Path(path), problems=findings("error", "", failures))
 
 
