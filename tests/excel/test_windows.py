@@ -13,6 +13,7 @@ from pyopenvba import ExcelFile
 
 from tests.excel.test_functions import LIQUID, MODULE, SOUND, X
 from tests.excel.windows import MISSING
+from xlthermo.excel import settings
 from xlthermo.excel.worksheet import FAULT
 
 pytestmark = pytest.mark.skipif(sys.platform != "win32", reason="it needs a Windows Python")
@@ -84,3 +85,10 @@ def test_each_function_answers_through_xlwings_dll_and_com_server(template):
 def test_xlwings_looks_for_no_excel_to_kill(code, cleans_up):
     said = subprocess.check_output([sys.executable, "-c", WATCHED + code], stdin=subprocess.DEVNULL)
     assert b"ended" in said and (b"tasklist" in said) == cleans_up
+
+
+def test_a_python_in_a_folder_of_any_letters_is_set_up_under_a_name_that_leads_to_it(home, monkeypatch):
+    (python := home / "python.exe").touch()
+    monkeypatch.setattr(sys, "executable", str(python))
+    settings.install()
+    assert settings.installed_interpreter().samefile(python)

@@ -54,7 +54,7 @@ def fit(request, monkeypatch, capsys):
         capsys.readouterr()
         if request.param == "watch":
             settings = Settings(**{key: value is True or Path(value) for key, value in options.items()})
-            watch.Watcher([Path(folder)], replace(settings, watch=True, jobs=1), None).step()
+            watch.Watcher([Path(folder)], settings._replace(watch=True, jobs=1), None).step()
         else:
             paths = [folder] if request.param == "folder" else sorted(Path(folder).glob("*.xlsx"))
             words = [f"--{key}={value}" for key, value in options.items()]
