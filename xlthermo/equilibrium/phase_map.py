@@ -11,13 +11,14 @@ from xlthermo.domain.composition import Array, Indices, Mask, to_mole
 from xlthermo.equilibrium.continuation import follow_tie_lines, normal
 from xlthermo.equilibrium.flash import NotConverged, flash_many
 from xlthermo.equilibrium.lattice import Lattice, lattice
-from xlthermo.equilibrium.stability import tangent_plane_minimum
+from xlthermo.equilibrium.stability import clearly_stable, tangent_plane_minimum
 from xlthermo.equilibrium.two_liquids import ABSENT
 from xlthermo.models.activity import ActivityModel
 from xlthermo.models.activity.segments import in_segments, segment_numbers
 
 DEEP = 2e-5  # RT; a split that lowers G by less is within the lattice's own error
 _DIVISIONS = {2: 800, 3: 130, 4: 26}
+_SAMPLED, _COLLAR = 5, 8  # steps of the lattice: between the points that are tested, and kept around them
 _DRAWN_DIVISIONS = 70
 _PACE, _SHORTEST = 0.02, 0.01  # of the continuation
 _LONGEST_STEP = 0.1  # in √x; lines further apart than this may belong to different regions
@@ -63,6 +64,16 @@ class PhaseMap:
         return deepest
 
 
+def _near_a_split(liquid: ActivityModel, grid: Lattice) -> Mask:
+    """The hull costs most where nothing splits, so a ternary's leaves out what is clearly stable."""
+    kept = ~(grid.counts[1:] % _SAMPLED).any(0) | (liquid.n != 3)
+    if liquid.n == 3:
+        kept[kept] = ~clearly_stable(liquid, grid.x[:, kept])
+        for _ in range(_COLLAR):
+            kept |= kept.take(grid.neighbours).any(0)
+    return kept | (np.count_nonzero(grid.counts, 0) == 1)
+
+
 def phase_map(liquid: ActivityModel, divisions: int | None = None) -> PhaseMap:
     from scipy.sparse import coo_matrix, csgraph  # SciPy is slow to import, and a flash does without
     from scipy.spatial import ConvexHull
@@ -71,17 +82,16 @@ def phase_map(liquid: ActivityModel, divisions: int | None = None) -> PhaseMap:
     gibbs = liquid.mixing_gibbs(grid.x)
     if not np.isfinite(gibbs).all():
         raise NotConverged("The model overflows with these parameters. Check their size, sign and unit.")
-    count = len(gibbs)
+    count, splits = len(gibbs), _near_a_split(liquid, grid)
     lid = np.r_[np.full(n - 1, 1 / n), gibbs.max() + 1]  # keeps the hull solid where G^M is nearly flat
-    hull = ConvexHull(np.vstack([np.vstack([grid.x[:-1], gibbs]).T, lid]), qhull_options="QJ Q5")
-    floor = (hull.equations[:, -2] < -1e-5) & (hull.simplices < count).all(1)
-    corners, equations = hull.simplices[floor].astype(np.intp), hull.equations[floor]
+    hull = ConvexHull(np.vstack([np.vstack([grid.x[:-1], gibbs]).T[splits], lid]), qhull_options="QJ Q5")
+    floor = (hull.equations[:, -2] < -1e-5) & (hull.simplices < splits.sum()).all(1)
+    corners, equations = np.flatnonzero(splits)[hull.simplices[floor]], hull.equations[floor]
     slopes = np.column_stack([equations[:, :-2], np.zeros(len(equations))])
     planes = -(slopes + equations[:, -1:]) / equations[:, -2:-1]
     first, second = (corners[:, ends] for ends in np.triu_indices(n, 1))
     middles = (grid.x.take(first, 1) + grid.x.take(second, 1)) / 2
     bulges = liquid.mixing_gibbs(middles) - (gibbs[first] + gibbs[second]) / 2
-    splits = np.ones(count, bool)
     splits[corners] = False
     direction, point = np.nonzero(splits & splits[grid.neighbours])
     links = coo_matrix((np.ones(len(point)), (point, grid.neighbours[direction, point])), (count, count))

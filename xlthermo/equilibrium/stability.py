@@ -105,7 +105,8 @@ def _screen(liquid: ActivityModel, potential: Array, x: Array) -> tuple[Mask, Ar
     y = grid.x[:, closest]
     distance, root = gibbs[closest] - (potential * y).sum(0), np.sqrt(y)
     needed = margin * (1 - (first * root).sum(0)) * (1 - (second * root).sum(0))
-    return (distance > needed - _ROUNDING) & (liquid.n in _HIDDEN), distance, y
+    trusted = liquid.n in _HIDDEN and not isinstance(liquid, SegmentedLiquid)  # a polymer's G^M dips by more
+    return (distance > needed - _ROUNDING) & trusted, distance, y
 
 
 def _lattice_starts(liquid: ActivityModel, potential: Array) -> tuple[Indices, Array]:
@@ -169,16 +170,21 @@ def upsetting_liquid(liquid: ActivityModel, potential: Array, x: Array, present:
     The planes touch the liquids x[i, phase, k], which are 0 where absent, and have the components `present`.
     """
     clear, distance, y = _screen(liquid, potential, x)
-    trusted = not isinstance(liquid, SegmentedLiquid)  # the G^M of a polymer can dip by more than the margin
-    if len(k := np.flatnonzero(~(trusted & (distance < UNSTABLE)))):
+    if len(k := np.flatnonzero(~(distance < UNSTABLE) | isinstance(liquid, SegmentedLiquid))):
         x = np.where(x.any(0), x, y[:, None])
         curvature = lowest_curvature(liquid, x[..., k])
-        far, softest = ~(trusted & clear), x[:, 0]
+        far, softest = ~clear, x[:, 0]
         softest[:, k] = x[:, curvature.argmin(0), k]
         for own in chunked(k[far[k] | ~(curvature.min(0) > _LEAST_CURVATURE)], _SEARCHED):
             found = _search(liquid, potential[:, own], softest[:, own], present[:, own], far[own])
             distance[own], y[:, own] = found
     return distance, y
+
+
+def clearly_stable(liquid: ActivityModel, x: Array) -> Mask:
+    """Which of the liquids x[i, k] are stable by a wide margin, and far from any plait point."""
+    clear = _screen(liquid, liquid.ln_activity(x), x[:, None])[0]
+    return clear & (lowest_curvature(liquid, x) > _LEAST_CURVATURE)
 
 
 def tangent_plane_minimum(liquid: ActivityModel, x: Array) -> tuple[Array, Array]:
