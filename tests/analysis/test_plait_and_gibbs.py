@@ -7,10 +7,14 @@ from hypothesis import strategies as st
 
 from tests.equilibrium.liquids import TESSIER_1, nrtl, random_nrtl
 from xlthermo.analysis import analyse_system
-from xlthermo.analysis.contours import zero_lines
-from xlthermo.analysis.gibbs import binary_section, spinodal, tie_line_section
+from xlthermo.analysis.gibbs import (
+    binary_section,
+    miscibility_boundary,
+    spinodal,
+    tie_line_section,
+    zero_lines,
+)
 from xlthermo.analysis.lines import Missing
-from xlthermo.analysis.miscibility import miscibility_boundary
 from xlthermo.domain import CloudPoint, System, TieLine
 from xlthermo.equilibrium import flash, phase_diagram, split_pairs
 

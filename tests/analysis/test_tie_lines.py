@@ -24,7 +24,7 @@ def with_lines(*lines):
 def test_the_dodecane_paper():
     analysis = analyse_system(DODECANE)
     S = [343.78, 247.62, 247.02, 152.57, 123.66, 122.44]
-    assert [row.S for row in analysis.distributions] == pytest.approx(S, abs=0.005)
+    assert [row.figures[2] for row in analysis.distributions] == pytest.approx(S, abs=0.005)
     for key, known in {"othmer_tobias": (1.6321, 1.3991, 0.9979), "hand": (-1.1698, 0.7178, 0.9974)}.items():
         line = analysis.tests[key]
         assert pytest.approx(known, abs=5e-5) == (line.A, line.B, line.R2)
@@ -122,3 +122,10 @@ def test_distance_from_the_cloud_points_in_any_order(order):
     on, below, beyond = (0.43, 0.2, 0.37), (0.45, 0.1, 0.45), (0.05, 0.2, 0.75)
     found = distances(np.array([on, below, beyond]), clouds)
     assert found == [pytest.approx(0, abs=1e-12), pytest.approx(0.1 * 3**0.5 / 2), None]
+
+
+@pytest.mark.parametrize("wrong", [300, 301])
+def test_a_swapped_end_is_found_in_a_series_too_long_to_compare_all_pairs(wrong):
+    phases = bent_series(700, 0.001, np.random.default_rng(0))
+    phases[wrong, 1] = phases[wrong, 1, ::-1].copy()
+    assert outlying(phases) == [wrong]

@@ -1,9 +1,9 @@
 """A pair's bubble points, sorted into the isotherms and isobars in which they were measured."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
+from more_itertools import map_reduce
 
 from xlthermo.domain import BubblePoint, Pair, System
 from xlthermo.domain.composition import Array
@@ -47,33 +47,27 @@ def boiling_series(system: System) -> tuple[BoilingSeries, ...]:
 
     Each pair has at least one series. Its A is that of its first row.
     """
-    by_pair: dict[frozenset[int], list[BubblePoint]] = {}
-    for point in system.rows(BubblePoint):
-        if point.pair:
-            by_pair.setdefault(frozenset(point.pair), []).append(point)
-    return tuple(
-        series
-        for points in by_pair.values()
-        for series in sorted(_series_of_pair(points), key=lambda one: (one.isothermal, one.level))
-    )
+    by_pair = map_reduce(system.rows(BubblePoint), lambda point: frozenset(point.pair))
+    return tuple(series for pair, points in by_pair.items() if pair for series in _series_of_pair(points))
 
 
-def _series_of_pair(points: list[BubblePoint]) -> Iterator[BoilingSeries]:
-    """The longest first, since the flat part of an isobar would also pass for an isotherm."""
-    pair = points[0].pair
+def _series_of_pair(points: list[BubblePoint]) -> list[BoilingSeries]:
+    """The longest is taken first, since the flat part of an isobar would also pass for an isotherm."""
+    pair, found = points[0].pair, list[BoilingSeries]()
     T, P, x, y = np.array([(p.T, p.P, p.x, p.y) for p in points], float).T
     x, y = np.where([point.pair == pair for point in points], [x, y], [1 - x, 1 - y])
     left = np.argsort(x, kind="stable")
     while left.size:
         isobar = _most_alike(np.log(P[left]) / SAME_PRESSURE)
-        isotherm = _most_alike(T[left] / SAME_TEMPERATURE)
-        chosen = max(isobar, isotherm, key=lambda alike: (alike[0].sum(), -alike[1]))
-        rows = left[chosen[0]]
-        if len(set(x[rows])) >= _FEWEST_POINTS or left.size == len(points):
+        chosen = max(isobar, _most_alike(T[left] / SAME_TEMPERATURE), key=lambda one: (one[0].sum(), -one[1]))
+        rows, left = left[chosen[0]], left[~chosen[0]]
+        if len(set(x[rows])) >= _FEWEST_POINTS or not found:
             T_own, P_own, x_own = (tuple(values[rows].tolist()) for values in (T, P, x))
             y_own = tuple(None if np.isnan(value) else value for value in y[rows].tolist())
-            yield BoilingSeries(pair, chosen is isotherm, T_own, P_own, x_own, y_own)
-        left = left[~chosen[0]]
+            found.append(BoilingSeries(pair, chosen is not isobar, T_own, P_own, x_own, y_own))
+        if len(rows) < _FEWEST_POINTS:  # the other groups are no larger
+            break
+    return sorted(found, key=lambda one: (one.isothermal, one.level))
 
 
 def _most_alike(values: Array) -> tuple[np.ndarray, float]:
@@ -86,14 +80,13 @@ def _most_alike(values: Array) -> tuple[np.ndarray, float]:
 
 def shows_two_liquids(series: BoilingSeries, pure_pressures: Array) -> bool:
     """Whether the series has the plateau of three phases. `pure_pressures` [2, row] are in bar."""
-    T, ln_P, x, y = np.array([series.T, np.log(series.P), series.x, series.y], float)
-    active = np.array(series.P) > _PLATEAU_ACTIVITY * pure_pressures.sum(0)
-    for first in range(len(x)):
-        last = max(np.searchsorted(x, x[first] + _PLATEAU_WIDTH), first + (1 if np.isfinite(y[first]) else 2))
-        rows = slice(first, last + 1)
-        if last >= len(x) or not active[rows].all() or x[first] <= 0 or x[last] >= 1:
-            continue
-        flat = np.ptp(T[rows]) <= _PLATEAU_IN_T + 1e-9 and np.ptp(ln_P[rows]) <= _PLATEAU_IN_P
-        if flat and not np.ptp(y[rows]) > _PLATEAU_IN_Y:
-            return True
+    x, rows = np.array(series.x), np.array([series.T, np.log(series.P), series.y], float)
+    active = (np.array(series.P) > _PLATEAU_ACTIVITY * pure_pressures.sum(0)) & (x > 0) & (x < 1)
+    flat = np.array([_PLATEAU_IN_T + 1e-9, _PLATEAU_IN_P, _PLATEAU_IN_Y])
+    lasts = np.maximum(np.searchsorted(x, x + _PLATEAU_WIDTH), np.arange(len(x)) + 1 + np.isnan(rows[2]))
+    for first, last in enumerate(lasts):
+        if last < len(x) and not any(abs(rows[:, first] - rows[:, last]) > flat):  # its ends refute most
+            own = slice(first, last + 1)
+            if active[own].all() and not any(np.ptp(rows[:, own], axis=1) > flat):
+                return True
     return False

@@ -1,14 +1,14 @@
-"""A model's Gibbs energy of mixing, cut along the lines that show why it splits. In mole fractions."""
+"""A model's Gibbs energy of mixing, in mole fractions: cuts that show why it splits, and its limits."""
 
 from dataclasses import dataclass
+from functools import lru_cache, reduce
 
 import numpy as np
 
-from xlthermo.analysis.contours import zero_lines
-from xlthermo.domain import Pair
+from xlthermo.domain import Component, Pair
 from xlthermo.domain.composition import Array
 from xlthermo.equilibrium import binary_gaps, lowest_curvature
-from xlthermo.models.activity import ActivityModel
+from xlthermo.models.activity import ActivityModel, Nrtl
 
 
 @dataclass(frozen=True)
@@ -54,3 +54,23 @@ def spinodal(liquid: ActivityModel) -> list[Array]:
     x = np.array([(1 - solute) * (1 - solvent), solute, (1 - solute) * solvent])
     curves = zero_lines(np.nan_to_num(lowest_curvature(liquid, x), nan=1.0), x[1:])
     return [np.vstack([np.maximum(1 - curve.sum(0), 0), curve]) for curve in curves]
+
+
+@lru_cache(maxsize=32)
+def miscibility_boundary(alpha: float, low: float, high: float) -> list[Array]:
+    """The curves [τij | τji, m] between these limits on which G^M first loses its convexity, for this α."""
+    tau = np.linspace(low, high, 101)
+    share = 1 / (1 + np.exp(np.linspace(-14, 14, 141)))
+    x = np.array([share, 1 - share])[:, None]
+    # G^E is a term in τij plus its mirror image in τji, so one table serves for every combination.
+    coefficients = np.array([tau, np.zeros_like(tau), np.full_like(tau, alpha)])[..., None]
+    bend = -Nrtl((Component("i"), Component("j")), coefficients, 1.0).slopes(x)[1][0, 1]
+    curvature = 1 + reduce(np.minimum, map(np.add.outer, bend.T, bend.T[::-1]))
+    return zero_lines(curvature, np.array(np.meshgrid(tau, tau, indexing="ij")))
+
+
+def zero_lines(values: Array, points: Array) -> list[Array]:
+    """The curves [x | y, m] on which values[row, column] at points[x | y, row, column] are 0."""
+    from contourpy import contour_generator  # only a few charts need it
+
+    return [np.asarray(line).T for line in contour_generator(points[0], points[1], values).lines(0)]

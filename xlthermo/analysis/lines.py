@@ -4,6 +4,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
+from more_itertools import map_reduce
 from numpy.typing import ArrayLike
 
 from xlthermo.domain import System
@@ -49,11 +50,9 @@ def nominal_temperatures(temperatures: Iterable[float]) -> dict[float, float]:
 def isotherm_numbers(system: System) -> dict[float, tuple[int, ...]]:
     """The numbers of the tie lines in use at each temperature, rising."""
     nominal = nominal_temperatures(line.T for line in system.used_tie_lines)
-    numbers: dict[float, list[int]] = {T: [] for T in nominal.values()}
-    for number, line in enumerate(system.tie_lines, 1):
-        if not line.left_out:
-            numbers[nominal[line.T]].append(number)
-    return {T: tuple(members) for T, members in numbers.items()}
+    used = (number for number, line in enumerate(system.tie_lines, 1) if not line.left_out)
+    numbers = map_reduce(used, lambda number: nominal[system.tie_lines[number - 1].T])
+    return {T: tuple(numbers[T]) for T in sorted(numbers)}
 
 
 def cloud_points_at(system: System, T: float) -> Array:

@@ -19,6 +19,7 @@ _EVEN_ODDS_AT, _STRICTNESS = 3, 3
 _SURE = (6, 9), (2.0, 8.0)
 _NEIGHBOURS = 9
 _GROSS, _ISOLATION = 0.2, 2.5  # an end's distance from the nearest other, and its ratio to any other end's
+_MOST_COMPARED = 200  # ends, with which each is compared: so many trace the curve, and keep the cost linear
 _MOST_NAMED = 0.25  # of the tie lines; with more, there is no series to be off
 _ERROR = 0.05  # the usual size of a wrong fraction's error
 _SCATTERS = np.geomspace(7e-4, 0.02, 7)  # of a fraction: from the rounding of its last digit to poor work
@@ -47,8 +48,10 @@ def outlying(phases: Array) -> list[int]:
 
 def _swapped_end(phases: Array) -> int | None:
     """An end whose fractions are swapped. It lies so far off that it would bend the curves to itself."""
+    compared = np.arange(0, len(phases), 1 + len(phases) // _MOST_COMPARED)
     for ends, opposite in permutations(phases.swapaxes(0, 1)):
-        gaps = np.sort(np.linalg.norm(ends[:, None] - ends, axis=2))[:, 1]
+        apart = np.linalg.norm(ends[:, None] - ends[compared], axis=2)
+        gaps = np.where(np.arange(len(ends))[:, None] == compared, np.inf, apart).min(1)
         line = int(gaps.argmax())
         reordered = np.array(list(permutations(ends[line])))
         mended = np.linalg.norm(reordered[:, None] - np.delete(ends, line, 0), axis=2).min()

@@ -1,12 +1,13 @@
 """The analyses as plain values. What does not exist is None, and `reasons` say why."""
 
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Sequence
 
-from xlthermo.analysis import SystemAnalysis
+from xlthermo.analysis import Isotherm, SystemAnalysis
+from xlthermo.analysis.candidates import Candidate
 from xlthermo.analysis.lines import Missing
 from xlthermo.analysis.lser import Lser
 from xlthermo.analysis.plait import PlaitPoint
-from xlthermo.analysis.ranking import Place, Ranking
+from xlthermo.analysis.ranking import Ranking
 from xlthermo.analysis.reliability import StraightLine
 from xlthermo.domain import Fit
 from xlthermo.report import findings
@@ -26,34 +27,23 @@ def rankings_json(outcome: Outcome) -> list[Json]:
 
 
 def _system(analysis: SystemAnalysis, fits: Sequence[Fit]) -> Json:
-    rows, named, outliers = analysis.distributions, labelled(fits), findings.outliers(analysis.system, fits)
+    rows, outliers = analysis.distributions, findings.outliers(analysis.system, fits)
     isotherms = [
-        {
-            "T": isotherm.T,
-            "tie_lines": isotherm.numbers,
-            **_constructions(isotherm.tests, isotherm.plait_point, outliers & {*isotherm.numbers}),
-            "model_plait_points": model_plait_points(named, isotherm.T),
-            "cloud_distances": list(isotherm.cloud_distances.values()) or None,
-        }
-        for isotherm in analysis.isotherms
+        {"T": one.T, "tie_lines": one.numbers, **_constructions(one, outliers & {*one.numbers})}
+        | {"model_plait_points": model_plait_points(labelled(fits), one.T)}
+        | {"cloud_distances": list(one.cloud_distances.values()) or None}
+        for one in analysis.isotherms
     ]
-    return {
-        "system": analysis.system.name,
-        "basis": analysis.system.basis,
-        "D": [[row.D1, row.D2] for row in rows],
-        "S": [row.S for row in rows],
-        "D_uncertainty": [row.uncertainty[:2] for row in rows],
-        "S_uncertainty": [row.uncertainty[2] for row in rows],
-        "remarks": [row.reason or None for row in rows],
-        **_constructions(analysis.tests, analysis.plait_point, outliers),
-        "isotherms": isotherms,
-    }
+    return (
+        {"system": analysis.system.name, "basis": analysis.system.basis, "isotherms": isotherms}
+        | {"D": [row.figures[:2] for row in rows], "D_uncertainty": [row.uncertainty[:2] for row in rows]}
+        | {"S": [row.figures[2] for row in rows], "S_uncertainty": [row.uncertainty[2] for row in rows]}
+        | {"remarks": [row.reason or None for row in rows], **_constructions(analysis, outliers)}
+    )
 
 
-def _constructions(
-    tests: Mapping[str, StraightLine | Missing], point: PlaitPoint | Missing, outliers: Collection[int]
-) -> Json:
-    results = {"plait_point": point, **tests}
+def _constructions(source: SystemAnalysis | Isotherm, outliers: Collection[int]) -> Json:
+    results = {"plait_point": source.plait_point, **source.tests}
     entry: Json = dict.fromkeys(("plait_point_rough", *results))
     for key, result in results.items():
         if isinstance(result, PlaitPoint):
@@ -65,18 +55,15 @@ def _constructions(
 
 @view.register
 def _ranking(ranking: Ranking) -> Json:
-    own = fields_of(ranking, content="solute_content", places="solvents", lsers="lser", groupings=None)
-    return own | {"carrier": ranking.carrier.name, "solute": ranking.solute.name, "basis": "mass"}
+    names = {"carrier": ranking.carrier.name, "solute": ranking.solute.name, "basis": "mass"}
+    return fields_of(ranking, groupings=None) | names
 
 
 @view.register
-def _place(place: Place) -> Json:
-    return (
-        {"system": place.candidate.system.name}
-        | {name: getattr(place.candidate, name) for name in ("solvent", "T", "conditions", "max_S")}
-        | {name: place.level and getattr(place.level, name) for name in ("S", "D2", "loss")}
-        | fields_of(place, candidate=None, level=None)
-    )
+def _candidate(one: Candidate) -> Json:
+    names = {"system": one.system.name, "solvent": one.solvent, "reason": one.reason}
+    level = {name: one.level and getattr(one.level, name) for name in ("S", "D2", "loss")}
+    return fields_of(one, min_S=None, extractions=None, level=None) | names | level
 
 
 @view.register
@@ -85,8 +72,5 @@ def _lser(lser: Lser) -> Json:
     if isinstance(lser.fit, Missing):
         return entry | {"coefficients": None, "reason": lser.fit.reason}
     named = {name: {"value": value, "error": error} for name, (value, error) in lser.fit.coefficients.items()}
-    return (
-        entry
-        | fields_of(lser.fit, observations=None)
-        | {"coefficients": named, "predictive": lser.fit.predictive}
-    )
+    derived = {"coefficients": named, "predictive": lser.fit.predictive}
+    return entry | fields_of(lser.fit, observations=None) | derived

@@ -1,6 +1,7 @@
 """The plait point: Treybal's, from the data, beside each model's own."""
 
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 
 import numpy as np
 
@@ -14,7 +15,7 @@ from xlthermo.domain.systems import Fractions
 from xlthermo.domain.temperature import SAME_TEMPERATURE
 from xlthermo.fitting.liquid.results import LiquidFit
 from xlthermo.report.chart import Axis, Chart, Series, curve
-from xlthermo.report.document import Cell, Column, Entry, Table
+from xlthermo.report.document import Cell, Column, Table
 from xlthermo.report.formats import fraction_columns, fraction_symbol
 from xlthermo.report.phase_diagrams import diagram
 from xlthermo.report.wording import kelvin, of_type
@@ -36,50 +37,36 @@ def verdict(analysis: SystemAnalysis) -> Cell:
     if len(points) > 1:
         text = f"Found at {len(found)} of {len(points)} temperatures: see below."
     else:
-        parts = zip(found[0].x, analysis.system.components, strict=True)
-        text = (
-            f"{', '.join(f'{x:.3f} {component.name}' for x, component in parts)}, by Treybal's construction."
-        )
+        parts = (f"{x:.3f} {one.name}" for x, one in zip(found[0].x, analysis.system.components, strict=True))
+        text = f"{', '.join(parts)}, by Treybal's construction."
     return Cell(f"{text} {_ROUGH}", tone="warning") if any(point.rough for point in found) else Cell(text)
 
 
-def model_plait_points(fits: Mapping[str, Fit], T: float) -> dict[str, Sequence[Fractions]]:
+def model_plait_points(fits: Mapping[str, Fit], T: float) -> dict[str, list[Fractions]]:
     """By label, those of each activity model of a ternary that holds at T [K], in the system's basis."""
-    return {
-        label: _plait_points(fit, T)
-        for label, fit in of_type(fits, LiquidFit).items()
-        if fit.lines and len(fit.job.system.components) == 3
-        if any(abs(own - T) <= SAME_TEMPERATURE for own in fit.temperatures)
-    }
-
-
-def _plait_points(fit: LiquidFit, T: float) -> Sequence[Fractions]:
-    try:
-        regions = diagram(fit.parameter_set, T).regions
-    except XlthermoError:  # the system's sheet says why
-        return []
-    masses = basis_masses(fit.job.system)
-    return [tuple(to_mass(x, masses).tolist()) for region in regions for x in region.plait_points]
+    points: dict[str, list[Fractions]] = {}
+    for label, fit in of_type(fits, LiquidFit).items():
+        system = fit.job.system
+        holds = any(abs(own - T) <= SAME_TEMPERATURE for own in fit.temperatures)
+        if fit.lines and len(system.components) == 3 and holds:
+            points[label] = []
+            with suppress(XlthermoError):  # the system's sheet says why there is no diagram
+                found = [x for region in diagram(fit.parameter_set, T).regions for x in region.plait_points]
+                points[label] = [tuple(to_mass(x, basis_masses(system)).tolist()) for x in found]
+    return points
 
 
 def table(analysis: SystemAnalysis, fits: Mapping[str, Fit]) -> Table:
-    """It has no rows where neither the data nor a model gives a point."""
-    rows: list[list[Entry]] = []
+    rows = []
     for isotherm in _tested(analysis):
         T, point = isotherm.T, isotherm.plait_point
         if isinstance(point, PlaitPoint):
             rows.append(["Treybal, rough" if point.rough else "Treybal", T, *point.x])
         for label, points in model_plait_points(fits, T).items():
             rows += [[label if fits[label].usable else f"{label} (not usable)", T, *x] for x in points]
-    columns = [
-        Column("From", span=3),
-        Column("T [K]", "0.00"),
-        *fraction_columns(analysis.system, "", "0.000"),
-    ]
-    note = (
-        "Treybal's is where Hand's line meets the binodal. A model's own satisfies its critical conditions."
-    )
-    return Table(columns, rows, note) if rows else Table([], [])
+    fractions = fraction_columns(analysis.system, "", "0.000")
+    note = "Treybal's is where Hand's line meets the binodal. A model's own meets its critical conditions."
+    return Table([Column("From", span=3), Column("T [K]", "0.00"), *fractions], rows, note if rows else "")
 
 
 def charts(analysis: SystemAnalysis) -> list[Chart]:

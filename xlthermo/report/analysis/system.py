@@ -6,16 +6,15 @@ from xlthermo.analysis import SystemAnalysis
 from xlthermo.domain import Fit
 from xlthermo.report import findings, wording
 from xlthermo.report.analysis import distribution, plait, reliability
-from xlthermo.report.document import Beside, Block, Charts, Facts, Heading, Headline, Sheet
+from xlthermo.report.document import Beside, Charts, Facts, Headline, Sheet, section
 from xlthermo.report.liquid.curves import drawn_models
 
 
 def headlines(analysis: SystemAnalysis, fits: Sequence[Fit]) -> list[Headline]:
     tests = reliability.verdicts(analysis, findings.outliers(analysis.system, fits)).values()
-    said = (
-        [Headline(str(distribution.verdict(analysis).value))] if len(analysis.system.components) > 2 else []
-    )
-    return said + [Headline(str(cell.value), "data", cell.tone) for cell in tests if cell.tone != "muted"]
+    selectivity = distribution.verdict(analysis).value if len(analysis.system.components) > 2 else ""
+    said = [Headline(str(cell.value), "data", cell.tone) for cell in tests if cell.tone != "muted"]
+    return [Headline(str(selectivity)), *said] if selectivity else said
 
 
 def analysis_sheets(analysis: SystemAnalysis, fits: Sequence[Fit]) -> list[Sheet]:
@@ -26,18 +25,15 @@ def analysis_sheets(analysis: SystemAnalysis, fits: Sequence[Fit]) -> list[Sheet
         verdicts["Selectivity"] = distribution.verdict(analysis)
     if len(system.components) == 3:
         verdicts["Plait point"] = plait.verdict(analysis)
-    blocks: list[Block] = [
+    selectivity = Charts(distribution.charts(analysis, drawn_models(fits)))
+    tests = Charts(reliability.charts(analysis, outliers), across=3)
+    binodal = [plait.table(analysis, wording.labelled(fits)), reliability.cloud_table(analysis)]
+    blocks = [
         Facts(list(verdicts.items()), span=2),
-        Heading("Tie lines"),
-        distribution.table(analysis),
+        section("Tie lines", distribution.table(analysis), selectivity),
+        section("Reliability of the tie lines", reliability.table(analysis), tests),
+        section("Plait point and binodal", Beside(binodal, plait.charts(analysis), span=6)),
     ]
-    blocks.append(Charts(distribution.charts(analysis, drawn_models(fits))))
-    if charts := reliability.charts(analysis, outliers):
-        lines = reliability.table(analysis).without_empty_columns()
-        blocks += [Heading("Reliability of the tie lines"), lines, Charts(charts, across=3)]
-    points = plait.table(analysis, wording.labelled(fits)).without_empty_columns()
-    if tables := [*([points] if points.rows else []), *reliability.cloud_table(analysis)]:
-        blocks += [Heading("Plait point and binodal"), Beside(tables, plait.charts(analysis), span=6)]
     about = "What the tie lines say without a model: selectivity, tests of reliability and the plait point."
     title, subtitle = f"{system.name}: analysis of the data", wording.describe(system)
     said = () if fits else headlines(analysis, fits)

@@ -20,6 +20,7 @@ from xlthermo.report.formats import fraction_symbol
 from xlthermo.report.phase_diagrams import diagram
 
 _BEYOND = 1.1  # the axes run this much further than the richest stream
+_FARTHEST = 100  # times the richest stage: the axes cut a curve off, but not one that leads so far away
 _LABELLED_DROP = 0.03  # of the axis; the labels of smaller steps would overlap
 _FEWEST_STAGES_SHOWN = 16
 _MOST_SOLVENT_SHOWN = 6  # times the minimum: beyond, the curve's bend could not be seen
@@ -30,6 +31,9 @@ def charts(system: System, answer: Answer) -> Parts:
     if not design.profile:
         return Charts([_solvent_chart(design)])
     binodal = _binodal(system, answer)
+    if binodal is not None:
+        near = binodal[1].max(0) < _FARTHEST * design.tie_lines[1].max()
+        binodal = binodal[..., near] if near.sum() > 1 else None
     measured = measured_lines(system, design.duty.T, carrier_of(design.duty))[0]
     staircase = _staircase(design, binodal, measured[1], fraction_symbol(system))
     return [hunter_nash(system, design, binodal, measured), Charts([staircase, _solvent_chart(design)])]

@@ -9,7 +9,7 @@ from xlthermo.domain import System
 from xlthermo.domain.composition import Array, normalise
 from xlthermo.domain.findings import embedded
 from xlthermo.extraction import ExtractionDesign
-from xlthermo.report.chart import Axis, Chart, Series, Side, curve, join_paths
+from xlthermo.report.chart import Axis, Chart, Series, Side, curve, curves
 from xlthermo.report.document import Charts, Paragraph, Parts
 from xlthermo.report.text import shorten
 
@@ -43,12 +43,6 @@ def _labelled(points: Array, labels: list[str], side: Side, size: Array) -> Seri
     return Series("", points[0], points[1], size=5, labels=texts, label_side=side)
 
 
-def _paths(name: str, paths: Any, *style: Any) -> Series:
-    """Of paths[path, point, x or y]."""
-    x, y = join_paths(map(np.transpose, paths))
-    return curve(name, x, y, *style)
-
-
 def _point(name: str, xy: Array, label: str, colour: int = 2, **style: Any) -> Series:
     return Series(name, xy[:1], xy[1:], colour=colour, size=7, labels=[label], label_size=11, **style)
 
@@ -62,21 +56,22 @@ def hunter_nash(system: System, design: ExtractionDesign, binodal: Array | None,
     size = np.array([1, min(_HEADROOM * max(feed[1], solvent[1], lines[1].max()), 1)])
     frame = [[-_MARGIN, 0], [1 + _MARGIN, size[1]]]  # points that the axes must hold
     series = [
-        _paths("Stages (tie lines)", lines.T),
+        curves("Stages (tie lines)", lines.transpose(2, 0, 1)),
         _labelled(raffinates, [f"R{k}" for k in numbers], sides[0], size),
         _labelled(extracts[:, ::-1], [f"E{k}" for k in numbers][::-1], sides[1], size),
         _point("Feed F, solvent S", feed, "F", marker="square", label_side=sides[0]),
         _point("", solvent, "S", marker="square", label_side=sides[1]),
-        _paths("Binodal", [] if binodal is None else _xy(binodal).transpose(1, 2, 0), "grey"),
+        curves("Binodal", [] if binodal is None else _xy(binodal).swapaxes(0, 1), "grey"),
         Series("Measured liquids", ends[0], ends[1], colour="grey", hollow=True, size=5),
-        curve("", [0, 0, 1, 0], [1, 0, 0, 1], "ink", width=0.75),
+        curve("", [0, 0, 1, 1 - size[1]], [size[1], 0, 0, size[1]], "ink", width=0.75),
     ]
     entering = [feed, *raffinates.T]
     if duty.scheme == "crosscurrent":
-        series.append(_paths("Mixing lines", [(one, solvent) for one in entering[:-1]], 1, "dashed", 0.75))
+        mixing = [np.c_[one, solvent] for one in entering[:-1]]
+        series.append(curves("Mixing lines", mixing, 1, "dashed", 0.75))
     else:
-        balance = [(feed, solvent), (raffinates[:, -1], extracts[:, 0])]
-        series.append(_paths("Overall balance, through M", balance, 2, "dotted", 1))
+        balance = [np.c_[feed, solvent], np.c_[raffinates[:, -1], extracts[:, 0]]]
+        series.append(curves("Overall balance, through M", balance, 2, "dotted", 1))
         mixed = np.average([feed, solvent], 0, [duty.feed, design.solvent or 0])
         series.append(_point("", mixed, "M", marker="cross"))
         extract = design.profile[0].extract.flow
@@ -86,7 +81,7 @@ def hunter_nash(system: System, design: ExtractionDesign, binodal: Array | None,
             series.append(_point("Difference point P", pole, "P", marker="diamond", colour=1))
             frame += [pole - _MARGIN * size, pole + _MARGIN * size]
             passing = [(max(pair, key=lambda point: np.hypot(*(point - pole))), pole) for pair in passing]
-        series.append(_paths("Operating lines", passing, 1, "dashed", 0.75))
+        series.append(curves("Operating lines", map(np.transpose, passing), 1, "dashed", 0.75))
     (left, bottom), (right, top) = np.min(frame, 0), np.max(frame, 0)
     solute, *solvents = (embedded(component.name) for component in system.components[1:])
     fraction, names = f"{system.basis.title()} fraction of", shorten(" + ".join(solvents), 60)

@@ -7,7 +7,8 @@ from math import inf
 
 import numpy as np
 
-from xlthermo.analysis.ranking import NEEDS_M, family
+from xlthermo.analysis.candidates import NEEDS_M
+from xlthermo.analysis.ranking import family
 from xlthermo.domain import Component, System
 from xlthermo.domain.temperature import isotherms
 from xlthermo.domain.units import FLOW, flow_on_basis
