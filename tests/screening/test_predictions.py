@@ -11,7 +11,7 @@ from xlthermo.domain import Component, System, TieLine
 from xlthermo.domain.composition import to_mass, to_mole
 from xlthermo.domain.screenings import Screening
 from xlthermo.equilibrium.flash import flash
-from xlthermo.models.activity.modified_unifac import ModifiedUnifac
+from xlthermo.models.activity import ModifiedUnifac
 from xlthermo.screening import screen
 from xlthermo.screening.learning import ERRORS, learn, likeness
 from xlthermo.screening.prediction import is_predictable, predict_tie_lines, with_groups

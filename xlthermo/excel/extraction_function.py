@@ -7,7 +7,7 @@ import numpy as np
 
 from xlthermo.domain import Component, Duty, System, TieLine, XlthermoError
 from xlthermo.domain.duties import TIE_LINE_MODEL, Scheme
-from xlthermo.excel.liquid_arguments import (
+from xlthermo.excel.liquid_functions import (
     BASIS,
     LIQUID,
     read_fractions,

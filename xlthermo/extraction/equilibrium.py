@@ -5,9 +5,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from xlthermo.domain.composition import Array, to_mass
+from xlthermo.domain.composition import Array, Mask, to_mass
 from xlthermo.equilibrium import flash, lowest_curvature, tangent_plane_minimum
-from xlthermo.equilibrium.linear import Mask
 from xlthermo.models.activity import ActivityModel
 from xlthermo.models.activity.segments import in_segments, segment_numbers
 

@@ -9,10 +9,9 @@ the raffinate).
 import numpy as np
 
 from xlthermo.domain import Duty, System
-from xlthermo.domain.composition import Array, normalise
+from xlthermo.domain.composition import Array, Mask, normalise
 from xlthermo.domain.findings import embedded
 from xlthermo.domain.temperature import SAME_TEMPERATURE
-from xlthermo.equilibrium.linear import Mask
 from xlthermo.extraction.duties import SOLUTE, carrier_of
 from xlthermo.extraction.equilibrium import EXTRACT, RAFFINATE, Equilibrium
 from xlthermo.extraction.results import NoDesign

@@ -7,7 +7,7 @@ import numpy as np
 from xlthermo import properties
 from xlthermo.domain import Component
 from xlthermo.domain.composition import Array, normalise
-from xlthermo.models.activity.modified_unifac import ModifiedUnifac
+from xlthermo.models.activity import ModifiedUnifac
 
 _MOST_STEPS = 400  # only a tie line next to the plait point needs more
 _TOLERANCE = 1e-5  # in ln K

@@ -13,8 +13,7 @@ from xlthermo.domain import Component, System, XlthermoError
 from xlthermo.domain.composition import to_mole
 from xlthermo.domain.screenings import Screening
 from xlthermo.equilibrium.regeneration import Regeneration, regenerate
-from xlthermo.models.activity import ParameterSet
-from xlthermo.models.activity.modified_unifac import ModifiedUnifac
+from xlthermo.models.activity import ModifiedUnifac, ParameterSet
 from xlthermo.properties.constants import listed_values
 from xlthermo.properties.densities import liquid_density
 from xlthermo.screening.estimates import Estimate, estimates
