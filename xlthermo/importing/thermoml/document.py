@@ -34,6 +34,7 @@ COMPOSITIONS = ("Mole fraction", "Mass fraction", "Molality, mol/kg")
 # Most of the archive is densities and the like, whose values are not worth parsing.
 _WANTED = re.compile("Temperature|Pressure|M(ole|ass) frac|Molality|Activity co|.*(mixing|melting|fusion)")
 _IDENTITIES = {"Constraint": "ConstraintID", "Variable": "VariableID", "Property": "Property-MethodID"}
+_VALUES = ("VariableValue", "PropertyValue")
 _NAMESPACE = b' xmlns="http://www.iupac.org/namespaces/ThermoML"'
 _UNCERTAINTIES = ("CombinedUncertainty", "PropUncertainty", "VarUncertainty", "ConstrUncertainty")
 _LEADING = b"\xef\xbb\xbf\xff\xfe\0 \t\r\n"  # byte-order marks and white space, in UTF-8 or UTF-16
@@ -131,9 +132,10 @@ def _text(node: Any) -> str:
 
 def _texts(node: Any) -> Texts:
     """The first text of each name, at any depth. ThermoML's names tell by themselves what they are of."""
-    if etree.iselement(node):
-        return {own.tag.rpartition("}")[2]: (own.text or "").strip() for own in [*node.iter()][:0:-1]}
     found: Texts = {}
+    if etree.iselement(node):
+        for own in node.iterdescendants():
+            found.setdefault(own.tag.rpartition("}")[2], (own.text or "").strip())
     for name in node.keys() - {"tml_elements"} if isinstance(node, dict) else ():
         part = _first(node, name, "")
         found |= {name: ""} | _texts(part) if isinstance(part, dict) else {name: _text(part)}
@@ -188,9 +190,9 @@ def _block(number: int, node: Any) -> Block:
         for quantity, texts in _declared(node, "Constraint", "Constraint"):
             _enter(fixed, texts["nConstraintValue"], texts, quantity, texts)
         for row in _parts(node, "NumValues"):
-            points.append(Point(dict(fixed.values), dict(fixed.uncertainties)))
-            listed = (own for kind in ("VariableValue", "PropertyValue") for own in _parts(row, kind))
-            for texts in map(_texts, row if etree.iselement(row) else listed):
+            points.append(Point(fixed.values.copy(), fixed.uncertainties.copy()))
+            values = row if etree.iselement(row) else [own for kind in _VALUES for own in _parts(row, kind)]
+            for texts in map(_texts, values):
                 if typed := texts.get("nVarValue"):
                     _enter(points[-1], typed, texts, *variables[texts.get("nVarNumber")])
                 elif typed := texts.get("nPropValue"):  # a value that is only a limit is absent

@@ -12,6 +12,7 @@ from xlthermo.importing.thermoml.document import PRESSURE, Block, Paper, Point
 from xlthermo.workbook.study.phases import agree_to_rounding
 
 BASES: dict[str, Basis] = {"Mole fraction": "mole", "Mass fraction": "mass"}
+_APART = 0.2  # no rounding parts two liquids by more, which spares most of them a slow test
 _AMBIENT = 2  # bar; below it the pressure does not set data apart
 
 Liquid = dict[str, tuple[float, float]]  # by compound: its fraction, and the uncertainty of that or 0
@@ -76,7 +77,8 @@ def _sets(paper: Paper, blocks: Sequence[Block]) -> Iterator[_Set]:
         phases = [own for own in sorted(phases_of(record, compounds).items()) if "Liquid" in own[0][1]]
         options = ((basis, [x for key, x in phases if key[0] == name]) for name, basis in BASES.items())
         basis, liquids = max(options, key=lambda option: len(option[1]))
-        if len(liquids) == 2 and agree_to_rounding(*_fractions(liquids, compounds)):
+        x = _fractions(liquids, compounds)
+        if len(x) == 2 and math.dist(*x) < _APART and agree_to_rounding(*x):
             paper.say(blocks, "warning: Two phases that agree to rounding are taken as a cloud point.")
             del liquids[1]
         if T and liquids:

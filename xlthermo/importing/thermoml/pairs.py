@@ -78,7 +78,8 @@ def _state(point: Point, keys: Sequence[str], masses: Sequence[float | None]) ->
         elif quantity.name in COMPOSITIONS and quantity.compound in keys:
             own = keys.index(quantity.compound)
             M = masses[own], masses[1 - own]
-            x, shifted = mole_fraction(quantity.name, value, *M), mole_fraction(quantity.name, value + u, *M)
+            x = mole_fraction(quantity.name, value, *M)
+            shifted = mole_fraction(quantity.name, value + u, *M) if u else x
             if x is not None and shifted is not None and 0 <= x <= 1:
                 state["y" if quantity.phase == "Gas" else "x"] = _rounded(1 - x if own else x, shifted - x)
     return state
