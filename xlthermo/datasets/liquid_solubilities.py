@@ -45,7 +45,6 @@ COSOLVENT = InputColumn(
     low=0,
     high=1,
     aliases=("Co-solvent",),
-    field="cosolvent",
     maybe_own=True,
 )
 # Papers state a solubility's uncertainty in per cent of it, and never in mole per cent.
@@ -56,16 +55,15 @@ _RELATIVE = Units(
 
 def solubility_columns(symbol: str) -> tuple[InputColumn, ...]:
     """The solid's mole fraction, the co-solvent's, and the uncertainty."""
-    about = "Mole fraction of the solid in the solution. For scaled values, change the header:"
+    about = "Mole fraction of the solid in the solution. For scaled values, change the header: {} × 10^6."
     value = InputColumn(
         symbol,
-        f"{about} {symbol} × 10^6.",
+        about.format(symbol),
         required=True,
         quantity=FRACTION,
         positive=True,
         high=1,
         aliases=(f"{symbol}2",),
-        field=symbol,
     )
     about = f"Standard uncertainty of {symbol}, scaled like it, or in % of it. It gives the reduced χ²."
     uncertainty = InputColumn(f"u({symbol})", about, quantity=_RELATIVE, low=0, field="uncertainty", shown=())
@@ -85,7 +83,7 @@ SHEET = InputSheet(
 )
 
 
-class LiquidSolubilities(DataSet[LiquidModels, ParameterSet, DataTable]):
+class LiquidSolubilities(DataSet):
     """Residuals are in ln activity, which is nearly ln x."""
 
     def __init__(self, system: System) -> None:

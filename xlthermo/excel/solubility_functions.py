@@ -8,7 +8,7 @@ import numpy as np
 from xlthermo.domain import Component, XlthermoError, suggest
 from xlthermo.domain.composition import Array
 from xlthermo.equilibrium.solid import NO_DILUTE_SOLUTION, Saturation
-from xlthermo.excel.liquid_arguments import not_celsius
+from xlthermo.excel.liquid_functions import not_celsius
 from xlthermo.excel.worksheet import BLANK, FAULT, Cells, Returned, worksheet_function
 from xlthermo.models.eos import EQUATIONS, Mixture
 from xlthermo.models.reference_fluid import reference_fluid

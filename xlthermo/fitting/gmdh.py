@@ -10,7 +10,6 @@ from xlthermo.datasets.tie_lines import FittedLine
 from xlthermo.domain import Fit, Job, Objection, Option, XlthermoError
 from xlthermo.domain.composition import Array
 from xlthermo.domain.findings import findings
-from xlthermo.domain.options import read_options
 from xlthermo.fitting.liquid.method import LiquidMethod
 from xlthermo.fitting.liquid.results import TieLineFit
 from xlthermo.fitting.method import Method
@@ -56,7 +55,7 @@ class GmdhMethod(Method):
     def run(self, jobs: Sequence[Job]) -> list[Fit]:
         """The inputs are the midpoint's fractions and T [K]. The outputs are phase I's, then phase II's."""
         [job] = jobs
-        settings, lines = read_options(job.options, OPTIONS), job.system.tie_lines
+        settings, lines = self.settings(job), job.system.tie_lines
         used = np.flatnonzero([not line.left_out for line in lines])
         measured = np.array([line.phases for line in lines])
         measured /= measured.sum(-1, keepdims=True)

@@ -13,8 +13,7 @@ from xlthermo.datasets.solubilities import States
 from xlthermo.domain.composition import Array
 from xlthermo.fitting.solid.model import SolubilityModel
 from xlthermo.regression import optimizers
-from xlthermo.regression.candidates import Batch, Candidates
-from xlthermo.regression.least_squares import Descent, minimise
+from xlthermo.regression.least_squares import Batch, Candidates, Descent, minimise
 from xlthermo.regression.multistart import StartSampler
 from xlthermo.regression.optimizers.search import Settings
 from xlthermo.regression.residuals import Loss, Residuals, log_of_squares

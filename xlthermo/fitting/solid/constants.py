@@ -11,8 +11,7 @@ from xlthermo.domain.composition import Array
 from xlthermo.equilibrium.solid import Solution
 from xlthermo.fitting.solid.model import Response
 from xlthermo.models.correlations.expression import Equation
-from xlthermo.regression.candidates import Batch, Candidates
-from xlthermo.regression.least_squares import Descent, minimise
+from xlthermo.regression.least_squares import Batch, Candidates, Descent, minimise
 from xlthermo.regression.limits import Limits
 from xlthermo.regression.linear_map import Linear, LinearMap
 from xlthermo.regression.multistart import StartSampler

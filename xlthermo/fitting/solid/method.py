@@ -2,7 +2,6 @@
 
 from abc import abstractmethod
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
 
@@ -10,7 +9,6 @@ from xlthermo.datasets.liquid_solubilities import LiquidSolubility
 from xlthermo.datasets.solubilities import Solubilities, points_of
 from xlthermo.domain import Fit, Job, Objection, Option, XlthermoError
 from xlthermo.domain.findings import Refusal
-from xlthermo.domain.options import read_options
 from xlthermo.fitting.method import Method
 from xlthermo.fitting.solid.aapd import AapdSearch
 from xlthermo.fitting.solid.assemble import assemble, can_predict
@@ -38,9 +36,6 @@ class SolidMethod(Method):
 
     def options(self, job: Job) -> tuple[Option, ...]:
         return (_PLAUSIBLE, *optimizer_options(job.optimizer, job.options))
-
-    def settings(self, job: Job) -> dict[str, Any]:
-        return read_options(job.options, self.options(job))
 
     def vet(self, job: Job) -> list[Objection]:
         try:

@@ -30,10 +30,6 @@ class Solid:
         solvent, solid, *others = (component.name for component in system.components)
         self.mixture = f"{solid} in {' + '.join([solvent, *others])}"
 
-    @classmethod
-    def of(cls, system: System, fits: Sequence[Fit]) -> "Solid":
-        return cls(system, fits)
-
     @property
     def description(self) -> str:
         data, source = self.data, self.system.source
