@@ -12,7 +12,7 @@ from xlthermo.fitting.solid.diagnosis import FEWEST_POINTS, dissolutions
 from xlthermo.models.eos import EQUATIONS
 from xlthermo.report import measures
 from xlthermo.report.comparison import comparison_sheet
-from xlthermo.report.document import Cell, Column, Headline, Paragraph, Parts, Sheet, Table, flat, section
+from xlthermo.report.document import Cell, Column, Headline, Paragraph, Parts, Sheet, Table, section
 from xlthermo.report.solubility.charts import leading_charts
 from xlthermo.report.solubility.points import kappa1_section, points_sheets
 from xlthermo.report.solubility.solid import STATE, Y_FORMAT, Fits, Solid, remarks_of
@@ -37,9 +37,9 @@ def main_sheets(system: System, fits: Sequence[Fit]) -> list[Sheet]:
     answering = {label: fit for label, fit in ranked.items() if any(p.y for p in fit.predictions)}
     predictions = [_predictions(solid, dict(own)) for own in chunked((answering or ranked).items(), 3)]
     note = _INTERVAL if any(p.low for fit in ranked.values() for p in fit.predictions) else ""
-    below = flat(section("Predictions", predictions, Paragraph(note, "muted")), _enthalpies(solid))
+    below = section("Predictions", predictions, Paragraph(note, "muted")), _enthalpies(solid)
     charts = leading_charts(solid)
-    return [system_sheet(system, solid.fits, solid.description, charts, said, remarks=[test], below=below)]
+    return [system_sheet(system, solid.fits, solid.description, charts, said, test, below=below)]
 
 
 def _test_verdict(solid: Solid) -> Paragraph:
@@ -83,5 +83,5 @@ def comparison_sheets(systems: Sequence[tuple[System, Sequence[Fit]]]) -> list[S
         sizes = [abs(p.deviation) for fit in fits for p in fit.points if p.deviation is not None]
         rows += [[label, len(sizes), fmean(sizes)]] if len(fits) > 1 else []
     pooled = Table([Column("Model", span=3), Column("Points", "0"), measures.AAPD.column], rows)
-    blocks = flat(section("Over all points", pooled), kappa1_section(solids))
+    blocks = section("Over all points", pooled), kappa1_section(solids)
     return [comparison_sheet("Solids", systems, measures.AAPD, blocks)] if len(solids) > 1 else []

@@ -15,8 +15,8 @@ view.register(Isotherm, lambda isotherm: fields_of(isotherm, values=None) | isot
 def _fit(fit: SolubilityFit) -> Json:
     """A kij or lij that varies is a list, with one value for each of `isotherms`."""
     entry: Json = view.dispatch(Fit)(fit)
-    named: Json = {}
-    for parameter in fit.parameters:
+    named: Json = entry.pop("matrices") or {}
+    for parameter in () if named else fit.parameters:
         name, at, _ = parameter.name.partition("@")
         each = [own.values[name] for own in fit.isotherms if at and name in own.values]
         named |= {name: each} if each else {parameter.name: parameter.value}
@@ -27,11 +27,7 @@ def _fit(fit: SolubilityFit) -> Json:
         {"T": T} | {key: None if isinstance(P[T], str) else P[T] for key, P in found.items()}
         for T in found["measured"]
     ]
-    return entry | {
-        "parameters": entry.pop("matrices") or named,
-        "flags": fit.warnings,
-        "crossovers": crossings,
-    }
+    return entry | {"parameters": named, "flags": fit.warnings, "crossovers": crossings}
 
 
 def solids_json(outcome: Outcome) -> list[Json]:

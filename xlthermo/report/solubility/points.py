@@ -95,9 +95,8 @@ def _other_terms(solid: Solid) -> Parts:
             notes += [f'"{column.header}" {_MEANINGS[field]} {label}.'] if field in _MEANINGS else []
     if test:
         figures[Column("Over the smooth curve", "0.00")] = test.factor.tolist()
-        figures[Column("Remark")] = [
-            Cell("outlier", tone="warning") if odd else None for odd in test.outliers
-        ]
+        outlier = Cell("outlier", tone="warning")
+        figures[Column("Remark")] = [outlier if odd else None for odd in test.outliers]
         notes.append('"Over the smooth curve" is the measured solubility over the self-consistency curve.')
     rows = ([*state, *own] for state, *own in zip(_states(solid), *figures.values(), strict=True))
     table = Table([*_STATE, *figures], rows, notes)
