@@ -4,7 +4,7 @@ import re
 import unicodedata
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
-from functools import cache
+from functools import cache, cached_property
 from typing import Any
 
 from xlthermo.domain import Component, XlthermoError, suggest
@@ -49,13 +49,16 @@ class GroupSet:
     groups: Callable[[], Mapping[int, Group]]
     remedy: Callable[[str], str]
 
+    @cached_property
+    def named(self) -> dict[str, Group]:
+        """Each group by its name in capitals, and by its number."""
+        return {key: group for k, group in self.groups().items() for key in (group.name.upper(), str(k))}
+
     def read(self, component: Component) -> dict[Group, float]:
         """The counts in text such as "CH3:1, CH2:2, COOH:1", "2 CH3 + 10 CH2" or, by number, "1:2, 2:10"."""
         text = unicodedata.normalize("NFKC", getattr(component, self.field) or "").upper()
         text = re.sub(r"""[{}"']""", "", text).strip()
         subject = f'The {self.label} of "{component.name}"'
-        groups = self.groups().values()
-        known = {key: group for group in groups for key in (group.name.upper(), str(group.number))}
         counts: dict[Group, float] = {}
         while text:
             entry = next(filter(None, (pattern.match(text) for pattern in _ENTRIES)), None)
@@ -64,10 +67,10 @@ class GroupSet:
                     f'{subject} cannot be read at "{text[:30]}". Type them like "CH3:1, COOH:1".'
                 )
             name = entry["name"]
-            if name not in known:
-                remedy = self.remedy(name) or suggest(name, (group.name for group in groups))
+            if (group := self.named.get(name)) is None:
+                remedy = self.remedy(name) or suggest(name, (own.name for own in self.groups().values()))
                 raise XlthermoError(f"{subject} include {name}, which {self.title} lacks. {remedy}")
-            counts[known[name]] = counts.get(known[name], 0) + float(entry.groupdict().get("count", 1))
+            counts[group] = counts.get(group, 0) + float(entry.groupdict().get("count", 1))
             text = text[entry.end() :]
         counts = {group: count for group, count in counts.items() if count}
         if not any(group.Q for group in counts):

@@ -108,7 +108,7 @@ def modified_groups(substance: Substance) -> tuple[str, str] | None:
 def modified_counts(substance: Substance) -> dict[Group, int]:
     counts = _assigned_modified_counts(substance)
     if not weigh(counts, substance.M):
-        counts = {_dortmund_group(name): count for name, count in fragment(substance.smiles).items()}
+        counts = {DORTMUND_SET.named[name]: count for name, count in fragment(substance.smiles).items()}
     return counts if weigh(counts, substance.M) else {}
 
 
@@ -134,11 +134,7 @@ def translated_groups(component: Component) -> str | None:
         return None
     if rings > sum(count for name, count in counts.items() if name.startswith("AC")) / 6:
         return None
-    return spelled({_dortmund_group("OH(P)" if name == "OH" else name): n for name, n in counts.items()})
-
-
-def _dortmund_group(name: str) -> Group:
-    return next(group for group in DORTMUND_SET.groups().values() if group.name.upper() == name)
+    return spelled({DORTMUND_SET.named["OH(P)" if name == "OH" else name]: n for name, n in counts.items()})
 
 
 def _assigned_counts(substance: Substance, model: str = "UNIFAC") -> dict[int, int]:
@@ -155,7 +151,7 @@ def _original_counts_by_structure(substance: Substance) -> dict[int, int]:
     """Modified UNIFAC's own R and Q are fitted, and no use to UNIQUAC."""
     counts: Counter[int] = Counter()
     for name, count in fragment(substance.smiles).items():
-        for number in _IN_THE_ORIGINAL.get(name, [_dortmund_group(name).number]):
+        for number in _IN_THE_ORIGINAL.get(name, [DORTMUND_SET.named[name].number]):
             counts[number] += count
     return counts
 
