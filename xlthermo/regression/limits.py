@@ -33,8 +33,8 @@ class Limits:
         numbers = {name: read(number) for name, number in typed.items() if number is not None}
         return replace(self, fixed=bound.fixed, source=bound, **numbers)
 
-    def merged(self, other: "Limits") -> "Limits":
-        """What keeps both. Raises XlthermoError where nothing can."""
+    def merged(self, other: "Limits", conflict: str) -> "Limits":
+        """What keeps both. Where nothing can, it raises an XlthermoError that begins with `conflict`."""
         if self.source is None or other.source is None:
             return other if self.source is None else self
         sides = [(one.min, one.max) if one.held is None else (one.held, one.held) for one in (self, other)]
@@ -42,15 +42,14 @@ class Limits:
         high = min((side[1] for side in sides if side[1] is not None), default=None)
         if low is not None and high is not None and low >= high:
             if not math.isclose(low, high, rel_tol=1e-9):
-                raise XlthermoError(f"{_in_words(self.source)}, but {_in_words(other.source)}.")
+                rows = f"{_in_words(self.source)}, but {_in_words(other.source)}"
+                raise XlthermoError(f"{conflict} {rows}. Change one.")
             return Limits(low, low, low, True, other.source)
         return Limits(low, high, other.start if self.start is None else self.start, False, other.source)
 
     def scaled(self, factor: float, shift: float) -> "Limits":
         """Those of factor × the parameter + shift, for a positive factor."""
-        low, high, start = (
-            None if v is None else v * factor + shift for v in (self.min, self.max, self.start)
-        )
+        low, high, start = (v if v is None else v * factor + shift for v in (self.min, self.max, self.start))
         return Limits(low, high, start, self.fixed, self.source)
 
     def range(self, default: Range) -> Range:

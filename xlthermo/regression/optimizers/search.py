@@ -1,86 +1,96 @@
 """What every optimizer works on: a cost over the unit cube, with a record of the search."""
 
+from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
-from xlthermo.domain import Option
+from xlthermo.domain import Option, XlthermoError
 from xlthermo.domain.composition import Array
 
 Cost = Callable[[Array], Array]
 Settings = Mapping[str, Any]
 
-MOST_MEMBERS = 5_000
-MOST_ITERATIONS = 20_000
+MOST_MEMBERS, MOST_ITERATIONS, MOST_EVALUATIONS = 5_000, 20_000, 2_000_000
 _HISTORY_POINTS = 100
-# Stands for a cost that is not finite. It loses every comparison, and its square is still a number.
-WORST = 1e100
+WORST = 1e100  # stands for a cost that is not finite: it loses every comparison, and has a finite square
 
 
-def iterations_option(default: int) -> Option:
-    return Option("iterations", default, "Rounds of the search.", 1, MOST_ITERATIONS)
+class Optimizer(ABC):
+    """A population method. Its first option is its number of `members`, which it evaluates in each round.
 
-
-class Search:
-    """Counts the evaluations of `cost` and remembers the best point. Rows are members, in the unit cube."""
-
-    def __init__(self, cost: Cost, low: Array, high: Array, rng: np.random.Generator, starts: Array) -> None:
-        self.rng = rng
-        self.dimensions = len(low)
-        self.best_point = np.full(len(low), 0.5)
-        self.best_value = np.inf
-        self._cost, self._low, self._high = cost, low, high
-        self._starts = np.clip((starts - low) / np.where(high > low, high - low, 1.0), 0, 1)
-        self._evaluations = 0
-        self._trace: list[tuple[int, float]] = []
-
-    def real(self, members: Array) -> Array:
-        return np.clip(self._low + members * (self._high - self._low), self._low, self._high)
-
-    def scatter(self, count: int) -> Array:
-        return self.rng.random((count, self.dimensions))
-
-    def first_population(self, count: int) -> Array:
-        """Random members, led by the caller's starting points."""
-        members = self.scatter(count)
-        members[: len(self._starts)] = self._starts[:count]
-        return members
-
-    def evaluate(self, members: Array) -> Array:
-        values = np.asarray(self._cost(self.real(members)), float)
-        values = np.where(np.isfinite(values), np.minimum(values, WORST), WORST)
-        self._evaluations += len(members)
-        best = int(values.argmin())
-        if values[best] < min(self.best_value, WORST):
-            self.best_point, self.best_value = members[best].copy(), float(values[best])
-        if np.isfinite(self.best_value):
-            self._trace.append((self._evaluations, self.best_value))
-        return values
-
-    def history(self) -> tuple[tuple[int, float], ...]:
-        """(evaluations, best value so far), thinned so that the fast early fall keeps its detail."""
-        if len(self._trace) <= _HISTORY_POINTS:
-            return tuple(self._trace)
-        kept = np.unique(np.rint(np.linspace(0, 1, _HISTORY_POINTS) ** 2 * (len(self._trace) - 1)))
-        return tuple(self._trace[int(k)] for k in kept)
-
-
-@dataclass(frozen=True)
-class Optimizer:
-    """A population method.
-
-    `options` may depend on what the user typed. `members` is the number of points evaluated in a round,
-    and raises XlthermoError for settings that contradict each other. `run` takes a number of rounds, the
-    first population included, and returns its members' best points with their values.
+    After `minimise`, `x` is the best point met and `value` its cost: infinite, with no history, if no point
+    had a finite one. `history` is (evaluations, best value so far). `population` holds the members' best
+    points, best first.
     """
 
-    options: Callable[[Mapping[str, str]], tuple[Option, ...]]
-    members: Callable[[Settings], int]
-    run: Callable[[Search, Settings, int], tuple[Array, Array]]
+    own_options: tuple[Option, ...]
+    iterations = 1000
 
+    @classmethod
+    def options(cls, typed: Settings) -> tuple[Option, ...]:
+        """They may depend on what the user typed."""
+        return (
+            *cls.own_options,
+            Option("iterations", cls.iterations, "Rounds of the search.", 1, MOST_ITERATIONS),
+            Option("evaluations", 0, "A budget that replaces iterations; 0 for none.", 0, MOST_EVALUATIONS),
+            Option("polish", True, "Refine the optimizer's answer. With no, it is reported as it is."),
+        )
 
-def reflect(members: Array) -> Array:
-    """Fold points back into the unit cube, as if its walls were mirrors."""
-    return 1 - np.abs(members % 2 - 1)
+    def __init__(self, name: str, settings: Settings) -> None:
+        """A setting that is left out takes its default. Refuses those that ask for too long a search."""
+        self.settings = {one.name: settings.get(one.name, one.default) for one in self.options(settings)}
+        members, budget = self.members(), self.settings["evaluations"]
+        self.rounds = rounds = budget // members if budget else self.settings["iterations"]
+        if members > MOST_MEMBERS:
+            fault = f"{members:,} members; the limit is {MOST_MEMBERS:,}. Type fewer."
+        elif rounds < 1:
+            fault = f"fewer evaluations than its {members:,} members. Type more evaluations."
+        elif rounds > MOST_ITERATIONS:
+            fault = f"{rounds:,} iterations; the limit is {MOST_ITERATIONS:,}. Type fewer evaluations."
+        elif rounds * members > MOST_EVALUATIONS:
+            fault = (
+                f"{rounds * members:,} evaluations ({members:,} members × {rounds:,} iterations); "
+                f"the limit is {MOST_EVALUATIONS:,}. Type a smaller population or fewer iterations."
+            )
+        else:
+            return
+        raise XlthermoError(f"These options give {name} {fault}")
+
+    def members(self) -> int:
+        """Raises XlthermoError for settings that contradict each other."""
+        return self.settings[self.own_options[0].name]
+
+    @abstractmethod
+    def run(self, x: Array, settings: Settings) -> tuple[Array, Array]:
+        """From the first population x[member, axis]: the members' best points, and their values."""
+
+    def minimise(self, cost: Cost, low: Array, high: Array, rng: np.random.Generator, starts: Array) -> None:
+        self.cost, self.low, self.high, self.rng = cost, low, high, rng
+        self.x, self.value, self._evaluations = (low + high) / 2, np.inf, 0
+        self._trace = trace = list[tuple[int, float]]()
+        first = rng.random((self.members(), len(low)))
+        first[: len(starts)] = np.clip((starts - low) / np.where(high > low, high - low, 1.0), 0, 1)
+        members, values = (
+            self.run(first, self.settings) if len(low) else (first[:1], self.evaluate(first[:1]))
+        )
+        self.population = self._in_box(members[values.argsort(kind="stable")])
+        if len(trace) > _HISTORY_POINTS:  # thinned so that the fast early fall keeps its detail
+            trace = [
+                trace[round(share**2 * (len(trace) - 1))] for share in np.linspace(0, 1, _HISTORY_POINTS)
+            ]
+        self.history = tuple(dict.fromkeys(trace))
+
+    def _in_box(self, members: Array) -> Array:
+        return np.clip(self.low + members * (self.high - self.low), self.low, self.high)
+
+    def evaluate(self, members: Array) -> Array:
+        values = np.asarray(self.cost(points := self._in_box(members)), float)
+        values = np.where(np.isfinite(values), np.minimum(values, WORST), WORST)
+        self._evaluations += len(members)
+        if values.min() < min(self.value, WORST):
+            self.x, self.value = points[values.argmin()], float(values.min())
+        if np.isfinite(self.value):
+            self._trace.append((self._evaluations, self.value))
+        return values

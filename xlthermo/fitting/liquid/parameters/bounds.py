@@ -4,6 +4,7 @@ import math
 import re
 from collections.abc import Sequence
 from dataclasses import replace
+from unicodedata import normalize
 
 from xlthermo.domain import Bound, Job, Objection
 from xlthermo.models.activity import ActivityModel, Slot
@@ -12,11 +13,7 @@ from xlthermo.regression.limits import Limits, contradiction, no_such_parameter
 
 VALUE = "value"  # the coefficient itself, at the system's T
 SlotLimits = dict[str, Limits]  # by part, or VALUE
-_GREEK = str.maketrans(
-    {"τ": "tau", "α": "alpha", "Λ": "Lambda", "λ": "Lambda"}
-    | dict(zip("₁₂₃₄₅₆₇₈₉", "123456789", strict=True))
-)
-_ASPEN_NAMES = {"alpha": "c"}
+_GREEK = str.maketrans({"τ": "tau", "α": "alpha", "Λ": "Lambda", "λ": "Lambda"})
 _ASPEN_LOGARITHMIC = {"c": "e", "d": "f"}  # its letters for the terms in ln T and T of UNIQUAC and Wilson
 _LN_ZERO = -30.0  # what a Min of 0 means for an exponential
 
@@ -24,15 +21,13 @@ _LN_ZERO = -30.0  # what a Min of 0 means for an exponential
 def _names(slot: Slot) -> dict[str, str]:
     """The part that each of a coefficient's names stands for."""
     names = {name: part for part, name in slot.term.part_names.items()} | {slot.term.symbol: VALUE}
-    return names | ({_ASPEN_NAMES[slot.term.symbol]: VALUE} if slot.term.symbol in _ASPEN_NAMES else {})
+    return names | {"c": VALUE} if slot.term.symbol == "alpha" else names  # as in Aspen
 
 
 def _named(typed: str, slots: Sequence[Slot]) -> tuple[list[tuple[Slot, str]], str]:
     """The coefficients and parts that a name stands for, and its digits."""
-    match = re.fullmatch(
-        r"([A-Za-z]+?)(?:ij|ijk|(\d*))", re.sub(r"[\s_,.()\[\]-]", "", typed.translate(_GREEK))
-    )
-    if not match:
+    plain = re.sub(r"[\s_,.()\[\]-]", "", normalize("NFKC", typed).translate(_GREEK))  # with no subscripts
+    if not (match := re.fullmatch(r"([A-Za-z]+?)(?:ij|ijk|(\d*))", plain)):
         return [], ""
     symbol, digits, found = match[1], match[2] or "", []
     for slot in slots:
@@ -66,19 +61,10 @@ def _fault(bound: Bound, logarithmic: bool, twin: Bound | None) -> Objection | N
     for side in ("value", "max"):
         if logarithmic and (number := getattr(bound, side)) is not None and number <= 0:
             return Objection(bound, side, f"{name} is an exponential, so it is above 0. Type that, or use b.")
-    if (
-        twin
-        and twin.parameter.casefold() != name.casefold()
-        and twin.fixed
-        and bound.fixed
-        and None not in (twin.value, bound.value)
-        and twin.value != bound.value
-    ):
-        message = (
-            f"{name} and {twin.parameter} are one parameter, but are fixed at {bound.value:g} and "
-            f"{twin.value:g}. Keep one of the two rows."
-        )
-        return Objection(bound, "value", message)
+    rival = twin and twin.fixed and bound.fixed and twin.parameter.casefold() != name.casefold()
+    if twin and rival and len({twin.value, bound.value} - {None}) == 2:
+        cause = f"{name} and {twin.parameter} are one parameter, but are fixed at {bound.value:g} and"
+        return Objection(bound, "value", f"{cause} {twin.value:g}. Keep one of the two rows.")
     return contradiction(bound)
 
 
@@ -88,8 +74,7 @@ def _logarithm(number: float) -> float:
 
 def read_bounds(job: Job, model: type[ActivityModel]) -> tuple[dict[Slot, SlotLimits], list[Objection]]:
     """The limits of each coefficient. A name with digits overrides one without."""
-    n = len(job.system.components)
-    slots = model.slots(n)
+    slots = model.slots(n := len(job.system.components))
     limits = {slot: dict.fromkeys((*PARTS, VALUE), Limits()) for slot in slots}
     objections: list[Objection] = []
     rows: dict[tuple[Slot, str], Bound] = {}

@@ -54,11 +54,7 @@ class Coefficients:
     """
 
     def __init__(
-        self,
-        model: type[ActivityModel],
-        jobs: Sequence[Job],
-        measured: Sequence[Sequence[float]],
-        prior: bool,
+        self, model: type[ActivityModel], jobs: Sequence[Job], measured: list[list[float]], prior: bool
     ) -> None:
         self.model, self.jobs, self.prior, self.parameters = model, jobs, prior, Parameters()
         self.fitted = [k for k, own in enumerate(measured) if len(own)]
@@ -124,31 +120,27 @@ class _Coefficient:
     def __init__(self, sharing: list[_Use], parameters: Parameters, prior: bool) -> None:
         lead = next((use for use in sharing if use.said[VALUE].source), sharing[0])
         self.term, self.T, self.n, self.prior = lead.slot.term, lead.T, len(lead.system.components), prior
-        self.names = [lead.system.components[i].name for i in lead.slot.index]
-        self.vary = partial(parameters.vary, group=frozenset(self.names))
+        names = [lead.system.components[i].name for i in lead.slot.index]
+        self.vary = partial(parameters.vary, group=frozenset(names))
         self.measured = [T for use in sharing for T in use.measured]
         self.spread = max(self.measured, default=0) - min(self.measured, default=0)
         self.span = max(self.spread, _PRIOR_SPREAD if prior else _SCALING_SPREAD)
         self.values, self.ranges = dict.fromkeys(PARTS, Linear()), dict[str, Range]()
         self.said, self.held_slope, self.objection = lead.said, False, None
         try:
-            self.said = self._merged(sharing)
+            self._share(sharing, " + ".join(names))
             (self._thermal if self.term.thermal else self._constant)()
         except XlthermoError as error:
-            source = next(
-                filter(None, (self.said[part].source for part in (VALUE, *PARTS[::-1]))), lead.system
-            )
+            source = next(self.said[part].source for part in (VALUE, *PARTS[::-1]) if self.said[part].source)
             self.objection = Objection(source, "parameter", f"{self.term.symbol}{lead.slot.digits}: {error}")
 
-    def _merged(self, sharing: list[_Use]) -> SlotLimits:
-        try:
-            held_at = [use.T for use in sharing if use.said[VALUE].held is not None]
-            if self.term.thermal and len(isotherms(held_at)) > 1:
-                raise XlthermoError(f"{self.term.symbol} is fixed at different temperatures; fix b instead.")
-            return {part: reduce(Limits.merged, (use.said[part] for use in sharing)) for part in self.said}
-        except XlthermoError as error:
-            shared = f"the systems of this joint fit share the pair {' + '.join(self.names)}"
-            raise XlthermoError(f"{shared}, and their bounds conflict: {error}") from None
+    def _share(self, sharing: list[_Use], pair: str) -> None:
+        conflict = f"the systems of this joint fit share the pair {pair}, and their bounds conflict:"
+        held_at = [use.T for use in sharing if use.said[VALUE].held is not None]
+        if self.term.thermal and len(isotherms(held_at)) > 1:
+            raise XlthermoError(f"{conflict} {self.term.symbol} is fixed at different T. Fix b instead.")
+        merged = partial(Limits.merged, conflict=conflict)
+        self.said = {part: reduce(merged, (use.said[part] for use in sharing)) for part in self.said}
 
     def _own(self, part: str, usual: Range, scale: float, locates: bool = True) -> Linear:
         """A part with a variable of its own, unless it is held."""
@@ -162,24 +154,17 @@ class _Coefficient:
         if self.said[part].source is None:
             return Linear()
         levels = len(isotherms(self.measured)) if self.spread >= LEAST_SPREAD else 1
-        if (
-            self.said[part].held is None
-            and self.measured
-            and not self.prior
-            and levels < (2 if part == "d" else 3)
-        ):
-            raise XlthermoError(
-                f"too few temperatures were measured to fit its {part}. Fix it, or delete the row."
-            )
+        needed = 0 if self.prior or not self.measured else 2 if part == "d" else 3
+        if self.said[part].held is None and levels < needed:
+            raise XlthermoError(f"too few temperatures were measured to fit its {part}. Fix or delete it.")
         return self._own(part, (-scale / 2, scale / 2), scale, locates=False)
 
     def _constant(self) -> None:
         usual, said = self.term.usual, self.said[VALUE]
         unit, limits = (usual[1] - usual[0]) / 3, said.range(self.term.bounds)
         # One that ranges no further than usual, like α, shapes a minimum without choosing it.
-        self.values["a"] = self.vary(
-            limits, usual, said.start, unit, locates=limits[0] < usual[0] or limits[1] > usual[1]
-        )
+        locates = limits[0] < usual[0] or limits[1] > usual[1]
+        self.values["a"] = self.vary(limits, usual, said.start, unit, locates=locates)
         d = self._further("d", unit / self.span)
         if d.gains and said.source is None:  # the default bounds then hold at T, and not at 0 °C
             self.values["a"] -= d * (self.T - ZERO_CELSIUS)
@@ -200,13 +185,9 @@ class _Coefficient:
             whole = self._own("a", (-1, 1), unit) + rest
             whole += self._own("b", (term.usual[0] * T, term.usual[1] * T), unit * T) * (1 / T)
             if not free and value is not None and not math.isclose(value, whole.offset, abs_tol=_SAME_VALUE):
-                raise XlthermoError(
-                    "it is fixed, and so are its a and b, which give another value. Fix two of them."
-                )
+                raise XlthermoError("it is fixed, and its fixed a and b give another value. Fix two of them.")
             if len(free) == 2 and (said[VALUE].limited or value is not None):
-                raise XlthermoError(
-                    "its own limits cannot stand beside limits on a while b is free. Keep one."
-                )
+                raise XlthermoError("its limits cannot stand beside limits on a while b is free. Keep one.")
             return
         (derived, other), factors = ("ab" if free[0] == "a" else "ba"), {"a": 1.0, "b": 1 / T}
         shift = (said[other].held or 0) * factors[other] + rest.offset
@@ -214,15 +195,10 @@ class _Coefficient:
         if len(free) == 2:
             start = None if said["b"].start is None else (said["a"].start or 0) + said["b"].start / T + shift
             implied = Limits(start=start, source=said["b"].source)
-        try:
-            both = said[VALUE] if value is not None else said[VALUE].merged(implied)
-        except XlthermoError as error:
-            raise XlthermoError(
-                f"its Min lies above its Max, taking its rows together: {error} Widen one."
-            ) from None
-        limits = both.range(
-            (term.bounds[0] / T, term.bounds[1] / T) if term.bounds_in_kelvin else term.bounds
-        )
+        conflict = "its Min lies above its Max, taking its rows together:"
+        both = said[VALUE] if value is not None else said[VALUE].merged(implied, conflict)
+        per = T if term.bounds_in_kelvin else 1
+        limits = both.range((term.bounds[0] / per, term.bounds[1] / per))
         at_T = self.vary(limits, term.usual, both.start, unit)
         self._own(other, (-T, T) if self.prior else (-2 * T, 2 * T), unit * T * T / self.span, not self.prior)
         if len(free) == 2 and said["b"].source is None and (said["e"].source or said["f"].source):
