@@ -69,7 +69,7 @@ def test_a_loss_s_weighted_residuals_give_its_gradient(loss, a, b):
 
 def test_the_covariance_is_the_textbook_s_and_bounds_only_cap_it():
     wide = Covariance.linearised(box((-1e5, 1e5), (-1e5, 1e5)), DESIGN / 0.1)
-    assert wide.matrix == pytest.approx(0.01 * np.linalg.inv(DESIGN.T @ DESIGN))
+    assert wide.root @ wide.root.T == pytest.approx(0.01 * np.linalg.inv(DESIGN.T @ DESIGN))
     blind = Covariance.linearised(box((-9, 9), (0, 1)), DESIGN * [10, 0])
     assert blind.errors(np.eye(2)) == pytest.approx([1 / 30, 0.5], rel=1e-3)
 

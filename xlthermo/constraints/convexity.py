@@ -8,9 +8,8 @@ import numpy as np
 from xlthermo.constraints import tolerances as tol
 from xlthermo.constraints.requirements import WarmStart
 from xlthermo.datasets.liquid_models import LiquidModels
-from xlthermo.domain.composition import Array
+from xlthermo.domain.composition import Array, Mask
 from xlthermo.equilibrium.lattice import edge_points
-from xlthermo.equilibrium.linear import Mask
 from xlthermo.models.activity import ActivityModel
 from xlthermo.regression.residuals import Residuals
 
@@ -56,12 +55,9 @@ def edge_dips(models: LiquidModels, T: Array, pairs: Mask | bool = True) -> tupl
         floor = tol.EDGE_LOG_RATIOS[deepest + 2] + tol.EDGE_STEP * vertex
         depth[candidate, :, pair] = dips[rows, deepest].reshape(-1, len(T), tol.DIPS)
         log_ratio[candidate, :, pair] = floor.reshape(-1, len(T), tol.DIPS)
-    depth, log_ratio, signs = (
-        depth.reshape(*shape[:2], -1),
-        log_ratio.reshape(*shape[:2], -1),
-        signs[:, None, None, None],
-    )
-    return depth, np.abs(signs) / (1 + np.exp(-signs * np.add.outer(tol.HALF_CHORD, log_ratio)))
+    signs, log_ratio = signs[:, None, None, None], log_ratio.reshape(*shape[:2], -1)
+    ends = np.abs(signs) / (1 + np.exp(-signs * np.add.outer(tol.HALF_CHORD, log_ratio)))
+    return depth.reshape(log_ratio.shape), ends
 
 
 def splitting_pairs(models: LiquidModels, T: Array) -> Mask:

@@ -15,10 +15,9 @@ from xlthermo.constraints.requirements import Requirements, WarmStart
 from xlthermo.constraints.stability import TrialPhases, relative_length
 from xlthermo.constraints.survey import around
 from xlthermo.datasets.liquid_models import LiquidModels
-from xlthermo.domain.composition import Array, normalise
+from xlthermo.domain.composition import Array, Mask, normalise
 from xlthermo.equilibrium.continuation import follow_tie_lines, inside, log_ratios, normal, sideways
 from xlthermo.equilibrium.lattice import MOST_MAPPED, covering
-from xlthermo.equilibrium.linear import Mask
 from xlthermo.equilibrium.stability import lowest_curvature, softest_direction
 from xlthermo.equilibrium.two_liquids import solve_two_liquids
 from xlthermo.models.activity import ActivityModel
@@ -59,9 +58,8 @@ class _Isotherm:
         heights = z.transpose(1, 2, 0) @ liquid.ln_activity(known[:, 0]).swapaxes(0, 1)
         nearest = _pick(known, heights.argmax(2))  # its tangent plane is the highest
         line = nearest[:, 1] - nearest[:, 0]
-        share = (((z - nearest[:, 0]) * line).sum(0) / (line * line).sum(0)).clip(
-            0.02, 0.98
-        )  # the lever rule
+        by_lever_rule = ((z - nearest[:, 0]) * line).sum(0) / (line * line).sum(0)
+        share = by_lever_rule.clip(tol.LEAST_SHARE, 1 - tol.LEAST_SHARE)
         x, related = self.flash(z, log_ratios(nearest) + np.log(share / (1 - share)))
         between = nearest[:, :, None] + tol.BRIDGE[:, None, None] * (x - nearest)[:, :, None]
         related &= (liquid.mixing_gibbs(between.mean(1)) > liquid.mixing_gibbs(between).mean(0)).all(0)
@@ -73,16 +71,8 @@ class _Isotherm:
         headings = normal(mean_line) * np.array([1, -1])
         start = _flat(x[..., (headings.T @ measured.mean(1)).argmax(1)])
         pace, paces, steps = self.resolution.pace, self.resolution.paces, self.resolution.pace_steps
-        path = follow_tie_lines(
-            self._liquid(2),
-            start,
-            np.tile(headings, x.shape[2]),
-            pace,
-            paces,
-            pace,
-            tol.SCAN_TOLERANCE,
-            steps,
-        )
+        liquid, headings = self._liquid(2), np.tile(headings, x.shape[2])
+        path = follow_tie_lines(liquid, start, headings, pace, paces, pace, tol.SCAN_TOLERANCE, steps)
         return [path.x[..., way::2].swapaxes(2, 3) for way in (0, 1)]
 
     def spread(self, x: Array, measured: Array) -> list[Array]:
@@ -152,18 +142,16 @@ def scan_diagram(
     T, z, u = start.T[:, :kept], start.z[:, :kept], start.u[:, :kept]
     watched = np.zeros((len(T), len(required.levels), tol.WATCHED_DIPS[n]), bool)
     chords = np.zeros((*watched.shape, n, 2))
-    for k, here in enumerate(
-        required.nearest_lines[: None if resolution is tol.FINE else required.isotherms]
-    ):
+    for k in range(len(required.nearest_lines) if resolution is tol.FINE else required.isotherms):
         isotherm = _Isotherm(models, required.levels[k], resolution)
+        here = np.flatnonzero(required.nearest_lines[k])
         own = np.r_[here, kept + np.flatnonzero(start.T[0, kept:] == isotherm.T)]
         x, found = isotherm.flash(start.z[:, own].transpose(2, 0, 1), start.u[:, own].transpose(2, 0, 1))
         x = np.where(found, x, _pick(x, found.argmax(1)[:, None]))  # the first that splits stands in
         family, earlier = [x[..., : len(here)]], x[..., len(here) :] if len(own) > len(here) else x
         if n > 2:
-            family += (isotherm.continued if n == 3 else isotherm.spread)(
-                family[0], lines.positive[..., here]
-            )
+            beyond = isotherm.continued if n == 3 else isotherm.spread
+            family += beyond(family[0], lines.positive[..., here])
             ends = [way[..., -1:] for way in family[1:] if n == 3]
             weakest = np.concatenate([isotherm.weakest_lines([*family, earlier]), *ends], 3)
             T = np.hstack([T, np.full(weakest.shape[2:], isotherm.T)])

@@ -9,7 +9,7 @@ import numpy as np
 from xlthermo import properties
 from xlthermo.datasets.liquid_models import LiquidModels
 from xlthermo.domain import System
-from xlthermo.equilibrium.linear import Mask
+from xlthermo.domain.composition import Mask
 from xlthermo.models.activity.segments import segment_numbers
 from xlthermo.regression.residuals import Residuals
 

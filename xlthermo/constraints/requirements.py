@@ -1,18 +1,16 @@
 """Where a system's parameters must be consistent, and what each candidate remembers of that between steps."""
 
-from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
 from itertools import combinations
 
 import numpy as np
 
 from xlthermo.constraints import tolerances as tol
-from xlthermo.datasets.liquid_models import Feeds
+from xlthermo.datasets.base import DataSet
 from xlthermo.datasets.measured_tie_lines import MeasuredTieLines
-from xlthermo.domain import Pair, System
-from xlthermo.domain.composition import Array
+from xlthermo.domain import System
+from xlthermo.domain.composition import Array, Mask
 from xlthermo.domain.temperature import spread_isotherms
-from xlthermo.equilibrium.linear import Mask
 from xlthermo.models.activity.segments import segment_numbers
 from xlthermo.regression.least_squares import Batch
 
@@ -47,25 +45,18 @@ class Requirements:
 
     The constraints hold at the temperatures `levels`. The first `isotherms` of them have tie lines. The next
     are the ends of the span that have none. Each of both kinds is scanned from the `nearest_lines`.
-
-    No measurement shows that an `unproven` pair splits.
     """
 
     def __init__(
-        self,
-        system: System,
-        lines: MeasuredTieLines | None,
-        shown: Collection[Pair],
-        feeds: Sequence[Feeds],
-        span: Sequence[float],
+        self, system: System, lines: MeasuredTieLines | None, data_sets: list[DataSet], span: list[float]
     ) -> None:
-        self.system, self.lines, self.n = system, lines, len(system.components)
-        self.feeds = list(dict.fromkeys([lines.feeds, *feeds])) if lines else []
+        self.system, self.lines, self.n, self.span = system, lines, len(system.components), span
+        needed = filter(None, (own.feeds for own in data_sets))
+        self.feeds = list(dict.fromkeys([lines.feeds, *needed])) if lines else []
         self.T = np.concatenate([np.zeros(0), *(own.T for own in self.feeds)])
         self.z = np.vstack([np.zeros((0, self.n)), *(own.z.T for own in self.feeds)])
         self.u = np.vstack([np.zeros((0, self.n)), *(own.u.T for own in self.feeds)])
         self.pairs = list(combinations(range(self.n), 2))
-        self.unproven = np.array([pair not in shown for pair in self.pairs])
         self.declared = np.array([pair in system.miscible_pairs for pair in self.pairs])
         self.levels, self.isotherms = np.unique(np.linspace(span[0], span[-1], 2 + tol.MOST_BETWEEN)), 0
         if lines:
@@ -74,9 +65,7 @@ class Requirements:
             sides = [side for side in (0, -1) if span[side] != covered[side]]
             half_way = [(span[side] + covered[side]) / 2 for side in sides]
             self.levels, self.isotherms = np.r_[list(chosen), np.take(span, sides), half_way], len(chosen)
-            self.nearest_lines = [
-                np.isin(lines.T, groups[k]).nonzero()[0] for k in [*range(len(chosen)), *sides]
-            ]
+            self.nearest_lines = [np.isin(lines.T, own) for own in groups + [groups[side] for side in sides]]
 
     def cold_start(self, theta: Array) -> WarmStart:
         """For each of these candidates: the data sets' own lines, as measured."""

@@ -8,16 +8,15 @@ line's `stability`, says how far it is from being unstable, locally or globally,
 from dataclasses import replace
 
 import numpy as np
-from numpy.typing import NDArray
 
 from xlthermo.constraints import tolerances as tol
 from xlthermo.constraints.convexity import chord_curvature
 from xlthermo.constraints.requirements import Requirements, WarmStart
 from xlthermo.datasets.liquid_models import LiquidModels
-from xlthermo.domain.composition import Array, normalise
+from xlthermo.domain.composition import Array, Indices, normalise
 from xlthermo.equilibrium.lattice import MOST_MAPPED, covering
 from xlthermo.equilibrium.stability import descend, softest_direction
-from xlthermo.equilibrium.two_liquids import TwoLiquids, flash_sensitivities, solve_two_liquids
+from xlthermo.equilibrium.two_liquids import flash_sensitivities, solve_two_liquids
 from xlthermo.models.activity import ActivityModel
 from xlthermo.regression.residuals import Residuals
 
@@ -40,26 +39,23 @@ class TrialPhases:
         self.x, self.y, every = x, x[:, 0].copy(), np.arange(count)
         self.stability, self.factor = np.full(count, _VERY_STABLE), np.zeros(count)
         potential = liquid.ln_activity(x[:, 0])[:, None]
-        y = _on_lattice(models, T, x, potential[:, 0], resolution)[:, None]
+        grid = covering(n, resolution.trial_divisions, tol.CROWDING).x
+        y = grid[:, None, _nearest_point(models, T, x, potential[:, 0], grid)]
         self._offer(every, liquid.mixing_gibbs(y) - (potential * y).sum(0), y)
         if n > MOST_MAPPED:  # the lattice is too coarse to clear a line, or to be the only start
             enriched = (1 - tol.ENRICHMENT) * x.mean(1)[:, None] + tol.ENRICHMENT * np.eye(n)[..., None]
             self._offer(every, *descend(liquid, potential, np.hstack([y, enriched]), tol.TRIAL_STEPS))
         if not len(close := np.flatnonzero(np.abs(self.stability) < tol.WORTH_REFINING)):
             return
-        liquid, potential, ends, y = (
-            liquid.take(close),
-            potential[..., close],
-            x[..., close],
-            self.y[:, close],
-        )
+        liquid, potential, y = liquid.take(close), potential[..., close], self.y[:, None, close]
         if resolution is tol.FINE:  # an end may itself split, along its softest direction
+            ends = x[..., close]
             change = (softest_direction(liquid, ends)[:, :, None] * tol.VALLEY_OFFSETS[:, None]).clip(-3, 3)
             beside = normalise((ends[:, :, None] * np.exp(change)).reshape(n, -1, len(close)))
             self._offer(close, *descend(liquid, potential, beside, 1))
-        self._offer(close, *descend(liquid, potential, y[:, None], tol.TRIAL_STEPS))
+        self._offer(close, *descend(liquid, potential, y, tol.TRIAL_STEPS))
 
-    def _offer(self, lines: NDArray[np.intp], distance: Array, y: Array) -> None:
+    def _offer(self, lines: Indices, distance: Array, y: Array) -> None:
         """Take, for these lines, the best of the trials y[i, trial, line] if it comes closer."""
         apart = 1 - np.einsum("ipn,itn->ptn", np.sqrt(self.x.take(lines, -1)), np.sqrt(y))
         factor = (0.25 / np.maximum(apart, 1e-9)).sum(0)
@@ -70,21 +66,18 @@ class TrialPhases:
         self.y[:, lines] = y[:, best, own]
 
 
-def _on_lattice(
-    models: LiquidModels, T: Array, x: Array, potential: Array, resolution: tol.Resolution
-) -> Array:
-    grid, count = covering(len(x), resolution.trial_divisions, tol.CROWDING).x, x.shape[2]
+def _nearest_point(models: LiquidModels, T: Array, x: Array, potential: Array, grid: Array) -> Indices:
     levels, level = (T[:1], slice(None)) if T.min() == T.max() else np.unique(T, return_inverse=True)
     gibbs = models.over_points(levels).mixing_gibbs(grid[:, None, None]) + tol.SINGLE_ROUNDING
     # Single precision halves the cost of these largest arrays, and only picks a point to start from.
-    single = np.float32
+    count, single = x.shape[2], np.float32
     distance = (potential.T.astype(single) @ grid.astype(single)).reshape(-1, len(T), grid.shape[1])
     np.subtract(gibbs.astype(single)[..., level, :], distance, out=distance)
     apart = np.sqrt(x).reshape(len(x), -1).T.astype(single) @ np.sqrt(grid).astype(single)
     np.reciprocal(np.subtract(single(1 + tol.ROUNDING), apart, out=apart), out=apart)
     stability = np.add(apart[:count], apart[count:], out=apart[:count])
     stability *= distance.reshape(count, -1)
-    return grid.take(stability.argmin(1), 1)
+    return stability.argmin(1)
 
 
 class FlashedLines:
@@ -97,7 +90,7 @@ class FlashedLines:
         self, required: Requirements, models: LiquidModels, start: WarmStart, resolution: tol.Resolution
     ) -> None:
         assert required.lines is not None
-        self.required, self.lines, self.models, self.resolution = required, required.lines, models, resolution
+        self.lines, self.models, self.resolution = required.lines, models, resolution
         self.liquid, shape, first = models.flat(start.T[0]), start.T.shape, 0
         z, u = (np.ascontiguousarray(values.reshape(-1, required.n).T) for values in (start.z, start.u))
         steps = resolution.flash_steps if start.u_jacobian.any() else tol.COLD_FLASH_STEPS
@@ -105,10 +98,8 @@ class FlashedLines:
         changes = flash_sensitivities(self.liquid, solved, models.sensitivities(self.liquid, solved.x))
         for feeds in required.feeds:
             own = np.arange(start.T.size).reshape(shape)[:, first : first + len(feeds.T)].ravel()
-            amounts, ln_changes = solved.amounts.take(own, -1), changes.ln_amounts.take(own, -1)
-            models.flashes[feeds] = models.phases(
-                self.lines.masses, feeds.T, amounts, ln_changes, solved.found[own]
-            )
+            flashed = solved.amounts.take(own, -1), changes.ln_amounts.take(own, -1), solved.found[own]
+            models.flashes[feeds] = models.phases(self.lines.masses, feeds.T, *flashed)
             first += len(feeds.T)
         # A line that was lost starts again from the measurement, or from where it last was.
         restart = start.u.copy()
@@ -117,8 +108,7 @@ class FlashedLines:
         by_slot = np.where(solved.found, changes.u, 0).transpose(2, 0, 1)
         u_jacobian = models.chain(by_slot.reshape(*shape, *by_slot.shape[1:]), start.T[0])
         u = np.where(kept, solved.u.T.reshape(restart.shape), restart)
-        self.solved: TwoLiquids = solved
-        self.changes, self.start = changes, replace(start, u=u, u_jacobian=u_jacobian)
+        self.solved, self.changes, self.start = solved, changes, replace(start, u=u, u_jacobian=u_jacobian)
 
     def constraints(self) -> Residuals:
         """Every line is stable, and every measured midpoint splits."""

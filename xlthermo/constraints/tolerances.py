@@ -67,6 +67,7 @@ DIP_SEARCH = (0.03, 0.015, 0.007)  # the shrinking steps in √x of the search f
 SCANNED_ISOTHERMS = 4  # parameters change smoothly with T, so the verdict's others rarely differ
 FEED_CROWDING = 1.7
 NEAR_FEEDS = 40  # beside a lattice of five components or more, which has no point near the measured ones
+LEAST_SHARE = 0.02  # of either liquid, in the guess for a flash
 BRIDGE = np.array([0.25, 0.5, 0.75])  # the shares of the way from one line to another at which G^M must bulge
 
 # The verdict

@@ -8,10 +8,9 @@ import numpy as np
 
 from xlthermo.constraints import tolerances as tol
 from xlthermo.constraints.survey import MappedDiagram, SampledDiagram, how_surveyed
-from xlthermo.datasets.bubble_points import BubblePoints
+from xlthermo.datasets.base import DataSet
 from xlthermo.datasets.cloud_points import CloudPoints
 from xlthermo.datasets.measured_tie_lines import MeasuredTieLines
-from xlthermo.datasets.registry import LiquidDataSet
 from xlthermo.datasets.tie_lines import CalculatedTieLines, TieLines
 from xlthermo.domain import Pair, System
 from xlthermo.domain.composition import Array, to_mass, to_mole
@@ -21,6 +20,8 @@ from xlthermo.equilibrium.lattice import MOST_MAPPED
 from xlthermo.equilibrium.pairs import unstable_mixtures
 from xlthermo.models.activity import ActivityModel, ParameterSet
 from xlthermo.models.activity.segments import in_segments, segment_masses
+
+_IF_UNSEEN = "If it does split, type a tie line or cloud point of it; if not, declare it miscible."
 
 
 def line_numbers(system: System, left_out: bool = False) -> np.ndarray:
@@ -41,16 +42,14 @@ class Verdict:
         system: System,
         parameters: ParameterSet,
         temperatures: Sequence[float],
-        data_sets: Sequence[LiquidDataSet] = (),
+        data_sets: Sequence[DataSet] = (),
         fine: bool = True,
     ) -> None:
         self.system, self.parameters, self.temperatures = system, parameters, temperatures
         self.masses, self.fine = segment_masses(system), fine
         self.measured = any(own.count for own in data_sets)
         self.clouds = next((own for own in data_sets if isinstance(own, CloudPoints)), None)
-        self.shown_by_boiling = [
-            p for own in data_sets if isinstance(own, BubblePoints) for p in own.plateaus
-        ]
+        self.shown_by_boiling = [p for own in data_sets for p in getattr(own, "plateaus", ())]
         used = system.used_tie_lines
         self.lines = TieLines(MeasuredTieLines(system, used)).table(parameters) if used else None
         self._unsaid = self._faults()
@@ -177,16 +176,11 @@ class Verdict:
         if self.measured and not self.lines and not self.clouds:  # no gap is too narrow to count here
             for pair in sorted(set(split_pairs(liquid)) - {*self.shown_by_boiling, *system.miscible_pairs}):
                 words = f"The model splits the pair {system.pair_name(pair)}, which no measurement shows{at}."
-                remedy = (
-                    "If it does split, type a tie line or cloud point of it; if not, declare it miscible."
-                )
-                yield pair, f"{words} {remedy}"
+                yield pair, f"{words} {_IF_UNSEEN}"
                 return
         # Beyond four components there are too many ternaries to map them finely.
-        seen = self._feeds(liquid, T)
-        diagram = (
-            MappedDiagram(liquid, fine) if liquid.n <= MOST_MAPPED else SampledDiagram(liquid, False, seen)
-        )
+        seen, mapped = self._feeds(liquid, T), liquid.n <= MOST_MAPPED
+        diagram = MappedDiagram(liquid, fine) if mapped else SampledDiagram(liquid, False, seen)
         if self.clouds and not self.lines and liquid.n == 2 and len(binary_gaps(liquid, (0, 1))) > 1:
             yield "gaps", f"The model has two separate gaps, with one clear liquid between them{at}."
         for feed, sure in islice(diagram.three_liquids(), 0 if system.allows_three_liquids else 1):

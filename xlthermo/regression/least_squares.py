@@ -9,9 +9,8 @@ from dataclasses import dataclass
 from typing import Any, Generic, Self, TypeVar
 
 import numpy as np
-from numpy.typing import NDArray
 
-from xlthermo.domain.composition import Array
+from xlthermo.domain.composition import Array, Indices, Mask
 from xlthermo.regression import tolerances as tol
 from xlthermo.regression.parameters import Parameters
 from xlthermo.regression.residuals import Loss, Residuals
@@ -31,10 +30,10 @@ class Batch:
 
         return type(self)(*map(changed, *(vars(batch).values() for batch in (self, *others))))
 
-    def take(self, chosen: NDArray[np.intp]) -> Self:
+    def take(self, chosen: Indices) -> Self:
         return self._each(lambda values: values.take(chosen, 0))
 
-    def put(self, positions: NDArray[np.intp], source: Self, chosen: NDArray[np.intp]) -> None:
+    def put(self, positions: Indices, source: Self, chosen: Indices) -> None:
         self._each(lambda mine, theirs: mine.__setitem__(positions, theirs.take(chosen, 0)), source)
 
     def join(self, others: Sequence[Self]) -> Self:
@@ -64,9 +63,7 @@ class Candidates(Batch, Generic[State]):
     warm_starts: tuple[State, ...]
 
     @classmethod
-    def of(
-        cls, theta: Array, loss: Loss, constraints: Residuals | None, warm_starts: Sequence[State]
-    ) -> Self:
+    def of(cls, theta: Array, loss: Loss, constraints: Residuals | None, warm: Sequence[State]) -> Self:
         residuals, jacobian = loss.residuals
         values, slopes = constraints or (residuals[:, :0], jacobian[:, :0])
         transposed = jacobian.transpose(0, 2, 1)
@@ -75,7 +72,7 @@ class Candidates(Batch, Generic[State]):
         if (broken := ~(size < tol.OVERFLOWED)).any():
             objective[broken], gradient[broken], curvature[broken] = tol.WORST_OBJECTIVE, 0, 0
             values[broken], slopes[broken] = -1, 0
-        return cls(theta, objective, gradient, curvature, values, slopes, tuple(warm_starts))
+        return cls(theta, objective, gradient, curvature, values, slopes, tuple(warm))
 
     def __len__(self) -> int:
         return len(self.theta)
@@ -112,7 +109,7 @@ def _apply(matrices: Array, vectors: Array) -> Array:
 
 
 def _minimise_model(
-    matrix: Array, gradient: Array, rows: Array, room: Array, weights: Array, active: NDArray[np.bool_]
+    matrix: Array, gradient: Array, rows: Array, room: Array, weights: Array, active: Mask
 ) -> Array:
     """Minimise ½ p·matrix·p + gradient·p + ½ Σ weights · min(room + rows·p, 0)², from a guess at `active`."""
     # Stiff rows can swamp the damping, and the sum would then be singular by rounding.

@@ -1,25 +1,20 @@
 """Where a search starts, and which candidates it keeps."""
 
 import numpy as np
-from numpy.typing import NDArray
 
-from xlthermo.domain.composition import Array
+from xlthermo.domain.composition import Array, Indices, Mask
 from xlthermo.regression import tolerances as tol
 from xlthermo.regression.parameters import Parameters
 
 
 class StartSampler:
-    """Groups of variables are nearly independent, so new starts change one group of a good point at a
-    time."""
+    """Groups of variables are nearly independent, so a new start changes one group of a good point."""
 
     def __init__(self, parameters: Parameters, rng: np.random.Generator) -> None:
-        self.low, self.high, self.rng = parameters.low, parameters.high, rng
-        variables = parameters.variables
-        self.usual = np.array([variable.usual for variable in variables]).T
-        groups = list(dict.fromkeys(variable.group for variable in variables))
-        self.group_of = np.array([groups.index(variable.group) for variable in variables])
-        self.locates = np.array([variable.locates for variable in variables])
-        self.locates |= not self.locates.any()
+        self.low, self.high, self.usual, self.rng = parameters.low, parameters.high, parameters.usual, rng
+        groups = list(dict.fromkeys(parameters.groups))
+        self.group_of = np.array([groups.index(group) for group in parameters.groups])
+        self.locates = np.array(parameters.locates, bool) | (not any(parameters.locates))
 
     def random(self, count: int) -> Array:
         """Mostly in the usual range, and otherwise anywhere within the bounds."""
@@ -28,7 +23,7 @@ class StartSampler:
         wide = (rng.random(shape) < tol.WIDE_START_SHARE) & self.locates
         return np.where(wide, anywhere, rng.uniform(self.usual[0], self.usual[1], shape))
 
-    def _parents(self, ranked: Array, count: int) -> tuple[Array, NDArray[np.bool_]]:
+    def _parents(self, ranked: Array, count: int) -> tuple[Array, Mask]:
         """Points, mostly the first, and the variables of one group for each."""
         parents = np.minimum(self.rng.geometric(tol.PARENT_DECAY, count) - 1, len(ranked) - 1)
         return ranked[parents], self.rng.integers(self.group_of.max() + 1, size=(count, 1)) == self.group_of
@@ -51,7 +46,7 @@ class StartSampler:
         squared = (a * a).sum(1)[:, None] + (b * b).sum(1) - 2 * a @ b.T
         return np.exp(-squared / (tol.BASIN_RADIUS**2 * max(a.shape[1], 2) / 6))
 
-    def diverse(self, theta: Array, values: Array, count: int) -> NDArray[np.intp]:
+    def diverse(self, theta: Array, values: Array, count: int) -> Indices:
         """The positions of the lowest values, each counting against its neighbours (fitness sharing)."""
         values, penalty, chosen = values.copy(), tol.SHARING_PENALTY * self.similarity(theta, theta), []
         for _ in range(min(count, len(theta))):

@@ -14,22 +14,6 @@ from xlthermo.regression.linear_map import Linear, LinearMap
 
 
 @dataclass(frozen=True)
-class Variable:
-    """Scaled so that a step of 1 changes the model plainly but not wildly.
-
-    Searches mostly start in the `usual` range. Variables of one `group` are drawn anew together. One that
-    does not `locate` a minimum only shapes it, so it plays no part in telling minima apart.
-    """
-
-    low: float
-    high: float
-    usual: Range
-    start: float | None
-    group: Hashable
-    locates: bool
-
-
-@dataclass(frozen=True)
 class NamedParameter:
     """A parameter as the user knows it. `range` holds its limits, where it has any of its own."""
 
@@ -40,34 +24,39 @@ class NamedParameter:
 
 
 class Parameters:
+    """Arrays [variable], each scaled so that a step of 1 changes the model plainly but not wildly.
+
+    Searches mostly start in the `usual`[side, variable] range; `start` is NaN where none was given. Variables
+    of one of the `groups` are drawn anew together. One that does not locate a minimum only shapes it, so it
+    plays no part in telling minima apart.
+    """
+
     def __init__(self) -> None:
-        self.variables: list[Variable] = []
-        self.low, self.high = np.zeros(0), np.zeros(0)
+        self._numbers, self.groups, self.locates = np.zeros((5, 0)), list[Hashable](), list[bool]()
+        self.low, self.high, self.start, self.usual = *self._numbers[:3], self._numbers[3:]
 
     def __len__(self) -> int:
-        return len(self.variables)
+        return len(self.groups)
 
     def vary(
         self,
         limits: Range,
-        usual: Range | None = None,
+        usual: Range = (-np.inf, np.inf),
         start: float | None = None,
         scale: float = 1.0,
         group: Hashable = None,
         locates: bool = True,
     ) -> Linear:
-        """A new quantity within these limits, which is `scale` times its variable; a constant if they
-        meet."""
-        if limits[0] >= limits[1]:
-            return Linear(limits[0])
-        inner = (max(usual[0], limits[0]), min(usual[1], limits[1])) if usual else limits
-        inner = inner if inner[0] < inner[1] else limits
-        begin = None if start is None else min(max(start, limits[0]), limits[1]) / scale
-        low, high = limits[0] / scale, limits[1] / scale
-        self.variables.append(
-            Variable(low, high, (inner[0] / scale, inner[1] / scale), begin, group, locates)
-        )
-        self.low, self.high = np.append(self.low, low), np.append(self.high, high)
+        """A new quantity within the limits, which is `scale` times its variable; a constant if they meet."""
+        if (low := limits[0]) >= (high := limits[1]):
+            return Linear(low)
+        inner = max(usual[0], low), min(usual[1], high)
+        begin = np.nan if start is None else min(max(start, low), high)
+        own = np.divide([low, high, begin, *(inner if inner[0] < inner[1] else limits)], scale)
+        self._numbers = np.column_stack([self._numbers, own])
+        self.low, self.high, self.start, self.usual = *self._numbers[:3], self._numbers[3:]
+        self.groups.append(group)
+        self.locates.append(locates)
         return Linear(0.0, {len(self) - 1: scale})
 
     def linear_map(self, values: Sequence[Linear], shape: tuple[int, ...] | None = None) -> LinearMap:
@@ -75,12 +64,9 @@ class Parameters:
         gains = np.zeros((len(values), len(self)))
         for row, value in zip(gains, values, strict=True):
             row[list(value.gains)] = list(value.gains.values())
-        shape = shape or (len(values),)
-        return LinearMap(
-            np.reshape([value.offset for value in values], shape), gains.reshape(*shape, len(self))
-        )
+        offset = np.reshape([value.offset for value in values], shape or len(values))
+        return LinearMap(offset, gains.reshape(*offset.shape, len(self)))
 
     def with_starts(self, theta: Array) -> Array:
         """These points, with the starting values that were given, where there are any."""
-        given = np.array([variable.start for variable in self.variables], float)
-        return np.where(np.isnan(given), theta, given)
+        return np.where(np.isnan(self.start), theta, self.start)

@@ -24,10 +24,7 @@ class Residuals(NamedTuple):
 
 
 def stack(parts: Iterable[Residuals]) -> Residuals:
-    values, jacobians = zip(*parts, strict=True)
-    if len(values) == 1:
-        return Residuals(values[0], jacobians[0])
-    return Residuals(np.concatenate(values, 1), np.concatenate(jacobians, 1))
+    return Residuals(*(np.concatenate(own, 1) if own[1:] else own[0] for own in zip(*parts, strict=True)))
 
 
 class Loss(NamedTuple):
@@ -73,6 +70,6 @@ def heavy_tails(residuals: Residuals, dof: float) -> Loss:
     return Loss((dof + 1) * np.log(spread).sum(1), residuals.times(np.sqrt((1 + 1 / dof) / spread)))
 
 
-def log_of_squares(residuals: Residuals) -> Loss:
-    total = residuals.squares + 1e-30  # an exact fit has none
+def log_of_squares(residuals: Residuals, least: float = 1e-30) -> Loss:
+    total = residuals.squares + least  # an exact fit has none
     return Loss(np.log(total), residuals.times(total[:, None] ** -0.5))

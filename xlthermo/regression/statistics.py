@@ -32,7 +32,7 @@ def t_quantile(dof: float) -> float:
 
 @dataclass(frozen=True)
 class Covariance:
-    """Of a fit's variables, as `matrix` = root · rootᵀ."""
+    """Of a fit's variables, as root · rootᵀ."""
 
     root: Array
 
@@ -47,13 +47,8 @@ class Covariance:
         _, sizes, directions = np.linalg.svd(np.vstack([jacobian * reach, np.eye(len(reach))]), False)
         return cls((directions * reach).T / sizes)
 
-    @property
-    def matrix(self) -> Array:
-        return self.root @ self.root.T
-
     def widened(self, offsets: Array, shares: Array) -> "Covariance":
-        """With other minima, at offsets[k, variable] from this one, that hold these shares of the
-        probability."""
+        """With other minima, at offsets[k, variable] from this one, with these probabilities."""
         return Covariance(np.hstack([self.root, offsets.T * np.sqrt(shares)]))
 
     def errors(self, gradients: Array) -> Array:

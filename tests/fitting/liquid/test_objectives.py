@@ -32,7 +32,7 @@ def test_slopes_equal_differences(name):
     regression = LiquidRegression(coefficients, objective, settings)
     theta = np.array([1.5, 1.6, 6.8, 2.2, -1.1, 1.5, 3.3, 2.3, 3.3])
     theta = np.insert(theta, range(1, 7), 0.1) if objective.has_prior else theta
-    unconstrained = partial(regression.evaluate, resolution=FINE, constrained=False)
+    unconstrained = partial(regression.evaluate, resolution=FINE, free=True)
     here = unconstrained(theta[None])
     more, less = (unconstrained(theta + h * np.eye(len(theta))).objective for h in (1e-4, -1e-4))
     assert 2 * here.gradient[0] == pytest.approx((more - less) / 2e-4, rel=2e-3, abs=2e-4)

@@ -145,13 +145,13 @@ def test_cloud_points_pull_the_binodal_beyond_the_tie_lines():
         made(truth()), tie_lines=rounded, cloud_points=tuple(CloudPoint(300.0, tuple(x)) for x in clouds.T)
     )
 
-    def plait_error(fitted):
-        tips = phase_diagram(fitted.parameter_set.at(300.0)).regions[0].plait_points
-        return np.abs(tips[0] - region.plait_points[0]).max() if tips else 1
+    def farthest(fitted):
+        fractions = fitted.tables[0].quantities[0]
+        return np.abs(np.subtract(fractions.calculated, fractions.measured)).max()
 
     with_clouds = fit(system, effort="quick", cloud_weight=1)
     assert with_clouds.status == "consistent"
-    assert plait_error(with_clouds) < plait_error(fit(system, effort="quick")) / 4
+    assert farthest(with_clouds) < min(farthest(fit(system, effort="quick")) / 4, 1e-3)
 
 
 def test_seeds_agree_on_a_gap_that_the_model_can_hardly_follow(shared):

@@ -9,7 +9,7 @@ from xlthermo.constraints.verdict import line_numbers
 from xlthermo.datasets.measured_tie_lines import MeasuredTieLines
 from xlthermo.datasets.registry import kinds_of
 from xlthermo.datasets.table import DataTable
-from xlthermo.datasets.tie_lines import FittedLine, TieLines
+from xlthermo.datasets.tie_lines import TieLines
 from xlthermo.domain import System
 from xlthermo.domain.findings import findings
 from xlthermo.fitting.liquid import misfits, remarks
@@ -22,6 +22,7 @@ from xlthermo.fitting.liquid.prediction.feeds import flash_feeds
 from xlthermo.fitting.liquid.prediction.next_feed import next_feed
 from xlthermo.fitting.liquid.prediction.use import use, wider_span
 from xlthermo.fitting.liquid.results import LiquidFit
+from xlthermo.fitting.liquid.search.generations import Found
 from xlthermo.fitting.liquid.search.solve import leave_one_out
 from xlthermo.fitting.liquid.statistics import Statistics
 from xlthermo.models.activity import ParameterSet
@@ -56,13 +57,9 @@ def _tables(system: System, values: ParameterSet) -> tuple[DataTable, ...]:
     return tuple(filter(None, tables))
 
 
-def assemble(statistics: Statistics, position: int, cross_validate: bool) -> LiquidFit:
+def assemble(found: Found, statistics: Statistics, position: int, cross_validate: bool) -> LiquidFit:
     """The fit of the job at this position."""
-    regression, found, coefficients = (
-        statistics.regression,
-        statistics.found,
-        statistics.regression.coefficients,
-    )
+    regression, coefficients = statistics.regression, statistics.regression.coefficients
     job, verdict = coefficients.jobs[position], regression.verdict(position, found.best)
     system, lines, values, objective = job.system, verdict.lines, verdict.parameters, regression.objective
     has_data, can_split = position in regression.members, values.model.can_split
@@ -72,18 +69,13 @@ def assemble(statistics: Statistics, position: int, cross_validate: bool) -> Liq
     odd = suspected = _suspected(system)
     if odd is None and free and verdict.consistent:
         odd = outlier(statistics, position)
-    fitted, left_out = (
-        lines.numbered(line_numbers(system).tolist(), odd) if lines else (),
-        tuple[FittedLine, ...](),
-    )
-    if unused := [line for line in system.tie_lines if line.left_out]:
-        predicted = TieLines(MeasuredTieLines(system, unused)).table(values)
-        left_out = predicted.numbered(line_numbers(system, left_out=True).tolist())
+    fitted = lines.numbered(line_numbers(system).tolist(), odd) if lines else ()
+    unused = [line for line in system.tie_lines if line.left_out]
+    predicted = TieLines(MeasuredTieLines(system, unused)).table(values) if unused else None
     calculable, omissions = _calculable(system)
     tables, predictor = _tables(calculable, values), statistics.predictor(position, verdict)
-    evidence, chi2 = (
-        (statistics.evidence(position), statistics.chi2(position, lines)) if has_data else ((), None)
-    )
+    evidence = statistics.evidence(position) if has_data else ()
+    chi2 = statistics.chi2(position, lines) if has_data else None
     stated = has_data and statistics.stated(position)
     found_none = has_data and len(found.minima) and can_split and lines and verdict.reasons
     said = (
@@ -99,9 +91,7 @@ def assemble(statistics: Statistics, position: int, cross_validate: bool) -> Liq
     others = (regression.verdict(position, theta, fine=False) for theta in found.rivals if has_data)
     lowest = regression.verdict(position, found.best if found.unchecked is None else found.unchecked)
     # AICc compares plain least-squares fits of the same tie lines, and nothing else.
-    plain = (
-        len(coefficients.jobs) == 1 and not objective.has_prior and not regression.settings["cloud_weight"]
-    )
+    plain = not (coefficients.jobs[1:] or objective.has_prior or regression.settings["cloud_weight"])
     no_third_liquid = verdict.consistent and not system.allows_three_liquids
     fit = LiquidFit(
         job=job,
@@ -116,7 +106,7 @@ def assemble(statistics: Statistics, position: int, cross_validate: bool) -> Liq
         chi2=chi2,
         rmsd=lines.rmsd if lines else None,
         lines=fitted,
-        left_out=left_out,
+        left_out=predicted.numbered(line_numbers(system, left_out=True).tolist()) if predicted else (),
         free_parameters=free,
         aicc=aicc(float(np.sum(lines.deviations**2)), lines.lines.count, free) if lines and plain else None,
         leave_one_out=leave_one_out(regression, found.best, position)

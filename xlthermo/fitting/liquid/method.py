@@ -88,9 +88,8 @@ class LiquidMethod(Method):
         return [] if self.settings(job)["predict"] else objective.measured_temperatures(job.system)
 
     def _coefficients(self, jobs: Sequence[Job], objective: type[Objective]) -> Coefficients:
-        return Coefficients(
-            self.liquid, jobs, [self._measured(job, objective) for job in jobs], objective.has_prior
-        )
+        measured = [self._measured(job, objective) for job in jobs]
+        return Coefficients(self.liquid, jobs, measured, objective.has_prior)
 
     def vet(self, job: Job) -> list[Objection]:
         system, settings, objective = job.system, self.settings(job), self._objective(job)
@@ -100,8 +99,10 @@ class LiquidMethod(Method):
             if c.M is None and system.basis == "mass"
         ]
         parts = _each_isotherm(job) if settings["isotherms"] == "separate" else [job]
+        if objective.has_prior and not job.bounds and self._measured(job, objective):
+            parts = []  # its coefficients can then have no fault, and take long to set up
         each = [self._coefficients([part], objective) for part in parts]
-        objections += each[0].objections
+        objections += each[0].objections if each else []
         if objective.has_prior:
             objections += [objection for kind in kinds_of(system) for objection in kind.objections(system)]
         # A joint fit draws on other systems too, so its data are counted when it runs.
@@ -141,5 +142,6 @@ class LiquidMethod(Method):
         if words := _too_few(coefficients):
             raise XlthermoError(words)
         regression = LiquidRegression(coefficients, self._objective(lead), self.settings(lead))
-        statistics = Statistics(regression, solve(regression, lead))
-        return [assemble(statistics, k, self.settings(job)["leave_one_out"]) for k, job in enumerate(jobs)]
+        statistics = Statistics(regression, found := solve(regression, lead))
+        left_out_in_turn = [self.settings(job)["leave_one_out"] for job in jobs]
+        return [assemble(found, statistics, k, asked) for k, asked in enumerate(left_out_in_turn)]

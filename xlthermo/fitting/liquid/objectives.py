@@ -9,6 +9,7 @@ from typing import Any, ClassVar
 
 import numpy as np
 
+from xlthermo.datasets.base import DataSet
 from xlthermo.datasets.bubble_points import BubblePoints
 from xlthermo.datasets.cloud_points import CloudPoints
 from xlthermo.datasets.equal_activities import Activities, KValues, LogActivities
@@ -16,13 +17,13 @@ from xlthermo.datasets.liquid_models import LiquidModels
 from xlthermo.datasets.literature import Literature, PublishedPoint
 from xlthermo.datasets.measured_tie_lines import MeasuredTieLines
 from xlthermo.datasets.prior import Prior
-from xlthermo.datasets.registry import LiquidDataSet, kinds_of
+from xlthermo.datasets.registry import kinds_of
 from xlthermo.datasets.sorensen import CoefficientPenalty, DiluteDistribution
 from xlthermo.datasets.tie_lines import TieLines
 from xlthermo.datasets.traces import RELATIVE_UNCERTAINTY, Traces
 from xlthermo.domain import CloudPoint, Option, Pair, System
 from xlthermo.domain.temperature import SAME_TEMPERATURE
-from xlthermo.regression.residuals import Loss, add, stack, sum_of_squares
+from xlthermo.regression.residuals import Loss, add, log_of_squares, stack, sum_of_squares
 
 _PERFECT = 1e-15  # a sum of squares below this is rounding, and must still have a logarithm
 # A deviance over a typical number of observations changes as the logarithm of a sum of squares does.
@@ -35,7 +36,7 @@ def cloud_points_beside_lines(system: System) -> tuple[CloudPoint, ...]:
 
 
 class Objective:
-    """For one system: its `data_sets`, and the cheaper ones that stand in for them in the `first_stage`.
+    """For one system: its `data_sets`, and the `cheap` ones that stand in for them at first.
 
     The prior, where there is one, covers the `pairs` at T [K]. A model that cannot split is never flashed.
     The measurements have `shown` that some pairs split, and the tie lines hold `size` fractions.
@@ -44,7 +45,7 @@ class Objective:
     name: ClassVar[str]
     meaning: ClassVar[str]
     options: ClassVar[tuple[Option, ...]] = ()
-    of_lines: ClassVar[Callable[[MeasuredTieLines, np.ndarray], LiquidDataSet]] = TieLines
+    of_lines: ClassVar[Callable[[MeasuredTieLines, np.ndarray], DataSet]] = TieLines
     has_prior: ClassVar[bool] = False
     poor_value: ClassVar[float] = np.inf  # a `value` above this shows that the model is strained
 
@@ -53,18 +54,17 @@ class Objective:
     ) -> None:
         self.system, self.settings, self.T, self.pairs, self.can_split = system, settings, T, pairs, can_split
         self.lines = MeasuredTieLines(system, system.used_tie_lines) if system.used_tie_lines else None
-        self.shown, self.size = (
-            (self.lines.split_pairs, self.lines.measured.size) if self.lines else (set(), 0)
-        )
+        self.shown = self.lines.split_pairs if self.lines else set()
+        self.size = self.lines.measured.size if self.lines else 0
         self.expects_unseen_split = self.has_groups = False
-        self.data_sets, self.first_stage = self.choose()
+        self.data_sets, self.cheap = self.choose()
 
     @classmethod
     def measured_temperatures(cls, system: System) -> list[float]:
         """T [K] of each row that counts."""
         return [line.T for line in system.used_tie_lines for _ in range(2 if line.third else 1)]
 
-    def choose(self) -> tuple[list[LiquidDataSet], list[LiquidDataSet]]:
+    def choose(self) -> tuple[list[DataSet], list[DataSet]]:
         lines, settings = self.lines, self.settings
         assert lines is not None
         weights = lines.weights(settings["uncertainties"])
@@ -74,18 +74,17 @@ class Objective:
             data_sets.append(CloudPoints(beside, weight))
         return data_sets, [LogActivities(lines, weights)]
 
-    def penalties(self, lines: MeasuredTieLines) -> list[LiquidDataSet]:
+    def penalties(self, lines: MeasuredTieLines) -> list[DataSet]:
         return []
 
     @staticmethod
-    def loss(data_sets: Sequence[LiquidDataSet], models: LiquidModels) -> Loss:
+    def loss(data_sets: Sequence[DataSet], models: LiquidModels) -> Loss:
         return sum_of_squares(stack(own.residuals(models) for own in data_sets))
 
     @staticmethod
     def for_search(total: Loss) -> Loss:
         """The loss of all systems, on the scale of ln(sum of squares) for which the search is tuned."""
-        squares = total.value + _PERFECT
-        return Loss(np.log(squares), total.residuals.times(squares[:, None] ** -0.5))
+        return log_of_squares(total.residuals, _PERFECT)
 
     @staticmethod
     def value(loss: float, size: int) -> float:
@@ -120,13 +119,11 @@ class Sorensen(Objective):
     meaning = "Σ deviations² + penalty × Σ coefficients² + dilution_weight × ln²(D∞ calculated / D∞ measured)"
     options = (
         Option("penalty", 1e-6, "The cost of each squared interaction coefficient, such as τ².", 0, 1),
-        Option(
-            "dilution_weight", 1e-4, "The weight of the solute's distribution at infinite dilution.", 0, 1e3
-        ),
+        Option("dilution_weight", 1e-4, "The weight of the solute's distribution when dilute.", 0, 1e3),
         Option("distribution", 0.0, "That distribution, II over I; 0 extrapolates the tie lines.", 0, 1e9),
     )
 
-    def penalties(self, lines: MeasuredTieLines) -> list[LiquidDataSet]:
+    def penalties(self, lines: MeasuredTieLines) -> list[DataSet]:
         dilute = DiluteDistribution.of(lines, self.settings["dilution_weight"], self.settings["distribution"])
         return [CoefficientPenalty(lines.T, self.settings["penalty"]), *filter(None, [dilute])]
 
@@ -143,13 +140,13 @@ class Likelihood(Objective):
         own = [row.T for row in rows if not isinstance(row, PublishedPoint)]
         return super().measured_temperatures(system) + own or [row.T for row in rows]
 
-    def choose(self) -> tuple[list[LiquidDataSet], list[LiquidDataSet]]:
+    def choose(self) -> tuple[list[DataSet], list[DataSet]]:
         system = fitted = self.system
         if not self.can_split:  # such a model has no binodal
             gaps = {point for point in system.rows(PublishedPoint) if point.kind == "mutual solubilities"}
             kept = tuple(row for row in system.measurements if row not in gaps)
             fitted = replace(system, cloud_points=(), measurements=kept)
-        others: list[LiquidDataSet] = [kind.data_set(fitted) for kind in kinds_of(fitted)]
+        others: list[DataSet] = [kind.data_set(fitted) for kind in kinds_of(fitted)]
         others = [own for own in others if own.count or isinstance(own, Literature)]
         self.shown |= {pair for own in others if isinstance(own, BubblePoints) for pair in own.plateaus}
         if system.cloud_points and len(system.components) == 2:
@@ -161,7 +158,7 @@ class Likelihood(Objective):
         if (lines := self.lines) is None:
             return [*others, *priors], [*others, *priors]
         weights = np.sqrt(lines.weight) / lines.uncertainty
-        cheap: list[LiquidDataSet] = [LogActivities(lines, weights, 0.5 / RELATIVE_UNCERTAINTY)]
+        cheap: list[DataSet] = [LogActivities(lines, weights, 0.5 / RELATIVE_UNCERTAINTY)]
         cheap += [own for own in others if not isinstance(own, CloudPoints | Literature)]
         cheap += [part for own in others if isinstance(own, Literature) for part in own.for_first_stage()]
         traces = [own for own in [Traces(lines)] if own.level.size]
@@ -169,7 +166,7 @@ class Likelihood(Objective):
         return [*flashed, *others, *priors], [*cheap, *(prior.tempered() for prior in priors)]
 
     @staticmethod
-    def loss(data_sets: Sequence[LiquidDataSet], models: LiquidModels) -> Loss:
+    def loss(data_sets: Sequence[DataSet], models: LiquidModels) -> Loss:
         return add(own.deviance(models) for own in data_sets)
 
     @staticmethod

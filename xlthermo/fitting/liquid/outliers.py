@@ -8,8 +8,6 @@ The numbers here were chosen on published systems with a planted error: see docs
 import numpy as np
 
 from xlthermo.analysis.outliers import FEWEST_TO_NAME_ONE, ln_odds
-from xlthermo.constraints.stability import FlashedLines
-from xlthermo.constraints.tolerances import FINE
 from xlthermo.datasets.measured_tie_lines import MeasuredTieLines
 from xlthermo.datasets.tie_lines import TieLines
 from xlthermo.domain.composition import Array
@@ -35,9 +33,8 @@ def _smooth_curves(measured: Array) -> Array:
     Nyström's method takes them from a few of the lines, so the work grows only linearly.
     """
     roots, landmarks = np.sqrt(measured), at_even_steps(range(len(measured)), _LANDMARKS)
-    apart = np.maximum(
-        4 - 2 * roots @ roots[landmarks].T, 0
-    )  # squared; two liquids' roots have a length of √2
+    # The squared distances; the roots of two liquids have a length of √2.
+    apart = np.maximum(4 - 2 * roots @ roots[landmarks].T, 0)
     covariance = _SMOOTH * np.exp(-apart / (2 * _SMOOTH_REACH**2 * apart.max() + 1e-18))
     sizes, directions = np.linalg.eigh(covariance[landmarks])
     return covariance @ directions / np.sqrt(np.maximum(sizes, 1e-9))
@@ -53,10 +50,8 @@ def _variance_ratios(lines: MeasuredTieLines, residuals: Array, jacobian: Array,
     residuals = residuals / sizes.ravel()
     # A ridge regression, on the model's variables and on smooth curves for each fraction.
     design = np.hstack([jacobian / sizes.reshape(-1, 1), np.kron(_smooth_curves(measured), np.eye(2 * n))])
-    ridge, variance = (
-        np.eye(design.shape[1]),
-        max(residuals @ residuals / lines.count, _USUAL_SCATTER**2 / 1e4),
-    )
+    variance = max(residuals @ residuals / lines.count, _USUAL_SCATTER**2 / 1e4)
+    ridge = np.eye(design.shape[1])
     ridge[:free, :free] = variance * (_RIDGE * np.eye(free) + others)
     covariance = np.linalg.inv(design.T @ design + ridge)
     pulls = (residuals - design @ (covariance @ (residuals @ design))).reshape(count, -1)
@@ -83,7 +78,7 @@ def outlier(statistics: Statistics, position: int) -> int | None:
     if lines is None or lines.triangles or len(lines.T) < _FEWEST:
         return None
     if lines.feeds not in models.flashes:
-        FlashedLines(member.required, models, member.required.cold_start(models.theta), FINE)
+        models = member.flashed_models(models.theta, always=True)
     residuals, jacobian = (part[0] for part in TieLines(lines).residuals(models))
     others = statistics.jacobian(lambda k, own: k != position or not hasattr(own, "lines"))
     ratios = _variance_ratios(lines, residuals, jacobian, others.T @ others / statistics.variance)

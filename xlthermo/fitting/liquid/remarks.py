@@ -7,7 +7,7 @@ from xlthermo.datasets.measured_tie_lines import MeasuredTieLines
 from xlthermo.datasets.prior import with_groups
 from xlthermo.domain import Pair, System
 from xlthermo.domain.findings import embedded
-from xlthermo.fitting.liquid.objectives import KValue
+from xlthermo.fitting.liquid.objectives import Composition, Sorensen
 from xlthermo.fitting.liquid.parameters.coefficients import LEAST_SPREAD
 from xlthermo.fitting.liquid.results import Alternative
 from xlthermo.fitting.liquid.search.regression import LiquidRegression
@@ -58,6 +58,7 @@ def false_minimum(best: Verdict, lowest: Verdict) -> Alternative | None:
 
 def notes(regression: LiquidRegression, position: int, verdict: Verdict) -> Iterator[str]:
     system, objective, jobs = verdict.system, regression.objective, regression.coefficients.jobs
+    can_split = verdict.parameters.model.can_split
     if len(system.components) > 4:
         yield verdict.how_checked
     if objective.has_prior and len(regression.parameters):
@@ -66,11 +67,7 @@ def notes(regression: LiquidRegression, position: int, verdict: Verdict) -> Iter
         yield from _of_tie_lines(regression, verdict, verdict.lines.lines)
     elif not objective.measured_temperatures(system):
         yield "With no tie lines, the parameters were checked only for three liquids and for miscible pairs."
-    if (
-        objective is KValue
-        and jobs[position].objective != KValue.name
-        and not verdict.parameters.model.can_split
-    ):
+    if jobs[position].objective in (Composition.name, Sorensen.name) and not can_split:
         yield f"{jobs[position].model} never splits, so no flash can guide it: it was fitted to k-value."
     others = ", ".join(f'"{jobs[k].system.name}"' for k in regression.members if k != position)
     if others and position in regression.members:

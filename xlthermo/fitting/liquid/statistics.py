@@ -6,8 +6,8 @@ from typing import Literal
 import numpy as np
 
 from xlthermo.constraints.verdict import Verdict
+from xlthermo.datasets.base import DataSet
 from xlthermo.datasets.prior import Prior
-from xlthermo.datasets.registry import LiquidDataSet
 from xlthermo.datasets.tie_lines import CalculatedTieLines
 from xlthermo.domain.composition import Array
 from xlthermo.fitting.liquid.objectives import DEVIANCE_SCALE
@@ -36,12 +36,8 @@ class Statistics:
     """
 
     def __init__(self, regression: LiquidRegression, found: Found) -> None:
-        self.regression, self.found, self.theta = regression, found, found.best
-        self.members, has_prior, parameters = (
-            regression.members,
-            regression.objective.has_prior,
-            regression.parameters,
-        )
+        self.regression, self.theta, self.minima = regression, found.best, found.minima
+        self.members, has_prior = regression.members, regression.objective.has_prior
         self.models = {k: member.flashed_models(self.theta[None]) for k, member in self.members.items()}
         self.losses = [
             (k, own, regression.objective.loss([own], self.models[k]))
@@ -51,7 +47,7 @@ class Statistics:
         self.count = sum(own.count for _, own, _ in self.losses)
         self.priors = self.jacobian(lambda _, own: isinstance(own, Prior))
         data = self.jacobian(lambda _, own: not isinstance(own, Prior))
-        nominal = Covariance.linearised(parameters, np.vstack([data, self.priors]))
+        nominal = self._linearised(data)
         self.dof = max(self.count - (nominal.determined_by(data) if has_prior else len(self.theta)), 0)
         self.shrinkage = ((self.count + LEAST_DOF) / (self.dof + LEAST_DOF)) ** 0.5
         # A likelihood's weights come from the fit's own deviations.
@@ -61,12 +57,13 @@ class Statistics:
         weights = np.exp(-observations * np.maximum(found.excess, 0) / 2)
         self.shares = weights / max(weights.sum(), 1)
         if len(self.theta) and np.isfinite(self.variance):
-            self.local = Covariance.linearised(
-                parameters, np.vstack([data / self.variance**0.5, self.priors])
-            )
+            self.local = self._linearised(data / self.variance**0.5)
             self.covariance = self.local.widened(found.minima - self.theta, self.shares)
 
-    def jacobian(self, chosen: Callable[[int, LiquidDataSet], bool]) -> Array:
+    def _linearised(self, data: Array) -> Covariance:
+        return Covariance.linearised(self.regression.parameters, np.vstack([data, self.priors]))
+
+    def jacobian(self, chosen: Callable[[int, DataSet], bool]) -> Array:
         """The weighted rows of the data sets that are `chosen` by their job's position and themselves."""
         rows = [loss.residuals.jacobian[0] for k, own, loss in self.losses if chosen(k, own)]
         return np.nan_to_num(np.vstack([np.zeros((0, len(self.theta))), *rows]), posinf=0, neginf=0)
@@ -89,11 +86,7 @@ class Statistics:
         return bool(own.lines and own.lines.stated.any()) or any(one.stated for one in own.data_sets)
 
     def predictor(self, position: int, verdict: Verdict) -> Predictor:
-        parts, system, minima = (
-            self.regression.coefficients.parts[position],
-            verdict.system,
-            self.found.minima,
-        )
+        parts, system, minima = self.regression.coefficients.parts[position], verdict.system, self.minima
         gains, fitted = parts.gains, self.local is not None and parts.gains.any()
         shares = self.shares * (np.abs(minima - self.theta).max(1, initial=0) > _SAME_MINIMUM)
         likeliest = np.argsort(-shares)[: min(_MOST_MINIMA, np.count_nonzero(shares > _NEGLIGIBLE_SHARE))]
@@ -115,11 +108,8 @@ class Statistics:
         if lines and not self.regression.objective.has_prior:
             measured = lines.lines
             deviations = (lines.calculated - measured.measured) / measured.uncertainty
-            squares, free = (
-                float((measured.weight * deviations**2).sum()),
-                len(self.theta) * count / self.count,
-            )
-            count = measured.count
+            free, count = len(self.theta) * count / self.count, measured.count
+            squares = float((measured.weight * deviations**2).sum())
         else:
             squares = sum(float(own.residuals(self.models[position]).squares[0]) for own in counted)
             rows = self.jacobian(lambda k, own: k == position and not isinstance(own, Prior))
@@ -131,9 +121,9 @@ class Statistics:
         if not self.local or not len(self.priors):
             return ()
         member, found = self.members[position], []
-        n, alone = member.required.n, Covariance.linearised(self.regression.parameters, self.priors)
+        n, alone = member.n, self._linearised(self.priors[:0])
         jacobian = self.models[position].ln_gamma(np.full(n, member.objective.T), np.eye(n))[1][:, 0]
-        for i, j in member.required.pairs:
+        for i, j in member.pairs:
             slopes = jacobian[[i, j], [j, i]]
             left = np.mean((self.local.errors(slopes) / (alone.errors(slopes) + 1e-30)) ** 2)
             share = float(np.clip(1 - left, 0, 1)) if slopes.any() else 0.0

@@ -38,7 +38,6 @@ def minimise(
     optimizer, low, high = OPTIMIZERS[name](name, settings), np.asarray(low, float), np.asarray(high, float)
     if not (np.isfinite(high - low).all() and (low <= high).all()):
         raise XlthermoError(f"{name} needs a Min and a Max for every parameter, with Min at most Max.")
-    optimizer.minimise(
-        cost, low, high, rng, np.empty((0, len(low))) if start is None else np.atleast_2d(start)
-    )
+    starts = np.empty((0, len(low))) if start is None else np.atleast_2d(start)
+    optimizer.minimise(cost, low, high, rng, starts)
     return optimizer

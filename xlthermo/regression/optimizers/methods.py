@@ -91,10 +91,8 @@ class GeneticAlgorithm(Optimizer):
             ranked = values.argsort(kind="stable")
             mother, father = x[ranked[rng.integers(size, size=(settings["tournament"], 2, size)).min(0)]]
             # Half the children blend gene by gene; the rest lie on their parents' line, along valleys.
-            on_line = rng.random((size, 1)) < 0.5
-            share = np.where(
-                on_line, rng.uniform(-1, 2, (size, 1)), rng.uniform(-_BLEND, 1 + _BLEND, x.shape)
-            )
+            on_line, along = rng.random((size, 1)) < 0.5, rng.uniform(-1, 2, (size, 1))
+            share = np.where(on_line, along, rng.uniform(-_BLEND, 1 + _BLEND, x.shape))
             children = mother + (rng.random((size, 1)) < settings["crossover"]) * share * (father - mother)
             width = 10 ** rng.uniform(-4, -0.3, (size, 1)) * (rng.random(x.shape) < settings["mutation"])
             children = _reflect(children + width * rng.standard_normal(x.shape))
@@ -110,24 +108,18 @@ class SimulatedAnnealing(Optimizer):
     iterations = 2000
     own_options = (
         Option("chains", 50, "Chains annealed side by side.", 1, MOST_MEMBERS),
-        Option(
-            "first_temperature", 0.3, "First temperature, as a share of the best cost so far.", 1e-12, 1e6
-        ),
+        Option("first_temperature", 0.3, "First temperature, as a share of the best cost yet.", 1e-12, 1e6),
         Option("final_temperature", 1e-5, "Last temperature, on the same scale.", 1e-30, 1e6),
         Option("step", 0.3, "First step, as a share of each parameter's range.", 1e-9, 1),
     )
 
     def run(self, x: Array, settings: Settings) -> tuple[Array, Array]:
-        rng, (chains, axes), values, first = (
-            self.rng,
-            x.shape,
-            self.evaluate(x),
-            settings["first_temperature"],
-        )
+        rng, (chains, axes), values = self.rng, x.shape, self.evaluate(x)
+        first, final = settings["first_temperature"], settings["final_temperature"]
         best, best_values, step = x.copy(), values.copy(), np.full(chains, settings["step"])
         finite = values[values < WORST]  # their better half gives the scale, as the rest may be penalties
         scale = (np.median(finite) - finite.min() or abs(finite.min()) or 1.0) if len(finite) else 1.0
-        for cooling in np.geomspace(first, min(first, settings["final_temperature"]), self.rounds - 1):
+        for cooling in np.geomspace(first, min(first, final), self.rounds - 1):
             # Random points can cost millions of times the best, which would keep the chains too hot.
             temperature = cooling * (min(scale, self.value) if self.value > 0 else scale)
             # A Cauchy move of one parameter can leap a barrier; a move along the line between two other
@@ -162,13 +154,11 @@ class Bees(Optimizer):
     )
 
     def members(self) -> int:
-        sites, elite = self.settings["sites"], self.settings["elite_sites"]
+        sites, elite, settings = self.settings["sites"], self.settings["elite_sites"], self.settings
         if elite > sites:
             raise XlthermoError("Option elite_sites is larger than sites. Type at most the number of sites.")
-        self.foragers = np.repeat(
-            [self.settings["elite_bees"], self.settings["site_bees"]], [elite, sites - elite]
-        )
-        return int(self.foragers.sum()) + self.settings["scouts"]
+        self.foragers = np.repeat([settings["elite_bees"], settings["site_bees"]], [elite, sites - elite])
+        return int(self.foragers.sum()) + settings["scouts"]
 
     def run(self, x: Array, settings: Settings) -> tuple[Array, Array]:
         rng, values, site_of = self.rng, self.evaluate(x), np.arange(settings["sites"]).repeat(self.foragers)

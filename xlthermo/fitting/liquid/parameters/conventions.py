@@ -56,9 +56,8 @@ def _of_thermal(slot: Slot, said: SlotLimits, T: float) -> Iterator[Objection]:
         blamed = max(terms, key=lambda part: abs(terms[part]))
         remedy = f"{_if_kelvin(slot, terms['a'])} {_IF_ENERGY}" if blamed == "a" else _IF_ENERGY
         message = f"{slot.label} comes to {total:.3g} at {T:g} K, which is implausibly large."
-        yield Objection(
-            said[blamed].source, "value", f"{message} {_FURTHER_TERMS if further else remedy}", "warning"
-        )
+        remedy = _FURTHER_TERMS if further else remedy
+        yield Objection(said[blamed].source, "value", f"{message} {remedy}", "warning")
 
 
 def _of_alpha(slot: Slot, said: SlotLimits, T: float) -> Iterator[Objection]:

@@ -2,10 +2,10 @@
 
 Each generation passes many starts through stages of rising cost, and drops most on the way: equal
 activities at the measured points; the true flash, with the measured lines kept stable; then the whole
-diagram kept consistent, ever more strictly. Once generations bring nothing better, the refinement decides.
+diagram kept consistent. Once generations bring nothing better, the best are polished and put to the verdict.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
@@ -13,7 +13,6 @@ import numpy as np
 from xlthermo.constraints.tolerances import COARSE, FINE
 from xlthermo.domain.composition import Array
 from xlthermo.fitting.liquid.search import tuning
-from xlthermo.fitting.liquid.search.refinement import Refinement, with_more_caution
 from xlthermo.fitting.liquid.search.regression import Fits, LiquidRegression, WarmStarts
 from xlthermo.regression.least_squares import minimise
 from xlthermo.regression.multistart import StartSampler
@@ -35,19 +34,25 @@ class Found:
     history: tuple[tuple[int, float], ...] = ()
 
 
+def _values(pool: Fits) -> Array:
+    return pool.penalised(tuning.POOL_PENALTY)
+
+
 class Search:
-    """From random starts, or only from the `given` ones and their offspring."""
+    """From random starts, or only from the `given` ones and their offspring.
+
+    It keeps, with their objectives, the best point of each diagram type that `passed`, and all it `judged`.
+    """
 
     def __init__(self, regression: LiquidRegression, rng: np.random.Generator, given: Array | None) -> None:
         self.regression, self.parameters, self.rng, self.given = regression, regression.parameters, rng, given
-        self.effort, self.sampler = (
-            tuning.EFFORTS[regression.settings["effort"]],
-            StartSampler(self.parameters, rng),
-        )
-        self.refinement, self.resolution = Refinement(regression, self.sampler), COARSE
+        self.effort = tuning.EFFORTS[regression.settings["effort"]]
+        self.sampler, self.resolution, self.best = StartSampler(self.parameters, rng), COARSE, np.inf
         self.lowest: list[Fits] = []  # of each generation, by the objective alone
-        lines = max(len(own.required.T) / max(own.required.isotherms, 1) for own in regression.each)
-        self.pairs = max(len(own.required.pairs) for own in regression.each)
+        self.passed: dict[bytes, tuple[float, Array]] = {}
+        self.judged: list[tuple[float, Array]] = []
+        lines = max(len(own.T) / max(own.isotherms, 1) for own in regression.each)
+        self.pairs = max(len(own.pairs) for own in regression.each)
         self.size = self.effort.breadth * np.clip(len(self.parameters), *tuning.SIZE_LIMITS)
         self.size *= np.clip(tuning.USUAL_LINES / max(lines, 1), tuning.LEAST_BREADTH, 1)
         self.size *= min(tuning.USUAL_PAIRS / self.pairs, 1)
@@ -55,60 +60,49 @@ class Search:
             self.size *= tuning.PRIOR_BREADTH
 
     def run(self) -> Found:
-        if not self.regression.follows_tie_lines:
-            return self._in_one_stage()
-        effort, refinement, given = self.effort, self.refinement, self.given
-        starts = self._random(self._count(tuning.ROUGH.entrants)) if given is None else given
+        regression, unchecked = self.regression, None
+        pool = self._by_generations() if regression.follows_tie_lines else self._in_one_stage()
+        # If none is consistent, the one that came closest stands in.
+        (value, best), *others = sorted(self.passed.values() or self.judged, key=lambda entry: entry[0])
+        rivals = tuple(theta for own, theta in others if self.passed and own < value + tuning.COMPETING)
+        # Under a prior, a lower RMSD is no rival: the objective gives some up on purpose.
+        if self.lowest and not regression.objective.has_prior:
+            unchecked = self._lowest_unchecked(best)
+        return Found(best, pool.theta, np.abs(_values(pool) - value), rivals, unchecked)
+
+    def _by_generations(self) -> Fits:
+        starts = self._random(self._count(tuning.ROUGH.entrants)) if self.given is None else self.given
         first = starts[: tuning.TYPED_STARTS]
         typed = self.parameters.with_starts(first)
-        pool = self._generation(starts, typed[:0] if given is None and (typed == first).all() else typed, [])
-        record, idle = _values(pool).min(), 0
-        for generation in range(1, effort.most + 1):
-            if idle >= effort.patience - self._signs_of_ease(pool) or generation == effort.most:
-                refinement.refine(pool, self._count(tuning.FINALISTS), self.resolution)
-                if (
-                    refinement.best < record + tuning.FAR_WORSE
-                    or self.resolution is FINE
-                    or generation == effort.most
-                ):
-                    break
-                # What seemed much the best was refused: the coarse constraints miss this system's faults.
-                self.resolution, pool = FINE, self.regression.scanned(pool, FINE)
-                record, idle = _values(pool).min(), effort.patience - tuning.SECOND_PATIENCE
-            pool = self._offspring(pool)
-            lowest = _values(pool).min()
-            record, idle = min(lowest, record), 0 if lowest < record - tuning.PROGRESS else idle + 1
-        best, *rivals = refinement.ranking()
-        # Under a prior, a lower RMSD is no rival: the objective gives some up on purpose.
-        unchecked = None if self.regression.objective.has_prior else self._lowest_unchecked(best)
-        return Found(best, pool.theta, _values(pool) - min(refinement.best, record), tuple(rivals), unchecked)
+        pool = self._generation(starts, typed[:0] if self.given is None and (typed == first).all() else typed)
+        self._refine(pool := self._evolved(pool, self.effort.patience))
+        if self.best > _values(pool).min() + tuning.FAR_WORSE:
+            # What seemed much the best was refused: the coarse constraints miss this system's faults.
+            self.resolution = FINE
+            self._refine(pool := self._evolved(self.regression.scanned(pool, FINE), tuning.SECOND_PATIENCE))
+        return pool
 
-    def _in_one_stage(self) -> Found:
+    def _in_one_stage(self) -> Fits:
         """Where there is no tie line to follow, or the model never splits."""
-        regression, sampler, count = self.regression, self.sampler, self._count(tuning.DIRECT.entrants)
+        regression, count = self.regression, self._count(tuning.DIRECT.entrants)
         theta = self._random(count) if self.given is None else self.given[: tuning.POPULATION_KEPT]
         theta[: tuning.TYPED_STARTS] = self.parameters.with_starts(theta[: tuning.TYPED_STARTS])
-        starts = self._supposing_miscible(theta, tuning.DIRECT_SUPPOSING_SHARE)
+        starts = self._supposing(theta, tuning.DIRECT_SUPPOSING_SHARE)
         pool = self._descend(regression.evaluate(theta, starts), tuning.DIRECT)
         if any(member.system.cloud_points for member in regression.each):
             # Either branch of a binodal can pass through a cloud point, which makes many more minima.
-            ranked = self._diverse(pool, _values(pool), len(pool)).theta
-            theta = np.vstack(
-                [sampler.perturbed(ranked, count), sampler.random(count * (self.given is None))]
-            )
+            theta = np.vstack(self._offspring(pool, count, count))
             pool = pool.join([self._descend(regression.evaluate(theta), tuning.DIRECT)])
         best = self._diverse(pool, _values(pool), self._count(tuning.FINALISTS))
-        pool = pool.join([self._descend(with_more_caution(regression, best), tuning.DIRECT)])
-        values = _values(pool)
+        pool = pool.join([self._descend(self._with_more_caution(best), tuning.DIRECT)])
         # Consistency is no aim where a split that nobody saw is clearly real, by the prior or by the data.
         expected = any(member.objective.expects_unseen_split for member in regression.each)
-        within = values < values.min() + (tuning.SLIGHT if expected else tuning.REJECTED)
+        within = _values(pool) < _values(pool).min() + (tuning.SLIGHT if expected else tuning.REJECTED)
         # Those held at the brink of splitting are judged apart, or they would pass for refused neighbours.
-        held = np.hstack([start.miscible for start in pool.warm_starts]).sum(1)
+        held = sum(own.miscible.sum(1) for own in pool.warm_starts)
         for pairs_held in np.unique(held[within]):
-            self.refinement.judge(pool.take(np.flatnonzero(within & (held == pairs_held))))
-        chosen = self.refinement.ranking()[0]
-        return Found(chosen, pool.theta, np.abs(values - values[(pool.theta == chosen).all(1)][0]))
+            self._judge(pool.take(np.flatnonzero(within & (held == pairs_held))))
+        return pool
 
     def _count(self, per_variable: float) -> int:
         return max(round(per_variable * self.size), 2)
@@ -120,14 +114,18 @@ class Search:
             theta[:, self.sampler.locates] *= self.rng.uniform(0, tuning.NEAR_IDEAL, (count, 1))
         return theta.clip(self.parameters.low, self.parameters.high)
 
-    def _supposing_miscible(self, theta: Array, share: float) -> WarmStarts:
-        """Cold starts in which this share must keep undeclared pairs miscible."""
-        starts = self.regression.cold_starts(theta)
-        for member, cold in zip(self.regression.each, starts, strict=True):
-            trying = self.rng.random((len(theta), 1)) < share
-            supposed = self.rng.random(cold.miscible.shape) < tuning.SUPPOSED_SHARE
-            cold.miscible[trying & supposed & member.required.unproven] = True
-        return starts
+    def _offspring(self, pool: Fits, far: int, near: int) -> tuple[Array, Array]:
+        """Starts that owe little or nothing to the pool, and neighbours of its best."""
+        ranked = self._diverse(pool, _values(pool), len(pool)).theta
+        fresh = round(tuning.RANDOM_OFFSPRING * far) if self.given is None else 0
+        starts = np.vstack([self.sampler.redrawn(ranked, far - fresh), self._random(fresh)])
+        return starts, self.sampler.perturbed(ranked, near)
+
+    def _supposing(self, theta: Array, share: float) -> WarmStarts:
+        """Cold starts, of which this share must keep undeclared pairs miscible."""
+        unproven, trying = self.regression.unproven, self.rng.random((len(theta), 1)) < share
+        supposed = self.rng.random((len(theta), len(unproven))) < tuning.SUPPOSED_SHARE
+        return self.regression.holding(self.regression.cold_starts(theta), unproven & trying & supposed)
 
     def _descend(self, candidates: Fits, stage: tuning.Stage) -> Fits:
         evaluate = partial(self.regression.evaluate, resolution=self.resolution if stage.flashes else None)
@@ -136,18 +134,24 @@ class Search:
     def _diverse(self, candidates: Fits, values: Array, count: int) -> Fits:
         return candidates.take(self.sampler.diverse(candidates.theta, values, count))
 
+    def _leaders(self, candidates: Fits, values: Array, within: float) -> list[int]:
+        """Positions of the best of each diagram type, best first, that lie `within` this of the best."""
+        order = np.argsort(values, kind="stable")[: (values <= values.min() + within).sum()]
+        _, first = np.unique(self.regression.splitting(candidates.theta[order]), axis=0, return_index=True)
+        return order[np.sort(first)].tolist()
+
     def _select(self, candidates: Fits, penalty: float, stage: tuning.Stage) -> Fits:
         """A stage's entrants: a diverse choice of the best, and the best of each type that could compete."""
-        theta, values = candidates.theta, candidates.penalised(penalty)
-        leaders = self.regression.best_of_each_type(theta, values, tuning.COULD_COMPETE)
-        chosen = self.sampler.diverse(theta, values, self._count(stage.entrants))
-        return candidates.take(np.union1d(chosen, leaders[: tuning.DIAGRAM_TYPES]))
+        values = candidates.penalised(penalty)
+        leaders = self._leaders(candidates, values, tuning.COULD_COMPETE)[: tuning.DIAGRAM_TYPES]
+        chosen = self.sampler.diverse(candidates.theta, values, self._count(stage.entrants))
+        return candidates.take(np.union1d(chosen, leaders))
 
-    def _generation(self, starts: Array, ready: Array, pool: list[Fits]) -> Fits:
-        """The next pool, after the last if there is one. Points that are `ready` skip the first stages."""
-        regression, resolution = self.regression, self.resolution
-        first, flashed, scanned, pooled = tuning.LATER_GENERATION if pool else tuning.FIRST_GENERATION
-        new = regression.evaluate(starts, self._supposing_miscible(starts, tuning.SUPPOSING_SHARE), None)
+    def _generation(self, starts: Array, ready: Array) -> Fits:
+        """Points that are `ready` skip the first stages."""
+        regression = self.regression
+        first, flashed, scanned = tuning.LATER_GENERATION if self.lowest else tuning.FIRST_GENERATION
+        new = regression.evaluate(starts, self._supposing(starts, tuning.SUPPOSING_SHARE), None)
         new = self._descend(new, tuning.ROUGH)
         new = self._diverse(new, new.penalised(first.descent.penalty), self._count(first.entrants))
         new = self._descend(new, first)
@@ -156,16 +160,19 @@ class Search:
         new = self._select(new, tuning.FIRST_CHOICE_PENALTY, flashed)
         new = self._descend(new.join([regression.evaluate(ready)] if len(ready) else []), flashed)
         new = self._select(new, flashed.descent.penalty, scanned)
-        new = self._descend(regression.scanned(new, resolution), scanned)
-        new = self._select(new.join(pool), pooled.descent.penalty, pooled)
-        return self._descend(regression.scanned(new, resolution), pooled)
+        return self._descend(regression.scanned(new, self.resolution), scanned)
 
-    def _offspring(self, pool: Fits) -> Fits:
-        sampler, count = self.sampler, self._count(tuning.ROUGH.entrants)
-        fresh = round(tuning.RANDOM_OFFSPRING * count) if self.given is None else 0
-        ranked = self._diverse(pool, _values(pool), len(pool)).theta
-        starts = np.vstack([sampler.redrawn(ranked, count - fresh), self._random(fresh)])
-        return self._generation(starts, sampler.perturbed(ranked, self._count(tuning.PERTURBED)), [pool])
+    def _evolved(self, pool: Fits, patience: int) -> Fits:
+        """The pool after further generations, until this many in a row have brought no progress."""
+        record, idle = _values(pool).min(), 0
+        while idle < patience - self._signs_of_ease(pool) and len(self.lowest) < self.effort.most:
+            far, near = self._count(tuning.ROUGH.entrants), self._count(tuning.PERTURBED)
+            pool = pool.join([self._generation(*self._offspring(pool, far, near))])
+            pool = self._select(pool, tuning.POOL_PENALTY, tuning.POOLED)
+            pool = self._descend(self.regression.scanned(pool, self.resolution), tuning.POOLED)
+            lowest = _values(pool).min()
+            record, idle = min(lowest, record), 0 if lowest < record - tuning.PROGRESS else idle + 1
+        return pool
 
     def _signs_of_ease(self, pool: Fits) -> int:
         """How many hold: consistency costs next to nothing; several starts agree, or variables are few."""
@@ -176,19 +183,57 @@ class Search:
         simple = len(self.parameters) <= tuning.FEW_VARIABLES
         return int(values.min() < lowest + tuning.FREE_OF_COST) + int(confirmed or simple)
 
+    def _refine(self, pool: Fits) -> None:
+        """The best few, free to change diagram type, and the best of other types, held to theirs."""
+        regression, values = self.regression, _values(pool)
+        best = self.sampler.diverse(pool.theta, values, self._count(tuning.FINALISTS))
+        best = best[values[best] < values.min() + tuning.FINALIST_REACH]
+        rivals = self._leaders(pool, values, tuning.COMPETING)[1 : 1 + tuning.RIVAL_TYPES]
+        chosen = pool.take(np.array([*best, *rivals]))
+        held = (np.arange(len(chosen)) >= len(best))[:, None] & ~regression.splitting(chosen.theta)
+        chosen = replace(chosen, warm_starts=regression.holding(chosen.warm_starts, held))
+        refused = self._judge(regression.polished(chosen, self.resolution))
+        # The constraints overlooked something, so those refused get the fine ones, and then wider margins.
+        if len(refused) and self.resolution is COARSE:
+            refused = self._judge(regression.polished(refused, FINE))
+        if len(refused):
+            self._judge(regression.polished(self._with_more_caution(refused), FINE))
+
+    def _with_more_caution(self, refused: Fits) -> Fits:
+        """Two copies of each, with wider margins. In the second, no pair may split unless it was seen to."""
+        regression, twice = self.regression, refused.join([refused])
+        held = np.hstack([own.miscible for own in refused.warm_starts])
+        held = np.vstack([held, held | regression.unproven])
+        starts = regression.holding(twice.warm_starts, held, tuning.MORE_CAUTION)
+        return regression.evaluate(twice.theta, starts)
+
+    def _judge(self, finalists: Fits) -> Fits:
+        """Record those that pass. Returns the refused ones that would have been the best."""
+        regression, theta, values = self.regression, finalists.theta, finalists.objective
+        types, refused = [splits.tobytes() for splits in regression.splitting(theta)], list[int]()
+        self.judged += zip(finalists.penalised(tuning.ROUGH.descent.penalty), theta, strict=True)
+        for k in np.argsort(values, kind="stable"):
+            of_its_type, fine = self.passed.get(types[k], (np.inf,))[0], values[k] <= self.best
+            would_count = values[k] < min(of_its_type - tuning.SLIGHT / 2, self.best + tuning.COMPETING)
+            twin = (self.sampler.similarity(theta[[k]], theta[refused]) > tuning.SAME_MINIMUM).any()
+            if twin or not would_count:
+                continue
+            hopeful = finalists.constraints[k].min() > -tuning.HOPELESS_VIOLATION
+            if hopeful and regression.consistent(theta[k], fine):
+                self.passed[types[k]], self.best = (values[k], theta[k]), min(values[k], self.best)
+            else:
+                refused.append(k)
+        return finalists.take(np.array([k for k in refused if values[k] < self.best - tuning.SLIGHT], int))
+
     def _lowest_unchecked(self, best: Array) -> Array:
         regression, theta = self.regression, np.vstack([best, *(seen.theta for seen in self.lowest)])
         if any(member.system.miscible_pairs for member in regression.each):
             # Every start so far has kept those pairs miscible.
-            cheap = partial(regression.evaluate, resolution=None, constrained=False)
+            cheap = partial(regression.evaluate, resolution=None, free=True)
             starts = cheap(self.sampler.random(self._count(tuning.UNCHECKED_STARTS)))
             theta = np.vstack([theta, minimise(cheap, starts, self.parameters, tuning.ROUGH.descent).theta])
-        flashed = partial(regression.evaluate, resolution=FINE, constrained=False)
+        flashed = partial(regression.evaluate, resolution=FINE, free=True)
         lowest = flashed(theta)
         lowest = self._diverse(lowest, lowest.objective, tuning.LOWEST_REFINED)
         lowest = minimise(flashed, lowest, self.parameters, tuning.UNCONSTRAINED)
         return lowest.theta[lowest.objective.argmin()]
-
-
-def _values(pool: Fits) -> Array:
-    return pool.penalised(tuning.POOL_PENALTY)

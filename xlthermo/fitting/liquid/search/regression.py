@@ -1,8 +1,9 @@
 """A fit of one system or several, as a least-squares problem with inequality constraints."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
-from itertools import combinations
+from functools import partial
+from itertools import combinations, compress
 from typing import Any
 
 import numpy as np
@@ -17,11 +18,11 @@ from xlthermo.constraints.tolerances import COARSE, FINAL_FLASH_ROUNDS, FINE, Re
 from xlthermo.constraints.verdict import Verdict
 from xlthermo.datasets.liquid_models import LiquidModels
 from xlthermo.domain import System
-from xlthermo.domain.composition import Array
-from xlthermo.equilibrium.linear import Mask
+from xlthermo.domain.composition import Array, Mask
 from xlthermo.fitting.liquid.objectives import Objective
 from xlthermo.fitting.liquid.parameters.coefficients import Coefficients, reference_temperature
-from xlthermo.regression.least_squares import Candidates
+from xlthermo.fitting.liquid.search import tuning
+from xlthermo.regression.least_squares import Candidates, minimise
 from xlthermo.regression.residuals import Residuals, add, stack
 
 WarmStarts = tuple[WarmStart, ...]
@@ -29,53 +30,50 @@ Fits = Candidates[WarmStart]
 _LINES_AT_ONCE = 4000  # of all candidates; the arrays of more would only fill the memory
 
 
-class Member:
+class Member(Requirements):
     """One system's share of the fit."""
 
     def __init__(self, coefficients: Coefficients, position: int, objective: Objective) -> None:
-        self.objective, self.system, self.data_sets = objective, objective.system, objective.data_sets
-        self.model, self.parts = coefficients.model, coefficients.parts[position]
-        self.follows_tie_lines = self.model.can_split and objective.lines is not None
-        self.feeds = [own.feeds for own in self.data_sets if own.feeds]
-        T = objective.measured_temperatures(self.system)
-        self.span = sorted({min(T), max(T)})
-        self.required = Requirements(self.system, objective.lines, objective.shown, self.feeds, self.span)
+        self.objective, self.model, self.parts = objective, coefficients.model, coefficients.parts[position]
+        self.data_sets, T = objective.data_sets, objective.measured_temperatures(objective.system)
+        super().__init__(objective.system, objective.lines, self.data_sets, sorted({min(T), max(T)}))
+        self.unproven = [pair not in objective.shown for pair in self.pairs]
+        self.follows_tie_lines = self.model.can_split and self.lines is not None
         # The γ∞[solute, solvent] that only a constraint keeps in bounds: fitted ones, with no prior.
-        self.kept_plausible = np.zeros((self.required.n, self.required.n), bool)
+        self.plausible = np.zeros((self.n, self.n), bool)
         if objective.settings["plausible"] and not objective.has_prior:
-            for slot, free in zip(coefficients.slots[position], self.parts.gains.any((0, 2)), strict=True):
-                if free and slot.term.thermal and len(slot.index) == 2:
-                    self.kept_plausible[slot.index] = self.kept_plausible[slot.index[::-1]] = True
-            self.kept_plausible &= ordinary_pairs(self.system)
+            for slot in compress(coefficients.slots[position], self.parts.gains.any((0, 2))):
+                if slot.term.thermal and len(slot.index) == 2:
+                    self.plausible[slot.index] = self.plausible[slot.index[::-1]] = True
+            self.plausible &= ordinary_pairs(self.system)
 
-    def pair_constraints(self, models: LiquidModels, start: WarmStart) -> list[Residuals]:
+    def pair_constraints(self, models: LiquidModels, start: WarmStart) -> Iterator[Residuals]:
         """Those that need no flash."""
-        required, plausible = self.required, self.kept_plausible
-        limits = [convexity_constraints(models, required.levels, start)]
-        if required.n == 2 and self.model.can_split and len(required.levels) > required.isotherms:
-            limits.append(
-                single_gap_constraints(models, required.levels[required.isotherms :], start.caution)
-            )
-        return limits + [plausibility_constraints(models, T, plausible) for T in self.span if plausible.any()]
+        yield convexity_constraints(models, self.levels, start)
+        if self.n == 2 and self.model.can_split and len(without_lines := self.levels[self.isotherms :]):
+            yield single_gap_constraints(models, without_lines, start.caution)
+        for T in self.span if self.plausible.any() else ():
+            yield plausibility_constraints(models, T, self.plausible)
 
     def models(self, theta: Array, derivatives: bool = True) -> LiquidModels:
         return LiquidModels(self.model, self.system.components, self.parts, theta, derivatives)
 
-    def flashed_models(self, theta: Array, derivatives: bool = True) -> LiquidModels:
-        """With the data sets' feeds flashed from the measured ends."""
-        models, start = self.models(theta, derivatives), self.required.cold_start(theta[:, :0])
-        for _ in range((FINAL_FLASH_ROUNDS if derivatives else 1) if self.feeds else 0):
-            flashed = FlashedLines(self.required, models, start, FINE)
-            if not flashed.solved.unfinished.any():
+    def flashed_models(self, theta: Array, derivatives: bool = True, always: bool = False) -> LiquidModels:
+        """With the feeds flashed from the measured ends, if a data set needs that or else `always`."""
+        models, start = self.models(theta, derivatives), self.cold_start(theta[:, :0])
+        needed = always or any(own.feeds for own in self.data_sets)
+        for _ in range((FINAL_FLASH_ROUNDS if derivatives else 1) if needed else 0):
+            if not (flashed := FlashedLines(self, models, start, FINE)).solved.unfinished.any():
                 break
             start = flashed.start
         return models
 
 
 class LiquidRegression:
-    """Has a member for the position of each job that brings data, which is its system's unless `changed`.
+    """Has a member for the position of each job that brings data: its system's, unless that is `changed`.
 
-    Each evaluation takes variables [candidate, variable].
+    Evaluations take variables [candidate, variable]. Masks [candidate, pair] run over the pairs of all
+    members in turn. No measurement shows that an `unproven` pair splits.
     """
 
     def __init__(
@@ -86,8 +84,7 @@ class LiquidRegression:
         changed: Mapping[int, System] | None = None,
     ) -> None:
         self.coefficients, self.parameters, model = coefficients, coefficients.parameters, coefficients.model
-        self.objective, self.settings = objective, settings
-        self.members: dict[int, Member] = {}
+        self.objective, self.settings, self.members = objective, settings, dict[int, Member]()
         self._verdicts: dict[tuple[int, bytes, bool], Verdict] = {}
         earlier: set[frozenset[str]] = set()  # a pair that several systems share has its prior only once
         for position in coefficients.fitted:
@@ -101,6 +98,7 @@ class LiquidRegression:
             earlier.update(names.values())
         self.each = list(self.members.values())
         self.follows_tie_lines = any(member.follows_tie_lines for member in self.each)
+        self.unproven = np.array([pair for member in self.each for pair in member.unproven])
 
     def value(self, loss: float) -> float:
         """The figure to report for this loss of all members."""
@@ -111,31 +109,42 @@ class LiquidRegression:
         key, job = (position, theta.tobytes(), fine), self.coefficients.jobs[position]
         if key not in self._verdicts:
             # The parameters must hold at the data; without any, at the feeds or at the system's T.
-            T = self.objective.measured_temperatures(job.system) or [
-                row.T for row in (*job.feeds, *job.duties)
-            ]
-            T = sorted(set(T)) or [reference_temperature(job)]
+            asked = [row.T for row in (*job.feeds, *job.duties)] or [reference_temperature(job)]
+            T = sorted(set(self.objective.measured_temperatures(job.system) or asked))
             fitted = self.members[position].data_sets if position in self.members else ()
             values = self.coefficients.parameter_set(position, theta)
             self._verdicts[key] = Verdict(job.system, values, T, fitted, fine)
         return self._verdicts[key]
 
+    def consistent(self, theta: Array, fine: bool) -> bool:
+        return all(self.verdict(position, theta, fine).consistent for position in self.members)
+
+    def splitting(self, theta: Array) -> Mask:
+        """Which pairs split: the diagram's type."""
+        return np.hstack([splitting_pairs(member.models(theta), member.levels) for member in self.each])
+
+    def holding(self, starts: WarmStarts, miscible: Mask, caution: float = 1.0) -> WarmStarts:
+        """With these pairs held miscible beside the declared ones, and the margins times `caution`."""
+        masks = np.split(miscible, np.cumsum([len(member.pairs) for member in self.each]), 1)
+        return tuple(
+            replace(own, miscible=member.declared | mask, caution=caution * own.caution)
+            for own, member, mask in zip(starts, self.each, masks, strict=False)
+        )
+
     def cold_starts(self, theta: Array) -> WarmStarts:
-        return tuple(member.required.cold_start(theta) for member in self.each)
+        return tuple(member.cold_start(theta) for member in self.each)
 
     def evaluate(
-        self,
-        theta: Array,
-        starts: WarmStarts = (),
-        resolution: Resolution | None = COARSE,
-        constrained: bool = True,
+        self, theta: Array, warm: WarmStarts = (), resolution: Resolution | None = COARSE, free: bool = False
     ) -> Fits:
-        """The objective, with the constraints of consistency. With no `resolution` nothing is flashed, and
-        the objective's cheap first stage stands in for it."""
-        starts = starts or self.cold_starts(theta)
+        """The objective with the constraints of consistency, unless `free` of them.
+
+        With no `resolution` nothing is flashed, and the objective's cheap first stage stands in for it.
+        """
+        starts, objective = warm or self.cold_starts(theta), self.objective
         if len(theta) > 1 and max(start.T.size for start in starts) > _LINES_AT_ONCE:
             first, second = (
-                self.evaluate(theta[half], tuple(own.take(half) for own in starts), resolution, constrained)
+                self.evaluate(theta[half], tuple(own.take(half) for own in starts), resolution, free)
                 for half in np.array_split(np.arange(len(theta)), 2)
             )
             return first.join([second])
@@ -143,37 +152,41 @@ class LiquidRegression:
         for member, start in zip(self.each, starts, strict=True):
             models = member.models(theta)
             if resolution and member.follows_tie_lines:
-                flashed = FlashedLines(member.required, models, start, resolution)
-                start = flashed.start
-                if constrained:
+                start = (flashed := FlashedLines(member, models, start, resolution)).start
+                if not free:
                     limits.append(flashed.constraints())
                     start = replace(start, stability=limits[-1].values)
-            limits += member.pair_constraints(models, start) if constrained else []
-            losses.append(
-                self.objective.loss(member.data_sets if resolution else member.objective.first_stage, models)
-            )
+            limits += () if free else member.pair_constraints(models, start)
+            losses.append(objective.loss(member.data_sets if resolution else member.objective.cheap, models))
             onward.append(start)
-        return Candidates.of(
-            theta, self.objective.for_search(add(losses)), stack(limits) if limits else None, onward
-        )
+        return Fits.of(theta, objective.for_search(add(losses)), None if free else stack(limits), onward)
 
-    def scanned(self, candidates: Fits, resolution: Resolution = COARSE) -> Fits:
+    def scanned(self, candidates: Fits, resolution: Resolution) -> Fits:
         """Evaluated anew, after a fresh scan of each candidate's whole diagram."""
         theta, both = candidates.theta, zip(self.each, candidates.warm_starts, strict=True)
-        starts = (scan_diagram(own.required, own.models(theta), start, resolution) for own, start in both)
+        starts = (scan_diagram(member, member.models(theta), start, resolution) for member, start in both)
         return self.evaluate(theta, tuple(starts), resolution)
+
+    def polished(self, candidates: Fits, resolution: Resolution) -> Fits:
+        """Scans and steps in turn, until the steps are too slight for a scan to find anything new."""
+        evaluate, strict = partial(self.evaluate, resolution=resolution), tuning.POLISH[-1].penalty
+        best = candidates = self.scanned(candidates, resolution)
+        for descent in tuning.POLISH:
+            before = candidates.penalised(descent.penalty)
+            candidates = minimise(evaluate, candidates, self.parameters, descent)
+            values = candidates.penalised(descent.penalty)
+            in_the_running = values - 2 * (before - values) < values.min() + tuning.IN_THE_RUNNING
+            unsettled = in_the_running | (candidates.violation > tuning.MET_VIOLATION)
+            if not (settled := (before - values)[unsettled].max() < tuning.SLIGHT):
+                candidates = self.scanned(candidates, resolution)
+            # Steps can run into a fault that only the next scan shows, so the best scanned state is kept.
+            better = np.flatnonzero(candidates.penalised(strict) < best.penalised(strict))
+            best.put(better, candidates, better)
+            if settled:
+                break
+        return best
 
     def losses(self, theta: Array) -> Array:
         """With no derivatives and no memory of earlier calls."""
         each = (self.objective.loss(own.data_sets, own.flashed_models(theta, False)) for own in self.each)
         return np.sum([loss.value for loss in each], 0)
-
-    def splitting(self, theta: Array) -> list[Mask]:
-        """For each member, which pairs split [candidate, pair]: the diagram's type."""
-        return [splitting_pairs(member.models(theta), member.required.levels) for member in self.each]
-
-    def best_of_each_type(self, theta: Array, values: Array, within: float) -> list[int]:
-        """Positions, the best first, of those whose value is `within` that of the best."""
-        order = np.argsort(values, kind="stable")[: (values <= values.min() + within).sum()]
-        _, first = np.unique(np.hstack(self.splitting(theta[order])), axis=0, return_index=True)
-        return order[np.sort(first)].tolist()

@@ -5,13 +5,13 @@ from dataclasses import replace
 import numpy as np
 
 from xlthermo.constraints.tolerances import COARSE
+from xlthermo.constraints.verdict import line_numbers
 from xlthermo.datasets.measured_tie_lines import MeasuredTieLines
 from xlthermo.datasets.tie_lines import TieLines
 from xlthermo.domain import Job, XlthermoError
 from xlthermo.domain.composition import Array
 from xlthermo.fitting.liquid.search import tuning
 from xlthermo.fitting.liquid.search.generations import Found, Search
-from xlthermo.fitting.liquid.search.refinement import polish
 from xlthermo.fitting.liquid.search.regression import LiquidRegression
 from xlthermo.regression import optimizers
 from xlthermo.regression.least_squares import minimise
@@ -27,16 +27,12 @@ def _squeezed(theta: Array) -> Array:
 
 def solve(regression: LiquidRegression, job: Job) -> Found:
     """`job` gives the optimizer and the seed."""
-    parameters, settings, rng = (
-        regression.parameters,
-        regression.settings,
-        np.random.default_rng(abs(job.seed)),
-    )
+    parameters, rng = regression.parameters, np.random.default_rng(abs(job.seed))
     if not len(parameters):
         return _as_it_is(np.zeros(0))
     if job.optimizer == "auto":
         return Search(regression, rng, None).run()
-    low, high, visited = parameters.low, parameters.high, list[Array]()
+    low, high, settings, visited = parameters.low, parameters.high, regression.settings, list[Array]()
 
     def stretched(points: Array) -> Array:
         return np.clip(tuning.LINEAR_RANGE * np.sinh(points), low, high)
@@ -47,13 +43,11 @@ def solve(regression: LiquidRegression, job: Job) -> Found:
         visited.append(theta[np.argsort(losses)[: tuning.VISITED // (3 * len(visited) + 3) + 1]])
         return losses
 
-    typed = any(variable.start is not None for variable in parameters.variables)
+    typed = np.isfinite(parameters.start).any()
     start = _squeezed(parameters.with_starts((low + high) / 2)) if typed else None
     optimum = optimizers.minimise(job.optimizer, cost, _squeezed(low), _squeezed(high), settings, rng, start)
     if not np.isfinite(optimum.value):
-        raise XlthermoError(
-            f"{job.optimizer} met no parameters that the model can evaluate. Narrow the bounds."
-        )
+        raise XlthermoError(f"{job.optimizer} met no parameters that can be evaluated. Narrow the bounds.")
     # The optimizer knows nothing of consistency, so the places that it passed matter as much as its last.
     last = stretched(np.vstack([optimum.x, optimum.population[: tuning.POPULATION_KEPT]]))
     starts = np.vstack([last, np.vstack(visited)[: tuning.VISITED]])
@@ -63,22 +57,16 @@ def solve(regression: LiquidRegression, job: Job) -> Found:
 
 def leave_one_out(regression: LiquidRegression, theta: Array, position: int) -> float:
     """The RMSD of a job's tie lines, each predicted by parameters refitted, from theta, without it."""
-    coefficients, system, squares = regression.coefficients, regression.members[position].system, []
-    for k, line in enumerate(system.tie_lines):
-        if not line.left_out:
-            others = replace(system, tie_lines=system.tie_lines[:k] + system.tie_lines[k + 1 :])
-            fewer = LiquidRegression(
-                coefficients, regression.objective, regression.settings, {position: others}
-            )
-            values = coefficients.parameter_set(
-                position, _nearest_minimum(fewer, theta) if len(theta) else theta
-            )
-            squares.append(TieLines(MeasuredTieLines(system, [line])).table(values).rmsd ** 2)
+    coefficients, objective, settings = regression.coefficients, regression.objective, regression.settings
+    system, squares = regression.members[position].system, []
+    for k in line_numbers(system):
+        others = replace(system, tie_lines=system.tie_lines[: k - 1] + system.tie_lines[k:])
+        fewer, refitted = LiquidRegression(coefficients, objective, settings, {position: others}), theta
+        if len(theta) and fewer.follows_tie_lines:
+            refitted = fewer.polished(fewer.evaluate(theta[None]), COARSE).theta[0]
+        elif len(theta):
+            start = fewer.evaluate(theta[None])
+            refitted = minimise(fewer.evaluate, start, fewer.parameters, tuning.DIRECT.descent).theta[0]
+        left_out = TieLines(MeasuredTieLines(system, system.tie_lines[k - 1 : k]))
+        squares.append(left_out.table(coefficients.parameter_set(position, refitted)).rmsd ** 2)
     return float(np.sqrt(np.mean(squares)))
-
-
-def _nearest_minimum(regression: LiquidRegression, theta: Array) -> Array:
-    start = regression.evaluate(theta[None])
-    if regression.follows_tie_lines:
-        return polish(regression, regression.scanned(start), COARSE).theta[0]
-    return minimise(regression.evaluate, start, regression.parameters, tuning.DIRECT.descent).theta[0]

@@ -39,22 +39,22 @@ _descent = partial(Descent, slack=0.05)
 
 # The penalty rises from stage to stage, so that early steps may cross an inconsistent stretch.
 ROUGH = Stage(16, _descent(3, 6, 2e-2), False)  # a few steps tell which starts are hopeless or twins
-FIRST = Stage(8, _descent(3, 4, 2e-2), False)
-FLASHED = Stage(4.5, _descent(6, 5, 1e-2, reach=0.7))
-SCANNED = Stage(2, _descent(20, 5, 3e-3, reach=0.4))
-POOLED = Stage(1.6, _descent(60, 3, 3e-3, reach=0.2))
-FIRST_GENERATION = FIRST, FLASHED, SCANNED, POOLED
+FIRST_GENERATION = (
+    Stage(8, _descent(3, 4, 2e-2), False),
+    Stage(4.5, _descent(6, 5, 1e-2, reach=0.7)),
+    Stage(2, _descent(25, 6, 3e-3, reach=0.4)),
+)
 # Only a hard system gets more generations. Its minima are many, and its valleys long.
 LATER_GENERATION = (
     Stage(10, _descent(3, 9, 2e-2), False),
     Stage(7, Descent(6, 6, 1e-2, reach=0.7)),
     Stage(2.4, Descent(20, 6, 3e-3, reach=0.4)),
-    Stage(1.6, Descent(60, 9, 2e-3, reach=0.6)),
 )
+POOLED = Stage(1.6, Descent(60, 9, 2e-3, reach=0.6))  # a later generation together with the earlier ones
 POLISH = tuple(_descent(penalty, 12, 1.5e-3) for penalty in (100, 200, 300, 300, 300, 300))
 UNCONSTRAINED = _descent(0, 12, 2e-2, reach=-0.15)  # only a minimum that is much lower is ever shown
 DIRECT = Stage(10, Descent(100, 50, 2e-4))  # where no tie line is followed, one stage does it all
-POOL_PENALTY = POOLED.descent.penalty
+POOL_PENALTY = 30.0  # ranks the generations' survivors, which the polish will make consistent
 FIRST_CHOICE_PENALTY = 1.0  # slight, since no step has yet tried to make the tie lines stable
 FINALISTS = 0.45  # for each variable, as are the next two
 PERTURBED = 3.0  # neighbours of good points, which join a later generation at the true flash
