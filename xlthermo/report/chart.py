@@ -128,11 +128,6 @@ def is_wide(values: Numbers) -> bool:
     return bool(known.size and known.max() > _WIDE * known.min() > 0)
 
 
-def nth_marker(index: int) -> Marker:
-    """One of the filled markers, round and round."""
-    return MARKERS[index % 4]
-
-
 def join_paths(paths: Iterable[ArrayLike], rows: int = 2) -> Array:
     """Polylines [rows, m] end to end with a break between them, so that one series draws them all."""
     gap = np.full((rows, 1), np.nan)

@@ -27,16 +27,10 @@ _ABSENT: dict[Kind, Json] = {
     | dict.fromkeys(("tie_lines", "bubble_points", "azeotropes", "critical_points"), ()),
     "solubility": {"aapd": None, "points": (), "non_melting": None},
 }
-_FIT_KEYS = {
-    "job": None,
-    "parameters": "parameter_table",
-    "lines": "tie_lines",
-    "left_out": "left_out_tie_lines",
-    "parameter_set": "parameters",
-    # Machinery, and what is given in other places.
-    **dict.fromkeys(("predictor", "model", "tables", "pairs", "flashes", "extractions")),
-    "non_melting": None,
-}
+_FIT_KEYS: dict[str, str | None] = {"parameters": "parameter_table", "parameter_set": "parameters"}
+_FIT_KEYS |= {"lines": "tie_lines", "left_out": "left_out_tie_lines"}
+# Machinery, and what is given in other places.
+_FIT_KEYS |= dict.fromkeys(("job", "predictor", "model", "tables", "pairs", "flashes", "extractions"))
 
 view.register(ParameterSet, ParameterSet.matrices)
 view.register(Alternative, partial(fields_of, parameter_set="parameters"))
@@ -121,13 +115,10 @@ def _table(table: DataTable) -> list[Json]:
     return [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
 
 
-def _flashes(outcome: Outcome) -> list[Json]:
-    return [
-        identity(fit) | fields_of(flashed.feed, z="feed") | fields_of(flashed, feed=None)
-        for fit in outcome.fits
-        if isinstance(fit, LiquidFit)
-        for flashed in fit.flashes
-    ]
+def _flashes(outcome: Outcome) -> Iterator[Json]:
+    for fit in outcome.fits:
+        for flashed in getattr(fit, "flashes", ()):
+            yield identity(fit) | fields_of(flashed.feed, z="feed") | fields_of(flashed, feed=None)
 
 
 def _consistency_tests(outcome: Outcome) -> Iterator[Json]:

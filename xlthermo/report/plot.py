@@ -33,7 +33,11 @@ _STYLE: dict[Any, Any] = {
     "svg.hashsalt": "xlthermo",  # the same chart gives the same file
     "pdf.fonttype": 42,  # journals refuse Type 3 fonts
 }
-_UNDATED: dict[str, dict[str, Any]] = {"svg": {"Date": None}, "pdf": {"CreationDate": None}, "png": {}}
+_SAVING: dict[str, dict[str, Any]] = {
+    "svg": {"metadata": {"Date": None}},
+    "pdf": {"metadata": {"CreationDate": None}},
+    "png": {"pil_kwargs": {"compress_level": 3}},  # a fifth larger than by default, in 0.6 of the time
+}
 _MARGIN = 0.1  # inches
 
 
@@ -55,7 +59,7 @@ def picture(chart: AnyChart, format: str) -> bytes:
                 text.set_text(_literal(name, 60))
         # Asked for a "tight" box, savefig would draw everything twice.
         box = figure.get_tightbbox(FigureCanvasAgg(figure).get_renderer()).padded(_MARGIN)
-        figure.savefig(buffer := io.BytesIO(), format=format, bbox_inches=box, metadata=_UNDATED[format])
+        figure.savefig(buffer := io.BytesIO(), format=format, bbox_inches=box, **_SAVING[format])
     return buffer.getvalue()
 
 

@@ -23,6 +23,10 @@ class Scale:
     high: float
     step: float | None
 
+    def along(self, values: Array) -> Array:
+        """In lengths of the axis."""
+        return values / (self.high - self.low) if self.step else np.log(values) / np.log(self.high / self.low)
+
 
 def floats(values: Numbers, log: bool | None = False) -> Array:
     """The values, with NaN for each that an axis cannot show."""
@@ -50,12 +54,11 @@ def drawable(chart: AnyChart) -> AnyChart | None:
 
 
 def xy_scales(chart: Chart) -> tuple[Scale, Scale]:
-    x = np.concatenate([floats(one.x) for one in chart.series])
-    y = [floats(one.y) for one in chart.series]
+    x, y = (np.concatenate([floats(getattr(one, name)) for one in chart.series]) for name in "xy")
     for one in chart.series:
         if one.y_error is not None:
-            y += [floats(one.y) + sign * floats(one.y_error) for sign in (-1, 1)]
-    return _scale(chart.x, x), _scale(chart.y, np.concatenate(y))
+            y = np.r_[y, floats(one.y) - floats(one.y_error), floats(one.y) + floats(one.y_error)]
+    return _scale(chart.x, x), _scale(chart.y, y)
 
 
 def bar_scale(chart: BarChart) -> Scale:
@@ -93,7 +96,7 @@ def thinned(series: Series, x: Scale, y: Scale) -> Series:
     if not plain or len(series.x) < _FEWEST_POINTS:
         return series
     points = np.array([floats(series.x), floats(series.y)])
-    drawn = _along(points[0], x) + 1j * _along(points[1], y)
+    drawn = x.along(points[0]) + 1j * y.along(points[1])
     kept = np.arange(len(drawn))
     for _ in range(_PASSES):
         before, middle, after = (drawn[kept[start : len(kept) - 2 + start : 2]] for start in range(3))
@@ -103,9 +106,3 @@ def thinned(series: Series, x: Scale, y: Scale) -> Series:
         # Beside a break the distance is NaN, so the ends of each piece stay.
         kept = np.delete(kept, 1 + 2 * np.flatnonzero(np.abs(middle - nearest) < _UNSEEN))
     return replace(series, x=points[0, kept], y=points[1, kept])
-
-
-def _along(values: Array, scale: Scale) -> Array:
-    if scale.step is None:
-        return np.log(values) / np.log(scale.high / scale.low)
-    return values / (scale.high - scale.low)

@@ -7,7 +7,7 @@ from __future__ import annotations
 
 import ast
 from collections import Counter
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -18,7 +18,7 @@ from xlthermo.report.document import Cell
 _LONGEST_FORMULA = 40  # cells named in one formula: Excel allows 8192 characters, and a reader far fewer
 # Excel's name of each operation, and its arithmetic.
 _OPERATIONS: dict[str, Any] = {"+": np.add, "-": np.subtract, "*": np.multiply, "/": np.divide}
-_OPERATIONS |= {"POWER": np.power, "EXP": np.exp, "LN": np.log, "SQRT": np.sqrt, "ABS": abs, "TANH": np.tanh}
+_OPERATIONS |= {"POWER": np.power, "EXP": np.exp, "LN": np.log, "SQRT": np.sqrt}
 _SIGNS = {"+": ast.Add(), "-": ast.Sub(), "*": ast.Mult(), "/": ast.Div()}
 
 
@@ -47,16 +47,10 @@ class Formula:
     __mul__, __rmul__ = _method("*"), _method("*", reflected=True)
     __truediv__, __rtruediv__ = _method("/"), _method("/", reflected=True)
     __pow__, __rpow__ = _method("POWER"), _method("POWER", reflected=True)
-    exp, log, sqrt, tanh, __abs__ = map(_method, ("EXP", "LN", "SQRT", "TANH", "ABS"))
+    exp, log, sqrt = map(_method, ("EXP", "LN", "SQRT"))
 
     def __neg__(self) -> Formula:
         return 0 - self
-
-    def log1p(self) -> Formula:
-        return (1 + self).log()
-
-    def expm1(self) -> Formula:
-        return self.exp() - 1
 
     def __eq__(self, other: object) -> bool:
         raise TypeError("A formula cannot be compared.")
@@ -96,7 +90,10 @@ def placed(name: str, content: Formula | float, format: str = "General") -> tupl
 def in_steps(results: Sequence[Formula], prefix: str, format: str) -> tuple[list[Cell], list[Formula]]:
     """Cells for the parts that the results use more than once or that are long, and the results from them."""
     uses: Counter[int] = Counter()
-    _count(results, uses)
+    waiting = list(results)
+    while waiting:
+        uses[id(formula := waiting.pop())] += 1
+        waiting += formula.operands if uses[id(formula)] == 1 else ()
     cells: list[Cell] = []
     done: dict[int, tuple[Formula, int]] = {}
 
@@ -113,13 +110,6 @@ def in_steps(results: Sequence[Formula], prefix: str, format: str) -> tuple[list
         return done.get(id(formula), (formula, 1))
 
     return cells, [shortened(result)[0] for result in results]
-
-
-def _count(formulas: Iterable[Formula], uses: Counter[int]) -> None:
-    for formula in formulas:
-        uses[id(formula)] += 1
-        if uses[id(formula)] == 1:
-            _count(formula.operands, uses)
 
 
 def _tree(formula: Formula) -> ast.expr:

@@ -42,22 +42,22 @@ def _font(size: float, bold: bool = False) -> dict[str, Any]:
     return {"name": design.FONT, "size": size, "bold": bold, "color": design.INK}
 
 
-def _literal(text: str, limit: int = 120) -> str:
+def _literal(text: str) -> str:
     """XlsxWriter takes text like Sheet!A1 for a reference; an invisible joiner keeps it text."""
-    return re.sub(r"!(?=\$?[A-Z]+\$?\d)", "!\u2060", shorten(text, limit))
+    return re.sub(r"!(?=\$?[A-Z]+\$?\d)", "!\u2060", shorten(text, 120))
 
 
 class ChartWriter:
     """Adds charts to one sheet. `sizes` holds the width and height of each, in order."""
 
     def __init__(self, worksheet: Any, formats: Formats, first_column: int) -> None:
-        self.workbook, self.worksheet, self.formats = formats.workbook, worksheet, formats
+        self.workbook, self.worksheet, self.muted = formats.workbook, worksheet, formats.get("muted")
         self.sizes: list[tuple[int, int]] = []
         self._column = first_column
 
     def insert(self, chart: AnyChart, row: int, left: int, width: int, height: int) -> None:
         title, (column, offset) = shorten(chart.title, 120), divmod(left, design.COLUMN_WIDTH)
-        write_value(self.worksheet, 0, self._column, f"Chart data: {title}", self.formats.get("muted"))
+        write_value(self.worksheet, 0, self._column, f"Chart data: {title}", self.muted)
         native = self._bars(chart) if isinstance(chart, BarChart) else self._scatter(chart, width, height)
         native.set_size({"width": width, "height": height})
         native.set_chartarea({"border": {"none": True}, "fill": {"color": "#FFFFFF"}})
@@ -74,7 +74,7 @@ class ChartWriter:
     def _store(self, header: str, values: Sequence[float | str]) -> list[Any]:
         """Write a column of data, and return its range."""
         column = self._column
-        write_value(self.worksheet, _FIRST_DATA_ROW - 1, column, header, self.formats.get("muted"))
+        write_value(self.worksheet, _FIRST_DATA_ROW - 1, column, header, self.muted)
         for row, value in enumerate(values, _FIRST_DATA_ROW):
             write_value(self.worksheet, row, column, value)
         self._column += 1
@@ -162,12 +162,8 @@ def _tick_format(scale: Scale) -> str:
     if scale.step is None:
         return "0E+0" if scale.low < 1e-4 or scale.high > 1e6 else "General"
     # Ticks count from the lower limit, which need not be round.
-    decimals = next((n for n in range(7) if all(round(x, n) == x for x in (scale.step, scale.low))), None)
-    if decimals is None:
-        decimals = max(1 - math.floor(math.log10(scale.step)), 0)
-    if decimals > 6 or scale.step >= 1e7:
-        return "General"
-    return "0." + "0" * decimals if decimals else "0"
+    decimals = max(len(f"{x:.9f}".rstrip("0").partition(".")[2]) for x in (scale.step, scale.low))
+    return f"{0:.{decimals}f}" if decimals <= 6 and 1e-6 <= scale.step < 1e7 else "General"
 
 
 def _true_proportion(chart: Chart, x: Scale, y: Scale, width: int, height: int) -> dict[str, float]:
