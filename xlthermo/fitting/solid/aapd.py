@@ -6,6 +6,7 @@ has a minimum of its own. Starts therefore come from many random weightings of t
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
@@ -183,7 +184,7 @@ class AapdSearch:
         (values,), (jacobian,) = map(np.nan_to_num, tangent)
         low, high, identity = self.low - centre, self.high - centre, np.eye(len(centre))
         steps = inside = np.zeros((len(weights), len(centre)))
-        deviations = None
+        deviations: Any = None
         for rounding in np.maximum(roundings, LEAST_ROUNDING):
             # A step that crosses a bound is tied to it by a stiff spring, for as long as it pulls outwards.
             spring = np.where(steps == inside, *SPRINGS)
