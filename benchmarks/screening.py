@@ -14,7 +14,6 @@ import numpy as np
 from benchmarks import common, data
 from xlthermo.domain.screenings import Screening
 from xlthermo.screening.estimates import estimates
-from xlthermo.screening.learning import with_interval
 from xlthermo.screening.measured import Point, identity, nearest_point
 from xlthermo.screening.prediction import is_predictable, with_groups
 from xlthermo.screening.solvents import WATER
@@ -25,14 +24,11 @@ _GIVEN = 3
 
 def miss(screening: Screening, target: Point, given: list[Point]) -> tuple[float, bool, float]:
     """The factor, whether the interval holds the measurement, and the interval's span."""
-    (estimate,) = estimates(screening, [target.solvent], given)
-    K, interval = with_interval(estimate.logarithms[0], estimate.variances[0])
-    if not (K and interval):
-        return np.inf, False, np.inf
-    D, low, high, measured = (
-        1 / (1 / one + target.fraction) for one in (K, *interval, np.exp(target.logarithms[0]))
-    )
-    return max(D / measured, measured / D), low <= measured <= high, high / low
+    for one in estimates(screening, [target.solvent], given):
+        if one.D and one.D_interval:
+            (low, high), measured = one.D_interval, 1 / (np.exp(-target.logarithms[0]) + target.fraction)
+            return max(one.D / measured, measured / one.D), low <= measured <= high, high / low
+    return np.inf, False, np.inf
 
 
 def main() -> None:

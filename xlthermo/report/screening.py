@@ -3,26 +3,17 @@
 from collections.abc import Sequence
 from typing import Any
 
+from more_itertools import map_reduce
+
 from xlthermo.domain.findings import embedded
 from xlthermo.domain.names import some_of
 from xlthermo.equilibrium.regeneration import METHOD
 from xlthermo.report.chart import Axis, Chart, Series
-from xlthermo.report.document import (
-    Beside,
-    Block,
-    Cell,
-    Column,
-    Entry,
-    Heading,
-    Headline,
-    Paragraph,
-    Sheet,
-    Table,
-)
+from xlthermo.report.document import Beside, Cell, Column, Headline, Paragraph, Sheet, Table, section
 from xlthermo.report.text import shorten
 from xlthermo.report.wording import kelvin, listing
-from xlthermo.screening import ScreenedSolvent, ScreeningResult
-from xlthermo.screening.ranking import CARRIER_WEIGHT, LOSS_WEIGHT, SHORTLIST
+from xlthermo.screening.estimates import CARRIER_WEIGHT, LOSS_WEIGHT, ScreenedSolvent
+from xlthermo.screening.ranking import SHORTLIST, ScreeningResult
 
 _TWO_FIGURES = "[<0.1]0.000;[<10]0.00;0.0"
 _LOSS = '[<0.0001]"<0.01%";[<0.01]0.00%;0.0%'
@@ -62,63 +53,46 @@ def screening_sheets(results: Sequence[ScreeningResult]) -> list[Sheet]:
     return [_sheet(one, f"screening {k}" if results[1:] else "screening") for k, one in enumerate(results, 1)]
 
 
-def subject(result: ScreeningResult) -> str:
-    return f"{embedded(result.solute)} in {embedded(result.carrier)}"
-
-
 def _sheet(result: ScreeningResult, suffix: str) -> Sheet:
-    answers = _answers(result)
-    head = [Paragraph(answer.text, answer.tone) for answer in answers]
-    head += [Paragraph(_basis(result)), Paragraph(_ORDER)]
-    if result.solvents and (result.solvents[0].D or 0) * result.fraction > _CROWDED:
-        words = (
-            "The extracts are largely solute, so the solvents differ little. Screen at a lower Fraction too."
-        )
-        head.append(Paragraph(words, "warning"))
+    solvents, answers = result.solvents, _answers(result)
+    basis = "Predictions are by modified UNIFAC 2.0, which cannot tell most isomers apart. "
+    if result.learned_from:
+        basis += f"They are corrected by the tie lines of {some_of(result.learned_from, 60)}."
+    else:
+        basis += "Add tie lines of any solvent for this solute, and all of them learn from these."
+    head = [*(Paragraph(answer.text, answer.tone) for answer in answers), Paragraph(basis), Paragraph(_ORDER)]
+    if solvents and (solvents[0].D or 0) * result.fraction > _CROWDED:
+        words = "The extracts are largely solute, so the solvents differ little."
+        head.append(Paragraph(f"{words} Screen at a lower Fraction too.", "warning"))
     if result.one_liquid:
         words = f"Left out, as they form no second liquid at this fraction: {listing(result.one_liquid)}."
         head.append(Paragraph(words, "muted"))
     meanings = Paragraph(_MEANINGS.format(P=result.boiling_at, method=METHOD), "muted")
-    blocks: list[Block] = [*head]
-    if any(one.D and one.S for one in result.solvents):
-        blocks = [Beside([*head, meanings], [_chart(result)], span=9)]
-    numbered = list(enumerate(result.solvents, 1))
-    usable = [pair for pair in numbered if pair[1].tier < 2]
-    blocks += _section("The best solvents", usable[:SHORTLIST], result)
-    blocks += _section("With an obstacle", [pair for pair in numbered if pair[1].tier == 2], result)
-    blocks += _section("Further solvents", usable[SHORTLIST:], result)
-    if not all(one.regeneration for _, one in numbered):
-        blocks.append(Paragraph(_UNTRIED, "muted"))
-    for cause in dict.fromkeys(one.drawback for one in result.solvents if one.D is None):
-        names = some_of([one.name for one in result.solvents if one.drawback == cause])
-        blocks.append(Paragraph(f"{names}. {cause}", "warning"))
-    return Sheet(
-        result.solute,
-        f"Solvents for {subject(result)}",
-        blocks,
-        f"At {kelvin(result.T)}, with {100 * result.fraction:.3g} % by mass in the carrier-rich liquid",
-        suffix,
-        about=f"Solvents for {subject(result)}, best first",
-        general=True,
-        headlines=answers,
-        columns=sum(column.span for column in _COLUMNS),
-    )
+    shown, usable = [one for one in solvents if one.D and one.S], [one for one in solvents if one.tier < 2]
+    unknown = map_reduce((one for one in solvents if one.D is None), lambda one: one.drawback)
+    blocks = [
+        Beside([head, meanings], [_chart(shown)], span=9) if shown else head,
+        section("The best solvents", _table(usable[:SHORTLIST], result)),
+        section("With an obstacle", _table([one for one in solvents if one.tier == 2], result)),
+        section("Further solvents", _table(usable[SHORTLIST:], result)),
+        None if all(one.regeneration for one in solvents) else Paragraph(_UNTRIED, "muted"),
+        [Paragraph(f"{some_of([s.name for s in own])}. {why}", "warning") for why, own in unknown.items()],
+    ]
+    title = f"Solvents for {embedded(result.solute)} in {embedded(result.carrier)}"
+    at = f"At {kelvin(result.T)}, with {100 * result.fraction:.3g} % by mass in the carrier-rich liquid"
+    about, width = f"{title}, best first", sum(column.span for column in _COLUMNS)
+    return Sheet(result.solute, title, blocks, at, suffix, about, width, general=True, headlines=answers)
 
 
 def _answers(result: ScreeningResult) -> list[Headline]:
     if not any(one.D for one in result.solvents):
-        remedy = "Name other solvents, or type a lower Fraction: the carrier may not dissolve so much."
-        return [
-            Headline(f"No solvent has a result. {remedy if result.one_liquid else ''}".strip(), tone="bad")
-        ]
-    said = [Headline("Every solvent has an obstacle.", tone="warning")]
+        remedy = " Name other solvents, or type a lower Fraction: the carrier may not dissolve so much."
+        return [Headline(f"No solvent has a result.{remedy if result.one_liquid else ''}", tone="bad")]
+    said, best = [Headline("Every solvent has an obstacle.", tone="warning")], result.solvents[0]
     if result.first_choice:
-        best = result.solvents[0]
         doubt = " Whether it can be recovered is not known." if best.tier else ""
-        words = (
-            f"The first choice of solvent for {embedded(result.solute)} is {embedded(best.name)}, "
-            f"with a {best.evidence} distribution coefficient D of {best.D:.3g}.{doubt}"
-        )
+        words = f"The first choice of solvent for {embedded(result.solute)} is {embedded(best.name)}, "
+        words += f"with a {best.evidence} distribution coefficient D of {best.D:.3g}.{doubt}"
         said = [Headline(words, tone="good")]
     if result.measure_next:
         words = "of the solvents that are not measured, it promises most."
@@ -126,52 +100,31 @@ def _answers(result: ScreeningResult) -> list[Headline]:
     return said
 
 
-def _basis(result: ScreeningResult) -> str:
-    words = "Predictions are by modified UNIFAC 2.0, which cannot tell most isomers apart"
-    if result.learned_from:
-        return f"{words}. They are corrected by the tie lines of {some_of(result.learned_from, 60)}."
-    return f"{words}. Add tie lines of any solvent for this solute, and all of them learn from these."
+def _table(solvents: Sequence[ScreenedSolvent], result: ScreeningResult) -> Table:
+    ranks, rows = {id(one): rank for rank, one in enumerate(result.solvents, 1)}, []
+    for one in solvents:
+        row = [ranks[id(one)], one.name, Cell(one.evidence, tone="good" if one.sources else "plain")]
+        row += [one.D, *(one.D_interval or (None, None)), one.S, *(one.S_interval or (None, None))]
+        row += [one.loss, one.burden, one.regeneration.heat if one.regeneration else None]
+        rows += [[*row, one.boiling_point, one.density_difference, one.CAS], _remark(one, result)]
+    return Table(_COLUMNS, rows)
 
 
-def _section(
-    title: str, numbered: Sequence[tuple[int, ScreenedSolvent]], result: ScreeningResult
-) -> list[Block]:
-    remarks = {row: said for row, (_, one) in enumerate(numbered) if (said := _remarks(one, result))}
-    table = Table(_COLUMNS, [_row(*pair) for pair in numbered], remarks=remarks)
-    return [Heading(title), table.without_empty_columns()] if numbered else []
-
-
-def _row(rank: int, one: ScreenedSolvent) -> list[Entry]:
-    return [
-        rank,
-        one.name,
-        Cell(one.evidence, tone="good" if one.sources else "plain"),
-        *(one.D, *(one.D_interval or (None, None))),
-        *(one.S, *(one.S_interval or (None, None))),
-        *(one.loss, one.burden, one.regeneration.heat if one.regeneration else None),
-        *(one.boiling_point, one.density_difference, one.CAS),
-    ]
-
-
-def _remarks(one: ScreenedSolvent, result: ScreeningResult) -> list[Paragraph]:
+def _remark(one: ScreenedSolvent, result: ScreeningResult) -> Paragraph:
     said = [one.drawback]
     if one.regeneration:
         unknown = "Its recovery is not judged, as a vapour pressure is not known."
         said.append(unknown if one.regeneration.recoverable is None else one.regeneration.obstacle)
-    if points := one.estimate.points:
-        nearest = min(
-            points, key=lambda point: (abs(point.T - result.T), abs(point.fraction - result.fraction))
-        )
+    if one.points:
+        nearest = min(one.points, key=lambda p: (abs(p.T - result.T), abs(p.fraction - result.fraction)))
         at = f"{100 * nearest.fraction:.3g} % and {kelvin(nearest.T)}"
         said.append(f"From the tie lines of {some_of(one.sources)}, nearest at {at}.")
-    if one.estimate.surprising:
+    if one.surprising:
         said.append("That is far from what was predicted, so check those tie lines.")
-    return [Paragraph(" ".join(filter(None, said)), "muted")] if any(said) else []
+    return Paragraph(" ".join(filter(None, said)), "muted")
 
 
-def _chart(result: ScreeningResult) -> Chart:
-    shown = [one for one in result.solvents if one.D and one.S]
-
+def _chart(shown: Sequence[ScreenedSolvent]) -> Chart:
     def series(name: str, solvents: Sequence[ScreenedSolvent], **look: Any) -> Series:
         return Series(name, [one.S for one in solvents], [one.D for one in solvents], **look)
 

@@ -1,5 +1,5 @@
 """Which solvent to take for a solute, before most of them are measured."""
 
-from xlthermo.screening.ranking import ScreenedSolvent, ScreeningResult, screen
+from xlthermo.screening.ranking import ScreeningResult, screen
 
-__all__ = ["ScreenedSolvent", "ScreeningResult", "screen"]
+__all__ = ["ScreeningResult", "screen"]

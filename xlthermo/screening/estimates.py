@@ -1,91 +1,131 @@
 """D, S and the loss of each solvent: from its own tie lines, or from UNIFAC and the others' tie lines."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from math import inf
+from typing import Literal
 
 import numpy as np
+from more_itertools import map_reduce
 
 from xlthermo.domain import Component
 from xlthermo.domain.composition import Array
 from xlthermo.domain.screenings import Screening
+from xlthermo.equilibrium.regeneration import Regeneration
 from xlthermo.properties.group_sets import DORTMUND_SET
 from xlthermo.screening.learning import ERRORS, drift, learn, likeness, pool, with_interval
 from xlthermo.screening.measured import Point, identity, logarithms_of
 from xlthermo.screening.prediction import is_predictable, predict_tie_lines
 from xlthermo.screening.solvents import MISCIBLE_WITH_WATER, WATER
 
+# What a kg counts for, against a kg of solvent that circulates. Water in the extract takes five times a
+# solvent's heat to boil off. Solvent in the raffinate must be stripped from all of it, or be bought again.
+CARRIER_WEIGHT, LOSS_WEIGHT = 5, 20
 _ACID_GROUPS = {"COOH", "HCOOH"}
+Interval = tuple[float, float]
 
 
 @dataclass(frozen=True)
-class Estimate:
-    """The `logarithms` of K, S and the loss, NaN where unknown, and the solvent's own `points` in them.
+class ScreenedSolvent:
+    """D and S are by mass, and `loss` is the solvent's mass fraction in the carrier-rich liquid.
 
-    It is `surprising` if these put K outside the interval that all solvents together give it.
+    `burden` orders the solvents. `sources` name the systems or papers of the `points` that measured it; these
+    are `surprising` if they put D outside the interval that all solvents together give it.
+    `boiling_point` is in K at 1 atm, and `density_difference` is the pure solvent's density less the
+    carrier's, in kg/m³. `drawback` says why it cannot be used as it is. `regeneration` is None if not tried.
     """
 
-    solvent: Component
-    logarithms: Array
-    variances: Array
-    points: tuple[Point, ...]
-    one_liquid: bool
-    surprising: bool
+    name: str
+    D: float | None
+    D_interval: Interval | None
+    S: float | None
+    S_interval: Interval | None
+    loss: float | None
+    loss_interval: Interval | None
+    burden: float | None
+    evidence: Literal["predicted", "measured"]
+    sources: tuple[str, ...]
+    component: Component = field(repr=False)
+    points: list[Point] = field(repr=False, compare=False)
+    surprising: bool = field(repr=False)
+    CAS: str | None = None
+    boiling_point: float | None = None
+    density_difference: float | None = None
+    drawback: str | None = None
+    regeneration: Regeneration | None = None
 
     @property
     def is_users(self) -> bool:
         """Whether it rests on the user's own tie lines."""
         return any(not point.published for point in self.points)
 
+    @property
+    def tier(self) -> int:
+        """0 if it can be used and recovered, 1 if that is not known, 2 if not, and 3 with no D."""
+        recoverable = self.regeneration.recoverable if self.regeneration else None
+        if self.D is None:
+            return 3
+        return 2 if self.drawback or recoverable is False else 0 if recoverable else 1
 
-def estimates(screening: Screening, solvents: Sequence[Component], points: Sequence[Point]) -> list[Estimate]:
-    """For components whose M and groups have been looked up."""
-    asked = [Point(solvent, screening.T, screening.fraction) for solvent in solvents]
-    predictable, predicted = _predict(screening, [*points, *asked])
-    count = len(points)
+
+def burden(D: float, S: float | None, loss: float | None) -> float:
+    """For a kg of feed: the least solvent, the carrier that this takes along, and the solvent lost.
+
+    Where S or the loss is unknown, as when none was detected, it counts for nothing.
+    """
+    return 1 / D + CARRIER_WEIGHT / (S or inf) + LOSS_WEIGHT * (loss or 0)
+
+
+def estimates(
+    screening: Screening, solvents: Sequence[Component], points: Sequence[Point]
+) -> list[ScreenedSolvent]:
+    """For components whose M and groups have been looked up. Those with no second liquid are left out."""
+    everywhere = [*points, *(Point(solvent, screening.T, screening.fraction) for solvent in solvents)]
+    (predictable, predicted), count = _predict(screening, everywhere), len(points)
     measured = np.array([point.logarithms for point in points]).reshape(count, len(ERRORS)).T
     residuals, drifts = measured - predicted[:, :count], drift(points, screening.T, screening.fraction)
-    alike = np.zeros((len(predictable), len(predictable)))
-    if predictable.any():
-        known = [point.solvent for point, able in zip([*points, *asked], predictable, strict=True) if able]
-        alike[np.ix_(predictable, predictable)] = likeness(known)
+    alike = likeness([point.solvent if predictable[k] else None for k, point in enumerate(everywhere)])
     learned = np.array([learn(e, alike, r, drifts) for e, r in zip(ERRORS, residuals, strict=True)])
-    logarithms, variances = predicted[:, count:] + learned[:, 0], learned[:, 1]
-    found = []
-    for k, solvent in enumerate(solvents):
-        own = [i for i, point in enumerate(points) if identity(point.solvent) == identity(solvent)]
+    learned[:, 0] += predicted[:, count:]
+    own, found = map_reduce(range(count), lambda i: identity(points[i].solvent)), []
+    for k, (solvent, figures) in enumerate(zip(solvents, learned.transpose(2, 0, 1), strict=True), count):
         # A measurement is used as it stands where it tells more than UNIFAC, and the user's before others'.
-        near = [i for i in own if drifts[i] < ERRORS[0].variance or np.isnan(logarithms[0, k])]
+        expected = with_interval(*figures[0])[1]
+        near = [i for i in own.get(identity(solvent), ()) if drifts[i] < ERRORS[0].variance or not expected]
         used = [i for i in near if not points[i].published] or near
-        expected = with_interval(logarithms[0, k], variances[0, k])[1]
         for q, error in enumerate(ERRORS):
-            if known_at := [i for i in used if np.isfinite(measured[q, i])]:
-                trend = np.nan_to_num(predicted[q, count + k] - predicted[q, known_at])
-                noise = [error.scatter + (error.own if points[i].published else 0) for i in known_at]
-                logarithms[q, k], variances[q, k] = pool(
-                    measured[q, known_at] + trend, drifts[known_at] + noise
-                )
-        one_liquid = bool(predictable[count + k] and np.isnan(logarithms[0, k]))
-        surprising = bool(expected and not expected[0] < np.exp(logarithms[0, k]) < expected[1])
-        its_points = tuple(points[i] for i in used)
-        found.append(Estimate(solvent, logarithms[:, k], variances[:, k], its_points, one_liquid, surprising))
+            if known := [i for i in used if np.isfinite(measured[q, i])]:
+                trend = np.nan_to_num(predicted[q, k] - predicted[q, known])
+                noise = [error.scatter + (error.own if points[i].published else 0) for i in known]
+                figures[q] = pool(measured[q, known] + trend, drifts[known] + noise)
+        if not (predictable[k] and np.isnan(figures[0, 0])):
+            odd = bool(expected and not expected[0] < np.exp(figures[0, 0]) < expected[1])
+            found.append(_screened(solvent, figures, screening.fraction, [points[i] for i in used], odd))
     return found
 
 
-def _predict(screening: Screening, points: Sequence[Point]) -> tuple[np.ndarray, Array]:
+def _screened(one: Component, figures: Array, w: float, points: list[Point], odd: bool) -> ScreenedSolvent:
+    """`figures` are the mean and the variance of ln K, ln S and ln loss, at the solute's fraction w."""
+    (K, K_ends), (S, S_ends), (loss, loss_ends) = (with_interval(*own) for own in figures)
+    D, D_ends = K and K / (1 + K * w), K_ends and (1 / (1 / K_ends[0] + w), 1 / (1 / K_ends[1] + w))
+    loss_ends = loss_ends and (loss_ends[0], min(loss_ends[1], 1.0))
+    values = D, D_ends, S, S_ends, loss, loss_ends, D and burden(D, S, loss)
+    evidence: Literal["predicted", "measured"] = "measured" if points else "predicted"
+    sources = tuple(dict.fromkeys(point.source for point in points))
+    return ScreenedSolvent(one.name, *values, evidence, sources, one, points, surprising=odd)
+
+
+def _predict(screening: Screening, points: Sequence[Point]) -> tuple[list[bool], Array]:
     """Which points UNIFAC can describe, and its logarithms [quantity, point], less its known bias."""
     carrier, solute = screening.carrier, screening.solute
+    feed_known, aqueous = all(map(is_predictable, (carrier, solute))), identity(carrier) == identity(WATER)
     logarithms = np.full((len(ERRORS), len(points)), np.nan)
-    if not (is_predictable(carrier) and is_predictable(solute)):
-        return np.zeros(len(points), bool), logarithms
-    predictable = np.array([is_predictable(point.solvent) for point in points], bool)
-    aqueous = identity(carrier) == identity(WATER)
-    miscible = {identity(one) for one in MISCIBLE_WITH_WATER} if aqueous else set()
-    if chosen := [
-        k for k, one in enumerate(points) if predictable[k] and identity(one.solvent) not in miscible
-    ]:
+    predictable = [feed_known and is_predictable(point.solvent) for point in points]
+    miscible = {identity(one) for one in MISCIBLE_WITH_WATER if aqueous}
+    chosen = [k for k, one in enumerate(points) if predictable[k] and identity(one.solvent) not in miscible]
+    if chosen:
         T, fractions = np.array([(points[k].T, points[k].fraction) for k in chosen]).T
         w = predict_tie_lines(carrier, solute, [points[k].solvent for k in chosen], T, fractions)
-        logarithms[:, chosen] = logarithms_of(w)
-    if aqueous and any(group.name in _ACID_GROUPS for group in DORTMUND_SET.read(solute)):
-        logarithms += [[error.acid_bias] for error in ERRORS]
+        acid = aqueous and any(group.name in _ACID_GROUPS for group in DORTMUND_SET.read(solute))
+        logarithms[:, chosen] = logarithms_of(w) + [[error.acid_bias if acid else 0] for error in ERRORS]
     return predictable, logarithms

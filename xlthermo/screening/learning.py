@@ -4,6 +4,7 @@ The numbers were chosen by cross-validation over the solutes of the ThermoML arc
 (doi:10.18434/mds2-2422), for errors that follow Student's t. benchmarks/screening.py measures them again.
 """
 
+from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -56,15 +57,15 @@ def drift(points: Sequence[Point], T: float, fraction: float) -> Array:
     return _PER_KELVIN * kelvins + _PER_FRACTION * change**2
 
 
-def likeness(solvents: Sequence[Component]) -> Array:
+def likeness(solvents: Sequence[Component | None]) -> Array:
     """From 0 to 1 for each pair, by the shares of their surfaces that each main group takes."""
-    areas: list[dict[int, float]] = [{} for _ in solvents]
+    areas = [defaultdict[int, float](float) for _ in solvents]
     for own, solvent in zip(areas, solvents, strict=True):
-        for group, count in DORTMUND_SET.read(solvent).items():
-            kind = _SAME_KIND.get(group.main, group.main)
-            own[kind] = own.get(kind, 0) + group.Q * count
-    kinds = sorted({kind for own in areas for kind in own})
-    roots = np.sqrt([[own.get(kind, 0) / sum(own.values()) for kind in kinds] for own in areas])
+        for group, count in (DORTMUND_SET.read(solvent) if solvent else {}).items():
+            own[_SAME_KIND.get(group.main, group.main)] += group.Q * count
+    kinds = sorted(set().union(*areas))
+    roots = np.sqrt([[own[kind] / (sum(own.values()) or 1) for kind in kinds] for own in areas])
+    roots = roots.reshape(len(areas), len(kinds))
     return np.exp(-np.sqrt((1 - roots @ roots.T).clip(0)) / _LIKENESS)
 
 

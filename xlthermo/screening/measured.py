@@ -2,15 +2,17 @@
 
 from dataclasses import dataclass
 from functools import lru_cache
+from statistics import median_high
 
 import numpy as np
 
 from xlthermo import properties
 from xlthermo.domain import Component, System, XlthermoError
-from xlthermo.domain.composition import Array, normalise, to_mass
+from xlthermo.domain.composition import Array, to_mass
 from xlthermo.domain.names import name_key
 from xlthermo.domain.screenings import Screening
 from xlthermo.domain.temperature import isotherms
+from xlthermo.extraction.measured import raffinate_first
 
 
 @dataclass(frozen=True)
@@ -62,22 +64,17 @@ def nearest_point(system: System, screening: Screening) -> Point | None:
     if len(set(order)) != 2:
         return None
     order.append(3 - sum(order))
-    M = [properties.fill_in(system.components[i], ["M"]).M for i in order]
-    if system.basis == "mole" and None in M:
-        return None
+    M = np.array([properties.fill_in(system.components[i], ["M"]).M for i in order], float)
     for group in sorted(isotherms(system.temperatures), key=lambda group: abs(group[0] - screening.T)):
         lines = [line.phases for line in system.used_tie_lines if line.T in group and not line.third]
-        typed = np.array(lines, float).reshape(-1, 2, 3).T[order]
-        w = normalise(typed) if system.basis == "mass" else to_mass(typed, np.array(M, float))
-        w = np.where(w[0, 0] >= w[0, 1], w, w[:, ::-1])
-        w = w[..., ((w[1] > 0) & (w[1] < 1)).all(0)]
+        # An M that is not known makes them NaN, and then none is kept.
+        w = to_mass(np.reshape(lines, (-1, 2, 3)).T[order], M if system.basis == "mole" else 1)
+        w = raffinate_first(w[..., ((w[1] > 0) & (w[1] < 1)).all(0)], 0)
         # Where the solute always outweighs it, the second liquid is the solute's own and not the solvent's.
         if (w[2, 1] > np.maximum(w[1, 1], w[2, 0])).any():
-            nearest = float(np.clip(screening.fraction, w[1, 0].min(), w[1, 0].max()))
+            nearest, T = float(np.clip(screening.fraction, w[1, 0].min(), w[1, 0].max())), median_high(group)
             logarithms = tuple(_interpolated(nearest, w[1, 0], values) for values in logarithms_of(w))
-            return Point(
-                system.components[order[2]], group[len(group) // 2], nearest, logarithms, system.name
-            )
+            return Point(system.components[order[2]], T, nearest, logarithms, system.name)
     return None
 
 

@@ -1,6 +1,7 @@
 """One tie line of each of many ternaries by modified UNIFAC, all solved together."""
 
 from collections.abc import Sequence
+from functools import lru_cache
 
 import numpy as np
 
@@ -22,6 +23,7 @@ def with_groups(component: Component) -> Component:
     return properties.fill_in(component, ("M", *ModifiedUnifac.needs))
 
 
+@lru_cache(maxsize=1024)
 def is_predictable(component: Component) -> bool:
     return bool(component.M) and not ModifiedUnifac.objections([component])
 

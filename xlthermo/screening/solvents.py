@@ -41,22 +41,16 @@ ethanol 64-17-5; acetone 67-64-1; acetonitrile 75-05-8; ethylene glycol 107-21-1
 triethylene glycol 112-27-6; propylene glycol 57-55-6; glycerol 56-81-5; dimethylformamide 68-12-2;
 dimethyl sulfoxide 67-68-5; N-methylpyrrolidone 872-50-4; sulfolane 126-33-0;
 """
-COMMON_SOLVENTS = tuple(Component(name, cas) for name, cas in re.findall(r"(\S[^;]*) ([\d-]+);", _TABLE))
-
-WATER = Component("water", "7732-18-5")
 # These mix with water in all proportions, and come so near to splitting that UNIFAC may say they do.
-MISCIBLE_WITH_WATER = (
-    Component("acetonitrile", "75-05-8"),
-    Component("1-propanol", "71-23-8"),
-    Component("2-propanol", "67-63-0"),
-    Component("tert-butanol", "75-65-0"),
-    Component("tetrahydrofuran", "109-99-9"),
-    Component("1,4-dioxane", "123-91-1"),
-    Component("1,2-dimethoxyethane", "110-71-4"),
-    Component("2-butoxyethanol", "111-76-2"),
-    Component("pyridine", "110-86-1"),
-    Component("butyric acid", "107-92-6"),
-)
+_MISCIBLE = """
+acetonitrile 75-05-8; 1-propanol 71-23-8; 2-propanol 67-63-0; tert-butanol 75-65-0; tetrahydrofuran 109-99-9;
+1,4-dioxane 123-91-1; 1,2-dimethoxyethane 110-71-4; 2-butoxyethanol 111-76-2; pyridine 110-86-1;
+butyric acid 107-92-6;
+"""
+_ENTRY = re.compile(r"(\S[^;]*) ([\d-]+);")
+COMMON_SOLVENTS = tuple(Component(name, cas) for name, cas in _ENTRY.findall(_TABLE))
+MISCIBLE_WITH_WATER = tuple(Component(name, cas) for name, cas in _ENTRY.findall(_MISCIBLE))
+WATER = Component("water", "7732-18-5")
 
 
 def named(name: str, own: Iterable[Component] = ()) -> Component:
