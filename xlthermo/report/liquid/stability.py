@@ -7,8 +7,7 @@ from itertools import combinations
 
 import numpy as np
 
-from xlthermo.analysis.gibbs import binary_section, spinodal, tie_line_section
-from xlthermo.analysis.miscibility import miscibility_boundary
+from xlthermo.analysis.gibbs import binary_section, miscibility_boundary, spinodal, tie_line_section
 from xlthermo.domain import System, XlthermoError
 from xlthermo.domain.composition import basis_masses, to_mass, to_mole
 from xlthermo.models.activity.nrtl import Nrtl
