@@ -96,16 +96,10 @@ class Table:
     note: str
     remarks: dict[int, list[Paragraph]]
 
-    def __init__(
-        self,
-        columns: Iterable[Any],
-        rows: Iterable[Any],
-        note: str | Iterable[str] = "",
-        remarks: Mapping[int, Sequence[Paragraph]] | None = None,
-    ) -> None:
+    def __init__(self, columns: Iterable[Any], rows: Iterable[Any], note: str | Iterable[str] = "") -> None:
         declared = [Column(one) if isinstance(one, str) else one for one in columns]
         self.note = note if isinstance(note, str) else " ".join(filter(None, note))
-        self.remarks = {row: list(own) for row, own in (remarks or {}).items()}
+        self.remarks = {}
         full: list[list[Entry]] = []
         for row in rows:
             if not isinstance(row, Paragraph):
@@ -138,9 +132,6 @@ class Table:
     @property
     def span(self) -> int:
         return sum(column.span for column in self.columns)
-
-    def without_empty_columns(self) -> "Table":
-        return self
 
 
 def _is_filled(entry: Entry) -> bool:

@@ -115,7 +115,7 @@ def render_results(outcome: Outcome, source: Path | str, keep: Collection[str] =
     """
     with readable(source) as package:
         users = Book(package)
-        users.tabs = [replace(tab, mark=None) if tab.name in keep else tab for tab in users.tabs]
+        users.tabs = [tab._replace(mark=None) if tab.name in keep else tab for tab in users.tabs]
         (results,), _ = _render_outcome(outcome, users)
     return results.package.to_bytes()
 

@@ -25,9 +25,7 @@ TANGENT_READING = (
     "phase II at 1. In equilibrium it touches zero at both and nowhere falls below. These are cuts, in mole "
     "fractions; the verdict comes from a search of all compositions."
 )
-_PAIR_READING = Paragraph(
-    "A pair splits where a dashed straight line touches its curve of Gᴹ twice.", "muted"
-)
+_PAIR_READING = Paragraph("A pair splits where a straight line touches its curve of Gᴹ twice.", "muted")
 
 
 def stability_blocks(system: System, models: Sequence[DrawnModel]) -> Iterator[Parts]:
