@@ -93,8 +93,7 @@ def test_a_stopped_run_is_taken_up(tmp_path, monkeypatch):
 
     with pytest.raises(KeyboardInterrupt):
         indexing.add([path], stop)
-    tally = indexing.add([path])
-    assert (tally.known, tally.added, dois()) == (1, 2, list("abc"))
+    assert (*indexing.add([path]), dois()) == ({"read before": 1, "added": 2}, [], list("abc"))
 
 
 @pytest.mark.parametrize("fault", ["format", "garbage"])

@@ -56,12 +56,11 @@ def _download(args: argparse.Namespace) -> int:
 
 def _index(args: argparse.Namespace) -> int:
     with _bar(desc="Indexing", unit=" papers") as bar:
-        tally = indexing.add(args.paths, bar.update) if args.paths else indexing.rebuild(bar.update)
-    for fault in (faults := tally.faults):
+        counts, faults = indexing.add(args.paths, bar.update) if args.paths else indexing.rebuild(bar.update)
+    for fault in faults:
         say(f"error: {fault}", error=True)
-    counts = {"read before": tally.known, "with nothing of use": tally.without_use, "refused": len(faults)}
-    others = "".join(f"; {count} {why}" for why, count in counts.items() if count)
-    say(f"Added {counted(tally.added, 'paper')}{others}.")
+    added, counts["refused"] = counts.pop("added", 0), len(faults)
+    say(f"Added {counted(added, 'paper')}{''.join(f'; {n} {why}' for why, n in counts.items() if n)}.")
     with opened() as library:
         say(f'The library in "{folder()}" holds {counted(library.count(), "paper")}.')
     return 1 if faults else 0

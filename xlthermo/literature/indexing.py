@@ -7,9 +7,8 @@ import re
 import tarfile
 import time
 import zlib
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass, field
 from functools import partial
 from pathlib import Path
 
@@ -31,41 +30,31 @@ _BLOCK, _END_OF_BLOCK = b"<PureOrMixtureData>", b"</PureOrMixtureData>"
 _TWO_LIQUIDS = b"<ePhase>Liquid mixture"
 _OF_A_PAIR = re.compile(rb"<ePhase>(?:Liquid mixture|Gas|Crystal)|Activity coefficient|Excess molar enthalpy")
 _INCHI_KEY = re.compile(r"[A-Z]{14}-[A-Z]{10}-[A-Z]")
-
 _UNREADABLE = (OSError, EOFError, tarfile.TarError, lzma.LZMAError, zlib.error)
-
-
-@dataclass
-class Tally:
-    """Counts of papers. `faults` name each file that was passed over, and why."""
-
-    added: int = 0
-    known: int = 0
-    without_use: int = 0
-    faults: list[str] = field(default_factory=list)
+Tally = tuple[Counter[str], list[str]]  # the papers by what became of them, and why any file was passed over
 
 
 def add(paths: Sequence[Path], progress: Callable[[], object] = lambda: None) -> Tally:
     """Index each paper that the library lacks, so that a second call takes up where the first was stopped."""
-    tally, committed = Tally(), time.monotonic()
+    counts, faults, committed = Counter[str](), list[str](), time.monotonic()
     read: set[str] = set()  # NIST's archive holds each paper twice, as .xml and as .json
     with opened(create=True) as library:
         sources = dict.fromkeys([*_sources(), *(os.path.abspath(path) for path in paths if path.exists())])
         write_atomically(folder() / _SOURCES, os.fsencode("\n".join(sources)))
-        for name, content in (file for path in paths for file in _files(path, tally.faults)):
+        for name, content in (file for path in paths for file in _files(path, faults)):
             if (stem := os.path.splitext(name)[0]) in read:
                 continue
             try:
-                _add_paper(library, content, tally)
+                counts[_add_paper(library, content)] += 1
                 read.add(stem)
             except XlthermoError as error:
-                tally.faults.append(f"{name}: {error}")
+                faults.append(f"{name}: {error}")
             if time.monotonic() > committed + _SECONDS_BETWEEN_COMMITS:
                 library.commit()
                 committed = time.monotonic()
             progress()
         library.commit()
-    return tally
+    return counts, faults
 
 
 def rebuild(progress: Callable[[], object] = lambda: None) -> Tally:
@@ -112,12 +101,11 @@ def _members(path: Path) -> Iterator[tuple[str, bytes]]:
             raise tarfile.ReadError("it is cut short, or a member's header is damaged")
 
 
-def _add_paper(library: Library, content: bytes, tally: Tally) -> None:
+def _add_paper(library: Library, content: bytes) -> str:
     """A substance that the file gives by its name alone is passed over, with its mixtures."""
     PAPER_SIZE.check(len(content))
     if library.has(digest := hashlib.sha256(content).digest()):
-        tally.known += 1
-        return
+        return "read before"
     content = _mixtures_only(content)
     limits.XML_MARKS.check(content.count(b"," if content.lstrip()[:1] == b"{" else b"<"))
     paper, series = read_paper(content, uncertainties=False), defaultdict[Topic, set[Row]](set)
@@ -133,8 +121,7 @@ def _add_paper(library: Library, content: bytes, tally: Tally) -> None:
                     library.put_substance(key, component)
     citation = paper.citation or f"Paper {digest.hex()[:8]}"
     library.put(paper.doi, citation, digest, {topic: sorted(rows) for topic, rows in series.items()})
-    tally.added += bool(series)
-    tally.without_use += not series
+    return "added" if series else "with nothing of use"
 
 
 def _key(inchi_key: str, cas: str | None) -> str:
