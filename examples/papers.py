@@ -61,6 +61,25 @@ LIQUID_PRESSURES = {
     "naphthalene": {360: 1372, 390: 4990, 420: 14_600, 450: 36_110, 480: 78_190, 510: 152_400},
 }
 
+CARBON_DIOXIDE = {
+    "Name": "carbon dioxide",
+    "M": 44.01,
+    "Tc": 304.2,
+    "Pc": 73.83,
+    "omega": 0.224,
+    "kappa1": 0.04485,
+}
+NAPHTHALENE = {
+    "Name": "naphthalene",
+    "M": 128.17,
+    "Tc": 748.4,
+    "Pc": 40.5,
+    "omega": 0.302,
+    "Vs": 109.08,
+    "kappa1": 0.03297,
+}
+SUBLIMATION_PA = {298.15: 11.08, 308.15: 28.71, 318.15: 69.77, 328.15: 159.02}
+
 
 def guide(title: str, shows: str, source: str, *more: tuple[str, str]) -> Guide:
     run = ("To run it", "Click Fit (in an .xlsm), or run: xlthermo fit BOOK.xlsx")
@@ -71,8 +90,34 @@ def both_ways(symbol: str, *values: float) -> dict[str, float]:
     return dict(zip((symbol + pair for pair in ("12", "21", "13", "31", "23", "32")), values, strict=True))
 
 
+def dodecane_tables(name: str) -> dict[str, Rows]:
+    """Water + butyric acid + n-dodecane at 298.2 K: six tie lines."""
+    components: Rows = [
+        {"Name": "water", "M": 18.015, "r": 0.92, "q": 1.4},
+        {"Name": "butyric acid", "M": 88.106, "r": 3.5512, "q": 3.152},
+        {"Name": "n-dodecane", "M": 170.335, "r": 8.5462, "q": 7.096},
+    ]
+    system = system_row(name, (row["Name"] for row in components), T=298.2, Basis="mass")
+    return {
+        "Components": components,
+        "Systems": [system | {"Miscible pairs": "1-2, 2-3", "Source": samples.DODECANE_SOURCE}],
+        "Tie lines": rows_of(name, samples.PHASES, samples.DODECANE_TIE_LINES),
+    }
+
+
+def naphthalene_tables(name: str) -> dict[str, Rows]:
+    """Naphthalene in carbon dioxide: 30 solubilities on three isotherms, and four sublimation pressures."""
+    solid = {"Component": "naphthalene", "Phase": "solid"}
+    return {
+        "Components": [CARBON_DIOXIDE, NAPHTHALENE],
+        "Systems": [system_row(name, ("carbon dioxide", "naphthalene"), Source=samples.NAPHTHALENE_SOURCE)],
+        "Solubility": rows_of(name, "T, P, y", samples.NAPHTHALENE_POINTS),
+        "Vapor pressure": [solid | {"T": T, "P [Pa]": P} for T, P in SUBLIMATION_PA.items()],
+    }
+
+
 def dodecane() -> Example:
-    tables = samples.dodecane("dodecane") | {
+    tables = dodecane_tables("dodecane") | {
         "Binodal": rows_of("dodecane", "1, 2, 3", CLOUD_POINTS),
         "Fits": fits("NRTL", "UNIQUAC"),
         "Bounds": [],
@@ -85,7 +130,7 @@ def dodecane() -> Example:
 
 
 def dodecane_published() -> Example:
-    tables = samples.dodecane("dodecane") | {
+    tables = dodecane_tables("dodecane") | {
         "Binodal": rows_of("dodecane", "1, 2, 3", CLOUD_POINTS),
         "Fits": [{"Model": "NRTL", "Objective": "composition", "Literature RMSD": 0.0111}],
         "Bounds": fixed("dodecane", "NRTL", samples.DODECANE_NRTL),
@@ -117,7 +162,7 @@ def extraction() -> Example:
         lean,
         lean | {"Times minimum": 1.5, "Efficiency": 0.7},
     ]
-    tables = samples.dodecane("dodecane") | {
+    tables = dodecane_tables("dodecane") | {
         "Binodal": rows_of("dodecane", "1, 2, 3", CLOUD_POINTS),
         "Fits": fits("NRTL"),
         "Extraction": [streams | duty for duty in duties],
@@ -240,7 +285,7 @@ def margules() -> Example:
 def naphthalene() -> Example:
     name = "naphthalene"
     columns = ("Tc [K]", "Pc [bar]", "omega", "Vs [cm³/mol]", "kappa1", "Antoine A", "Antoine B", "Antoine C")
-    tables = samples.naphthalene(name) | {
+    tables = naphthalene_tables(name) | {
         "Fits": fits("PRSV", "SRK", Options="fit=kij,lij") + fits("Chrastil", "MST", "Bartle"),
         "Predictions": rows_of(name, "T, P", [(313, 120), (313, 200), (323, 350)]),
         "Ten solids": [
@@ -278,7 +323,7 @@ def naphthalene() -> Example:
 
 
 def screening() -> Example:
-    tables = samples.dodecane("dodecane") | {
+    tables = dodecane_tables("dodecane") | {
         "Fits": fits("NRTL"),
         "Screening": [{"Carrier": "water", "Solute": "butyric acid", "Fraction": 0.1}],
         "Extraction": rows_of(

@@ -1,4 +1,4 @@
-"""How a column is declared, and those that several sheets have. In `names`, aliases follow after "|"."""
+"""How sheets and columns are declared, and the common columns. In `names`, aliases follow after "|"."""
 
 import math
 from collections.abc import Iterator, Mapping
@@ -10,6 +10,11 @@ from xlthermo.domain.units import FRACTION, NUMBER, PRESSURE, TEMPERATURE, Quant
 
 COMPONENT_NUMBERS = range(1, 10)  # one digit, so that b12 and 1-2 name a pair
 FIRST_NUMBERS = range(1, 5)  # those that every format has
+
+
+def sheet(names: str, help: str, *columns: InputColumn, **more: Any) -> InputSheet:
+    name, *aliases = names.split("|")
+    return InputSheet(name, help, columns, tuple(aliases), **more)
 
 
 def number(names: str, help: str, low: float = -math.inf, high: float = math.inf, **more: Any) -> InputColumn:
@@ -66,9 +71,9 @@ def mole_fraction(symbol: str, help: str, required: bool = True) -> InputColumn:
     return number(names, help, 0, 1, required=required, quantity=FRACTION, field=symbol)
 
 
-def name_from(sheet: str, names: str, role: str = "") -> InputColumn:
-    help = f"{role} A name from the {sheet} sheet. A blank repeats the row above."
-    return text(names, help.strip(), required=True, names=sheet)
+def name_from(listing: str, names: str, role: str = "") -> InputColumn:
+    help = f"{role} A name from the {listing} sheet. A blank repeats the row above."
+    return text(names, help.strip(), required=True, names=listing)
 
 
 SYSTEM = name_from("Systems", "System|System name")
@@ -97,5 +102,5 @@ def pair_sheet(
 ) -> InputSheet:
     """Measurements on a pair, for every system that holds it. `pair` has each one's header and role."""
     names = (name_from("Components", header, role) for header, role in pair.items())
-    sheet = InputSheet(name, help, (*names, *columns), aliases, tuple(pair), record, "measurements")
-    return replace(sheet, pair=tuple(pair), kind="lle", maybe_own=True)
+    plain = InputSheet(name, help, (*names, *columns), aliases, tuple(pair), record, "measurements")
+    return replace(plain, pair=tuple(pair), kind="lle", maybe_own=True)

@@ -92,7 +92,7 @@ def findings(severity: Severity, code: str, messages: Iterable[str]) -> tuple[Fi
 
 def embedded(name: str) -> str:
     """A name for use in a sentence: a mark after Persian or Arabic keeps the next numbers in order."""
-    return name + "\u200e" * any(unicodedata.bidirectional(letter) in ("R", "AL") for letter in name)
+    return f"{name}\u200e" if {"R", "AL"} & set(map(unicodedata.bidirectional, name)) else name
 
 
 def suggest(typed: str, known: Iterable[str]) -> str:

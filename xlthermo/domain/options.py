@@ -2,14 +2,13 @@
 
 import math
 from collections.abc import Iterable, Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
 from xlthermo.domain.findings import XlthermoError, suggest
 
-_SWITCH = {"yes": True, "true": True, "on": True, "1": True} | dict.fromkeys(
-    ("no", "false", "off", "0"), False
-)
+_YES, _NO = ("yes", "true", "on", "1"), ("no", "false", "off", "0")
 
 
 @dataclass(frozen=True)
@@ -24,26 +23,22 @@ class Option:
     choices: tuple[str, ...] = ()
 
     def parse(self, typed: str) -> bool | int | float | str:
-        text = typed.strip().casefold()
+        text, whole = typed.strip().casefold(), isinstance(self.default, int)
         if isinstance(self.default, bool):
-            if text not in _SWITCH:
-                raise XlthermoError(f'Option {self.name} cannot be "{typed}". Type yes or no.')
-            return _SWITCH[text]
-        if isinstance(self.default, str):
-            if self.choices and text not in self.choices:
-                raise XlthermoError(f'Option {self.name} cannot be "{typed}". {suggest(text, self.choices)}')
-            return text
-        whole = isinstance(self.default, int)
-        try:
-            number = float(text if whole else text.replace(",", "."))
-        except ValueError:
-            number = math.nan
-        if not (math.isfinite(number) and self.low <= number <= self.high) or (whole and number % 1):
-            raise XlthermoError(
-                f'Option {self.name} cannot be "{typed}". '
-                f"Type a {'whole ' if whole else ''}number from {self.low:.10g} to {self.high:.10g}."
-            )
-        return int(number) if whole else number
+            if text in _YES + _NO:
+                return text in _YES
+            remedy = "Type yes or no."
+        elif isinstance(self.default, str):
+            if text in self.choices or not self.choices:
+                return text
+            remedy = suggest(text, self.choices)
+        else:
+            with suppress(ValueError):
+                number = float(text if whole else text.replace(",", "."))
+                if math.isfinite(number) and self.low <= number <= self.high and not (whole and number % 1):
+                    return int(number) if whole else number
+            remedy = f"Type a {'whole ' if whole else ''}number from {self.low:.10g} to {self.high:.10g}."
+        raise XlthermoError(f'Option {self.name} cannot be "{typed}". {remedy}')
 
 
 def read_options(typed: Mapping[str, str], declared: Iterable[Option]) -> dict[str, Any]:

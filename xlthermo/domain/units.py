@@ -4,6 +4,7 @@ import re
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import product
 
 from xlthermo.domain.names import name_key, with_carets
 from xlthermo.domain.systems import Basis
@@ -80,77 +81,47 @@ def _unit_key(typed: str) -> str:
     return key if _SCALE.fullmatch(key) else key.replace("^", "").replace(".", "")
 
 
-def _spelled(
-    spellings: str, factor: float = 1, offset: float = 0, basis: Basis | None = None
-) -> dict[str, Unit]:
-    names = spellings.split("|")
-    return dict.fromkeys(map(_unit_key, names), Unit(names[0], factor, offset, basis))
+def _units(factors: Mapping[str, float], offset: float = 0, basis: Basis | None = None) -> dict[str, Unit]:
+    """Each factor stands under its unit's name and other spellings, parted by "|"."""
+    units = {names: Unit(names.split("|")[0], factor, offset, basis) for names, factor in factors.items()}
+    return {_unit_key(name): unit for names, unit in units.items() for name in names.split("|")}
 
 
 TEMPERATURE = Quantity(
     "K",
-    _spelled("K|kelvin|°K")
-    | _spelled("°C|C|oC|degC|deg. C|degrees C|celsius|°celsius", offset=273.15)
-    | _spelled("°F|F|oF|degF|fahrenheit", 5 / 9, 459.67 * 5 / 9),
+    _units({"K|kelvin|°K": 1})
+    | _units({"°C|C|oC|degC|deg. C|degrees C|celsius|°celsius": 1}, offset=273.15)
+    | _units({"°F|F|oF|degF|fahrenheit": 5 / 9}, offset=459.67 * 5 / 9),
 )
 PRESSURE = Quantity(
     "bar",
-    _spelled("bar|bars|bara")
-    | _spelled("MPa", 10)
-    | _spelled("kPa", 1e-2)
-    | _spelled("Pa", 1e-5)
-    | _spelled("atm", ATMOSPHERE)
-    | _spelled("mbar|hPa", 1e-3)
-    | _spelled("mmHg|torr", ATMOSPHERE / 760)
-    | _spelled("psi|psia", 0.0689475729317),
+    _units({"bar|bars|bara": 1, "MPa": 10, "kPa": 1e-2, "Pa": 1e-5, "atm": ATMOSPHERE, "mbar|hPa": 1e-3})
+    | _units({"mmHg|torr": ATMOSPHERE / 760, "psi|psia": 0.0689475729317}),
 )
-MOLAR_MASS = Quantity("g/mol", _spelled("g/mol|g/mole|kg/kmol|Da") | _spelled("kg/mol", 1e3))
+MOLAR_MASS = Quantity("g/mol", _units({"g/mol|g/mole|kg/kmol|Da": 1, "kg/mol": 1e3}))
 MOLAR_VOLUME = Quantity(
-    "cm³/mol",
-    _spelled("cm³/mol|mL/mol|cc/mol|L/kmol")
-    | _spelled("L/mol|dm³/mol|m³/kmol", 1e3)
-    | _spelled("m³/mol", 1e6),
+    "cm³/mol", _units({"cm³/mol|mL/mol|cc/mol|L/kmol": 1, "L/mol|dm³/mol|m³/kmol": 1e3, "m³/mol": 1e6})
 )
 FRACTION = Quantity(
     "",
-    _spelled("|-|fraction")
-    | _spelled("%|percent|per cent", 1e-2)
-    | _spelled("mass fraction|weight fraction|w/w|g/g|kg/kg", basis="mass")
-    | _spelled("mass %|wt%|weight %|w%|%w/w|w/w%|%wt|%mass|% by mass|% by weight", 1e-2, basis="mass")
-    | _spelled("mole fraction|mol fraction|mol/mol", basis="mole")
-    | _spelled("mole %|mol%|%mol|%mole", 1e-2, basis="mole")
-    | _spelled("ppm", 1e-6),
+    _units({"|-|fraction": 1, "%|percent|per cent": 1e-2})
+    | _units({"mass fraction|weight fraction|w/w|g/g|kg/kg": 1}, basis="mass")
+    | _units({"mass %|wt%|weight %|w%|%w/w|w/w%|%wt|%mass|% by mass|% by weight": 1e-2}, basis="mass")
+    | _units({"mole fraction|mol fraction|mol/mol": 1, "mole %|mol%|%mol|%mole": 1e-2}, basis="mole")
+    | _units({"ppm": 1e-6}),
     scalable=True,
 )
 # What a laboratory weighs or measures out, which an import turns into fractions.
-MASS = Quantity(
-    "g", _spelled("g|gram|grams") | _spelled("kg", 1e3) | _spelled("mg", 1e-3) | _spelled("µg|ug", 1e-6)
-)
-MOLES = Quantity(
-    "mol",
-    _spelled("mol|mole|moles") | _spelled("kmol", 1e3) | _spelled("mmol", 1e-3) | _spelled("µmol|umol", 1e-6),
-)
-VOLUME = Quantity(
-    "mL", _spelled("mL|cm³|cc") | _spelled("L|dm³", 1e3) | _spelled("m³", 1e6) | _spelled("µL|uL", 1e-3)
-)
-DENSITY = Quantity("g/mL", _spelled("g/mL|g/cm³|kg/L") | _spelled("kg/m³|g/L", 1e-3))
-NUMBER = Quantity("", _spelled("|-"))
-MOLAR_ENTHALPY = Quantity(
-    "J/mol",
-    _spelled("J/mol|kJ/kmol")
-    | _spelled("kJ/mol", 1e3)
-    | _spelled("cal/mol|kcal/kmol", CALORIE)
-    | _spelled("kcal/mol", 1e3 * CALORIE),
-)
+MASS = Quantity("g", _units({"g|gram|grams": 1, "kg": 1e3, "mg": 1e-3, "µg|ug": 1e-6}))
+MOLES = Quantity("mol", _units({"mol|mole|moles": 1, "kmol": 1e3, "mmol": 1e-3, "µmol|umol": 1e-6}))
+VOLUME = Quantity("mL", _units({"mL|cm³|cc": 1, "L|dm³": 1e3, "m³": 1e6, "µL|uL": 1e-3}))
+DENSITY = Quantity("g/mL", _units({"g/mL|g/cm³|kg/L": 1, "kg/m³|g/L": 1e-3}))
+NUMBER = Quantity("", _units({"|-": 1}))
+_JOULES = {"J/mol|kJ/kmol": 1, "kJ/mol": 1e3, "cal/mol|kcal/kmol": CALORIE, "kcal/mol": 1e3 * CALORIE}
+MOLAR_ENTHALPY = Quantity("J/mol", _units(_JOULES))
+FUSION_ENTHALPY = Quantity("kJ/mol", _units({names: J / 1e3 for names, J in _JOULES.items()}))
 # An energy E stands for the temperature E/R.
-ENERGY = Quantity(
-    "",
-    _spelled("K|kelvin")
-    | _spelled("J/mol|kJ/kmol", 1 / R)
-    | _spelled("kJ/mol", 1e3 / R)
-    | _spelled("cal/mol|kcal/kmol", CALORIE / R)
-    | _spelled("kcal/mol", 1e3 * CALORIE / R),
-)
+ENERGY = Quantity("", _units({"K|kelvin": 1} | {names: J / R for names, J in _JOULES.items()}))
 
 _POUND = 0.45359237  # kg
 _AMOUNTS: dict[Basis, dict[str, float]] = {
@@ -160,19 +131,16 @@ _AMOUNTS: dict[Basis, dict[str, float]] = {
 _PER_HOUR = {"h": 1, "hr": 1, "min": 60, "s": 3600, "d": 1 / 24, "day": 1 / 24}
 
 
-def _flows() -> dict[str, Unit]:
+def _flows(basis: Basis) -> dict[str, Unit]:
     """In kg/h or kmol/h. The amount of a batch counts as that much in an hour."""
-    units: dict[str, Unit] = {}
-    for basis, amounts in _AMOUNTS.items():
-        for amount, size in amounts.items():
-            units |= _spelled(amount, size, basis=basis)
-            for time, count in _PER_HOUR.items():
-                spellings = f"{amount}/{time}|{amount} {time}-1|{amount}·{time}-1"
-                units |= _spelled(spellings, size * count, basis=basis)
-    return units
+    factors = dict(_AMOUNTS[basis])
+    for (amount, size), (time, count) in product(_AMOUNTS[basis].items(), _PER_HOUR.items()):
+        factors[f"{amount}/{time}|{amount} {time}-1|{amount}·{time}-1"] = size * count
+    return _units(factors, basis=basis)
 
 
-FLOW = Quantity("", _flows(), examples=("kg/h", "t/h", "g/min", "lb/h", "kg", "kmol/h", "mol/s", "mol"))
+_FLOWS = ("kg/h", "t/h", "g/min", "lb/h", "kg", "kmol/h", "mol/s", "mol")
+FLOW = Quantity("", _flows("mass") | _flows("mole"), examples=_FLOWS)
 
 
 def flow_on_basis(unit: Unit, basis: Basis) -> Unit:

@@ -31,7 +31,7 @@ def load_study(path: Path | str, content: bytes | None = None) -> Study:
     try:
         book = open_book(path, content)
         tables = read_tables(book, log)
-        unused.report_no_systems(tables, book.titles, log)
+        unused.report_no_systems(tables)
         return replace(_study(path, tables, log), problems=log.problems(book.titles))
     except XlthermoError as error:
         return Study(path, problems=(Finding("error", str(error)),))

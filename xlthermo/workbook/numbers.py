@@ -9,7 +9,6 @@ from xlthermo.domain.names import plain, with_carets
 
 Mark = Literal[".", ","]
 
-
 _DIGITS = r"(?:\d{1,3}(?:[ '٬]\d{3})+(?:[.,]\d+)?|\d[\d.,]*(?:(?<=[.,]\d{3})(?: \d{3})* \d{1,3})?|[.,]\d+)"
 _TEN = r"10 ?(?:\^|\*\*|(?=-)) ?[({]?(?P<ten>[-+]? ?\d{1,3})[)}]?"
 _POWER = rf"(?: ?[eE](?P<e>[-+]?\d{{1,3}})| ?[×xX*·⋅] ?{_TEN})"
@@ -53,9 +52,7 @@ def read_number(text: str) -> Reading | None:
     """The number in a text, or None if it holds none, or anything more than one number and its unit."""
     if len(text) > _LONGEST:
         return None
-    text = (
-        with_carets(_SLASH_AS_POINT.sub(".", text)).removeprefix("'").replace("+/-", "±").replace("+-", "±")
-    )
+    text = re.sub(r"\+/?-", "±", with_carets(_SLASH_AS_POINT.sub(".", text)).removeprefix("'"))
     if _NOT_DETECTED.fullmatch(text.casefold()):
         return Reading(0.0, below_detection=True)
     if text.startswith(("<", "≤")):
@@ -71,43 +68,32 @@ def read_number(text: str) -> Reading | None:
     value, error = _read_one(first), _read_one(second)
     if value is None or error is None or error.value < 0 or len({value.unit, error.unit} - {""}) > 1:
         return None
-    if _has_power(second) and not _has_power(first) and error.value < 0.01 * abs(value.value) >= 0.01:
+    if (
+        re.search(_POWER, second)
+        and not re.search(_POWER, first)
+        and error.value < 0.01 * abs(value.value) >= 0.01
+    ):
         return None  # 1.2 ± 0.1e-4: the power may be meant for both
     if error.unit == "%" and not value.unit and abs(value.value) <= 1:
         return None  # 0.152 ± 2 %: the per cent may be of the value, or the unit of both
-    if error.grouped is None and error.mark == value.mark:
-        return Reading(value.value, error.value, value.unit or error.unit, mark=value.mark)
-    return Reading(value.value, error.value, value.unit or error.unit, mark=value.mark, grouped=value.grouped)
-
-
-def _has_power(text: str) -> bool:
-    return re.search(_POWER, text) is not None
+    grouped = None if error.grouped is None and error.mark == value.mark else value.grouped
+    return Reading(value.value, error.value, value.unit or error.unit, mark=value.mark, grouped=grouped)
 
 
 def _read_one(text: str) -> Reading | None:
     text = _BARE_POWER.sub("1×10^", text.strip())
-    match = _NUMBER.match(text)
-    if match is None:
+    if (match := _NUMBER.match(text)) is None:
         return None
-    unit = text[match.end() :].strip()
-    if unit and not _UNIT.fullmatch(unit):
-        return None
-    digits = re.sub("[ '٬]", "", match["digits"])
-    if (split := _split_decimals(digits)) is None:
+    unit, digits = text[match.end() :].strip(), re.sub("[ '٬]", "", match["digits"])
+    if (unit and not _UNIT.fullmatch(unit)) or (split := _split_decimals(digits)) is None:
         return None
     whole, decimals, mark = split
     power = int((match["e"] or match["ten"] or "0").replace(" ", ""))
     value = float(f"{match['sign']}{whole or 0}.{decimals}e{power}")
-    if not math.isfinite(value):
-        return None
     could_group = mark and not power and digits == match["digits"] and _GROUPED[mark].fullmatch(digits)
-    return Reading(
-        value,
-        float(f"{match['last']}e{power - len(decimals)}") if match["last"] else None,
-        unit,
-        mark=mark,
-        grouped=float(match["sign"] + whole + decimals) if could_group else None,
-    )
+    grouped = float(match["sign"] + whole + decimals) if could_group else None
+    uncertainty = float(f"{match['last']}e{power - len(decimals)}") if match["last"] else None
+    return Reading(value, uncertainty, unit, mark=mark, grouped=grouped) if math.isfinite(value) else None
 
 
 def _split_decimals(digits: str) -> tuple[str, str, Mark | None] | None:

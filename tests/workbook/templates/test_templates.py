@@ -17,7 +17,7 @@ from xlthermo import fit, write
 from xlthermo.domain import BubblePoint
 from xlthermo.workbook.loader import load_study
 from xlthermo.workbook.sheets import FORMAT_PROPERTY, FORMAT_VERSION, SHEETS
-from xlthermo.workbook.templates import TEMPLATES, samples, write_template, write_with_guide
+from xlthermo.workbook.templates import TEMPLATES, write_template, write_with_guide
 from xlthermo.workbook.templates.reference import renewed
 from xlthermo.workbook.templates.writer import write_tables
 
@@ -156,7 +156,8 @@ def test_a_program_may_write_straight_below_the_header(tmp_path, columns):
 
 
 @pytest.mark.parametrize(
-    ("tables", "next_job"), [(samples.dodecane, "Extraction"), (samples.naphthalene, "Predictions")]
+    ("tables", "next_job"),
+    [(PAPERS["dodecane_tables"], "Extraction"), (PAPERS["naphthalene_tables"], "Predictions")],
 )
 def test_data_from_elsewhere_reads_the_same_with_the_hidden_sheets_of_its_template(
     tmp_path, tables, next_job

@@ -7,8 +7,7 @@ openpyxl's needs two passes, loses merged cells when it streams, and visits ever
 import math
 import re
 from collections.abc import Callable, Iterator, Mapping
-from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from datetime import date, time, timedelta
 from functools import cached_property
 from itertools import islice
@@ -23,6 +22,7 @@ from xlthermo.workbook import limits
 from xlthermo.workbook.graft import Book, readable
 from xlthermo.workbook.graft.package import Element, stream
 
+UNUSED_CAPTION = "not in this system"  # it is in the formula of every caption of a template, and marks it
 # Built-in number formats (ECMA-376, 18.8.30), with the East Asian dates.
 _FORMATS = dict.fromkeys((*range(14, 23), *range(27, 37), *range(45, 48), *range(50, 59)), "d")
 _FORMATS |= {9: "0%", 10: "0.00%"}
@@ -31,6 +31,7 @@ _LAST_DAY = 2_900_000  # near the year 9999, past which a number is no date, wha
 _COUNT_FILLED = etree.XPath("count(*[*])")
 _NUMBERED_ROW = re.compile(rb"(<(?:\w+:)?row )[^<>]*?\br=")
 _CONTENTS = (b"v>", b"is>", b"<f", b":f")  # every value, inline text and formula has one of these
+_FINITE = re.compile(r"\s*[-+]?(\d+(\.\d*)?|\.\d+)([eE][-+]?\d+)?\s*")  # some programs write NaN or text
 _AREA = re.compile(r"([A-Z]+\d+):([A-Z]+\d+)")
 
 
@@ -69,19 +70,6 @@ class Grid:
     rows: Mapping[int, Mapping[int, InputCell]]
 
 
-@dataclass(frozen=True)
-class InputBook:
-    """The sheets that were asked for, the titles of all but results, and the document's custom properties.
-
-    `unread` says, by title, which limit a dispensable sheet was past.
-    """
-
-    titles: tuple[str, ...]
-    properties: Mapping[str, str]
-    grids: list[Grid] = field(default_factory=list)
-    unread: dict[str, str] = field(default_factory=dict)
-
-
 def address(row: int, column: int) -> str:
     return xl_rowcol_to_cell(row - 1, column - 1)
 
@@ -97,19 +85,17 @@ def read_book(
     wanted: Callable[[str], bool] = lambda title: True,
     dispensable: Callable[[str], bool] = lambda title: False,
     content: bytes | None = None,
-) -> InputBook:
+) -> "InputBook":
     """Read the wanted sheets, hidden rows and all, but no results. Raises XlthermoError for a bad file.
 
     Those that are dispensable are read last, and as far as the limits allow. `content` is the file's bytes,
     where the caller has them.
     """
     with readable(path, content) as package:
-        reader = _Reader(Book(package))
-        parts = {_unescaped(tab.name): tab.part for tab in reader.book.tabs if tab.mark is None}
-        book = InputBook(tuple(parts), reader.properties)
-        for title in sorted(filter(wanted, parts), key=dispensable):
+        book = InputBook(Book(package))
+        for title in sorted(filter(wanted, book.titles), key=dispensable):
             try:
-                book.grids.append(reader.grid(title, parts[title]))
+                book.read(title)
             except limits.LimitError as error:
                 if not dispensable(title):
                     raise
@@ -117,20 +103,23 @@ def read_book(
         return book
 
 
-class _Reader:
-    """Reads sheets, and counts what they hold against the limits as it goes."""
+class InputBook:
+    """The `grids` that were read, whose contents count against the limits, and custom `properties`.
+
+    `titles` has the part of every sheet but results. `unread` says which limit a dispensable one was past.
+    """
 
     def __init__(self, book: Book) -> None:
         self.book, self.package = book, book.package
+        self.titles = {_unescaped(tab.name): tab.part for tab in book.tabs if tab.mark is None}
+        self.grids: list[Grid] = []
+        self.unread: dict[str, str] = {}
+        parts = (self.package.related("", kind) for kind in ("custom-properties", "customProperties"))
+        entries = (e for part in parts if part and part in self.package for e in self.package.tree(part))
+        self.properties = {entry.get("name", ""): "".join(entry.itertext()).strip() for entry in entries}
         self.cells = self.size = self.marks = 0
         self.strings: list[str] = []
         self.further_strings = stream(self._chunks(self.package.related(book.part, "sharedStrings")), "si")
-
-    @property
-    def properties(self) -> dict[str, str]:
-        parts = (self.package.related("", kind) for kind in ("custom-properties", "customProperties"))
-        entries = (e for part in parts if part and part in self.package for e in self.package.tree(part))
-        return {entry.get("name", ""): "".join(entry.itertext()).strip() for entry in entries}
 
     @cached_property
     def formats(self) -> dict[int, str]:
@@ -154,9 +143,9 @@ class _Reader:
             limits.XML_MARKS.check(self.marks)
             yield chunk
 
-    def grid(self, title: str, part: str | None) -> Grid:
+    def read(self, title: str) -> None:
         filled, areas, number, cells = [], [], 0, self.cells
-        for element in stream(self._chunks(part), "row", "mergeCell"):  # counted first, so a refusal is quick
+        for element in stream(self._chunks(self.titles[title]), "row", "mergeCell"):
             number = int(element.get("r", number + 1))
             if area := _AREA.fullmatch(element.get("ref", "")):
                 areas.append((*position(area[1]), *position(area[2])))
@@ -164,17 +153,18 @@ class _Reader:
                 filled.append((number, element))
                 limits.ROWS.check(len(filled), f'The sheet "{title}"')
                 limits.CELLS.check(cells := cells + count)
-        self.cells = cells
+        self.cells = cells  # all is counted before a cell is read, so a refusal is quick
         rows: dict[int, dict[int, InputCell]] = {}
         for number, element in filled:
             column = 0
             for child in element.iterchildren("{*}c"):
                 number, column = position(child.get("r")) if child.get("r") else (number, column + 1)
-                if len(child) and (cell := self._cell(child, number, column)):
+                cell = self._cell(child, number, column) if len(child) else None
+                if cell and UNUSED_CAPTION not in cell.formula:
                     rows.setdefault(number, {})[column] = cell
         for corners in areas:
             self._spread(rows, *corners)
-        return Grid(title, {number: dict(sorted(rows[number].items())) for number in sorted(rows)})
+        self.grids.append(Grid(title, {k: dict(sorted(rows[k].items())) for k in sorted(rows)}))
 
     def _cell(self, element: Element, row: int, column: int) -> InputCell | None:
         parts = {child.tag.rpartition("}")[2]: child for child in element}
@@ -190,7 +180,7 @@ class _Reader:
         elif kind in ("b", "d"):
             value = self._date(stored) if kind == "d" else stored in ("1", "true")
             return InputCell(row, column, value, formula=formula)
-        elif kind == "n" and (number := _number(stored)) is not None:
+        elif kind == "n" and _FINITE.fullmatch(stored) and math.isfinite(number := float(stored)):
             code = self.formats.get(int(element.get("s") or 0), "")
             if re.match("[^;]*[dmhys]", code) and 0 <= number < _LAST_DAY:
                 return InputCell(row, column, self._date(number), formula=formula)
@@ -236,14 +226,6 @@ def _without_empty_rows(chunk: bytes) -> bytes:
         return chunk
     first, last = row.start(), chunk.rfind(row[1])
     return chunk if any(mark in chunk[first:last] for mark in _CONTENTS) else chunk[:first] + chunk[last:]
-
-
-def _number(stored: str) -> float | None:
-    """None for NaN or text, which some programs write as a number."""
-    with suppress(ValueError):
-        if math.isfinite(number := float(stored)):
-            return number
-    return None
 
 
 def _text_of(string: Element) -> str:

@@ -7,18 +7,17 @@ is the user's, with a warning if it comes near. The user's other columns get no 
 import re
 from collections import Counter
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from difflib import get_close_matches
-from functools import cached_property
 from itertools import islice
 
-from xlthermo.domain import Finding, Severity, XlthermoError
+from xlthermo.domain import XlthermoError
 from xlthermo.domain.declaration import InputColumn, InputSheet
 from xlthermo.domain.names import name_key, quoted, word_key
 from xlthermo.domain.units import FRACTION
-from xlthermo.workbook.reading.cells import Grid, InputCell, address
-from xlthermo.workbook.reading.headers import Head, HeaderLayout, find_header, read_header
-from xlthermo.workbook.reading.tables import Log
+from xlthermo.workbook.reading.cells import InputCell
+from xlthermo.workbook.reading.headers import Head, HeaderLayout, read_header
+from xlthermo.workbook.reading.tables import Context, InputTable
 from xlthermo.workbook.reading.values import read_entry
 from xlthermo.workbook.sheets import SHEETS
 
@@ -32,51 +31,8 @@ _MEASURED = ("exp", "expt", "exptl", "experimental", "meas", "measured", "obs", 
 _SETTINGS = ("Basis", "Miscible pairs", "Three liquids", "Weight", "Uncertainty", "Leave out", "Objective")
 
 
-@dataclass
-class Context:
-    """What reading any one sheet needs to know of the others.
-
-    A workbook that is not `current` has an older format, or states none. `marks` are its decimal marks.
-    `listed` has the name keys on the Components sheet, and `known` those on Systems. `components` are word
-    keys, for headers. `whole` is 100 if any system is in per cent.
-    """
-
-    log: Log
-    current: bool
-    marks: set[str]
-    listed: frozenset[str]
-    known: frozenset[str] = frozenset()
-    components: frozenset[str] = frozenset()
-    whole: float = 1
-
-
-@dataclass(eq=False)
-class Page:
-    """A tab's cells, on the assumption that it holds this sheet."""
-
-    grid: Grid
-    sheet: InputSheet
-    context: Context
-
-    @cached_property
-    def header(self) -> HeaderLayout | None:
-        return find_header(self.grid, self.sheet, self.context.components)
-
-    @property
-    def needed_headers(self) -> str:
-        firsts = [column for group in self.sheet.needed_groups for column in self.sheet.groups[group][:2]]
-        names = (column.name for column in self.sheet.columns if column.required or column in firsts)
-        return f"Its header row needs: {', '.join(names)}."
-
-    def report(self, severity: Severity, row: int, column: int, message: str) -> None:
-        self.context.log.add(Finding(severity, message, self.grid.title, address(row, column)))
-
-    def rows_below(self, layout: HeaderLayout) -> Iterator[Mapping[int, InputCell]]:
-        return (row for number, row in self.grid.rows.items() if number > layout.bottom)
-
-
-def is_our_sheet(page: Page) -> bool:
-    layout = page.header
+def is_our_sheet(table: InputTable) -> bool:
+    layout = table.header
     if layout is None or not layout.missing:
         return layout is not None
     unexplained = [name for name in layout.missing if not most_like(name, layout.own, 0.8)]
@@ -84,32 +40,32 @@ def is_our_sheet(page: Page) -> bool:
     if len(unexplained) < 2 <= telling:
         message = (
             f"This sheet has no column {' or '.join(map(quoted, layout.missing))}, so it is taken for one of "
-            f"your own, and is not read. If it is meant for xlthermo, mend that. {page.needed_headers}"
+            f"your own, and is not read. If it is meant for xlthermo, mend that. {table.needed_headers}"
         )
-        page.report("warning", layout.bottom, min(layout.heads), message)
+        table.report("warning", layout.bottom, min(layout.heads), message)
     return False
 
 
-def without_own_columns(page: Page, layout: HeaderLayout) -> HeaderLayout:
+def without_own_columns(table: InputTable, layout: HeaderLayout) -> HeaderLayout:
     """In a workbook of the current format every name that we declare is ours: a slip there is an error."""
-    remedies = {place: _lookalike(page, layout, place) for place in layout.own}
-    remedies |= {} if page.context.current else dict(_taken_first(page, layout))
+    remedies = {place: _lookalike(table, layout, place) for place in layout.own}
+    remedies |= {} if table.context.current else dict(_taken_first(table, layout))
     own = {place: layout.own.get(place) or layout.heads[place].text for place in sorted(remedies)}
     for place in filter(remedies.get, own):
         message = f"{quoted(own[place])} is taken for a column of your own, and is not read."
-        page.report("warning", layout.bottom, place, f"{message} {remedies[place]}")
+        table.report("warning", layout.bottom, place, f"{message} {remedies[place]}")
     return replace(layout, heads={k: head for k, head in layout.heads.items() if k not in own}, own=own)
 
 
-def _taken_first(page: Page, layout: HeaderLayout) -> Iterator[tuple[int, str]]:
+def _taken_first(table: InputTable, layout: HeaderLayout) -> Iterator[tuple[int, str]]:
     """The user's own columns under our newer names, each with a remedy if its values come near ours."""
     sizes = Counter(head.group for head in layout.heads.values() if head.column.shares)
     for place, head in layout.heads.items():
-        if not (column := page.sheet.by_name.get(head.name, head.column)).maybe_own:
+        if not (column := table.sheet.by_name.get(head.name, head.column)).maybe_own:
             continue
-        below = islice(page.rows_below(layout), _ROWS_JUDGED)
+        below = islice(table.rows_below(layout), _ROWS_JUDGED)
         cells = [row[place] for row in below if place in row and row[place].text != head.text]
-        verdicts = Counter(_verdict(cell, head, column, page.context) for cell in cells)
+        verdicts = Counter(_verdict(cell, head, column, table.context) for cell in cells)
         # One column of several makes no composition.
         alone = column.shares and sizes[head.group] == 1 and max(sizes.values()) > 2
         if alone or verdicts["ours"] < verdicts["near"] + verdicts["other"]:
@@ -134,9 +90,9 @@ def _verdict(cell: InputCell, head: Head, column: InputColumn, context: Context)
     return "ours" if ours else "near"
 
 
-def _lookalike(page: Page, layout: HeaderLayout, place: int) -> str | None:
+def _lookalike(table: InputTable, layout: HeaderLayout, place: int) -> str | None:
     """The remedy for a header that is not ours, if it looks as if it were meant to be."""
-    sheet, text, components = page.sheet, layout.own[place], page.context.components
+    sheet, text, components = table.sheet, layout.own[place], table.context.components
     if len(text) > _LONGEST:
         return None
     if remedy := _out_of_place(text, sheet):
@@ -147,7 +103,7 @@ def _lookalike(page: Page, layout: HeaderLayout, place: int) -> str | None:
     if not meant or meant.maybe_own:
         return None
     ours = layout.places.get(meant.name)
-    if ours and not any(place in row and ours not in row for row in page.rows_below(layout)):
+    if ours and not any(place in row and ours not in row for row in table.rows_below(layout)):
         return None
     remedy = f"move its values to {quoted(layout.heads[ours].text)}" if ours else "rename it"
     if sheet.pair and meant.quantity is FRACTION:

@@ -12,7 +12,7 @@ from xlthermo.workbook.limits import ROWS_PER_SYSTEM
 from xlthermo.workbook.numbers import read_number
 from xlthermo.workbook.reading.cells import InputCell
 from xlthermo.workbook.reading.headers import Head, HeaderLayout, could_head, header_at, read_header
-from xlthermo.workbook.reading.ownership import Page, most_like, without_own_columns
+from xlthermo.workbook.reading.ownership import most_like, without_own_columns
 from xlthermo.workbook.reading.tables import InputTable, Row
 from xlthermo.workbook.reading.values import read_entry
 
@@ -27,93 +27,93 @@ _HEADER = "This row looks like a part of a header, with other units or component
 Cells = Mapping[int, InputCell]
 
 
-def read_table(page: Page) -> InputTable:
-    sheet, table = page.sheet, InputTable(page.sheet, page.grid.title)
-    if page.header is None or page.header.missing:
-        table.broken = len(page.grid.rows) > 1
+def read_rows(table: InputTable) -> None:
+    if table.header is None or table.header.missing:
+        table.broken = len(table.grid.rows) > 1
         if table.broken:
-            _report_header(page)
-        return table
-    found = list(_data_rows(page, _checked(page, page.header), table))
-    names = (_names(row.layout, cells, page).values() for row, cells in found)
+            _report_header(table)
+        return
+    found = list(_data_rows(table, _checked(table, table.header)))
+    names = (_names(row.layout, cells, table).values() for row, cells in found)
     owners = [tuple(name_key(cell.text) for cell in cells) for cells in names]
     counts, refused = Counter(owners), set()
     for owner, (row, cells) in zip(owners, found, strict=True):
         if table.broken or owner in refused:
             continue
-        table.rows.append(_filled(row, cells, page.context.marks))
+        table.rows.append(_filled(row, cells, table.context.marks))
         if owner and counts[owner] > ROWS_PER_SYSTEM.most:  # one row is kept, as faulty: that is quick
-            whose = quoted(" + ".join(map(row.typed, sheet.carried)))
-            row.error(sheet.carried[0], ROWS_PER_SYSTEM.refusal(f"{whose}, with {counts[owner]:,} rows,"))
+            whose = quoted(" + ".join(map(row.typed, row.sheet.carried)))
+            row.error(row.sheet.carried[0], ROWS_PER_SYSTEM.refusal(f"{whose}, with {counts[owner]:,} rows,"))
             refused.add(owner)
-    return table
 
 
-def _report_header(page: Page) -> None:
-    nearest, remedy = page.header, page.needed_headers
-    if page.sheet.groups:
+def _report_header(table: InputTable) -> None:
+    nearest, remedy = table.header, table.needed_headers
+    if table.sheet.groups:
         remedy += " A component's name, as on the Systems sheet, may stand for its number."
     if nearest is None:
-        top, message = min(page.grid.rows), f"This sheet has no header row that xlthermo knows. {remedy}"
-        page.report("error", top, min(page.grid.rows[top]), f"{message} If the sheet is your own, rename it.")
+        top, message = min(table.grid.rows), f"This sheet has no header row that xlthermo knows. {remedy}"
+        table.report(
+            "error", top, min(table.grid.rows[top]), f"{message} If the sheet is your own, rename it."
+        )
         return
     for name in nearest.missing:
         place = most_like(name, nearest.own, 0.6)
         hint = f"If {quoted(nearest.own[place])} is meant, rename it." if place else f"Add it. {remedy}"
         message = f"The column {quoted(name)} is missing. {hint}"
-        page.report("error", nearest.bottom, place or min(nearest.heads), message)
+        table.report("error", nearest.bottom, place or min(nearest.heads), message)
 
 
-def _checked(page: Page, layout: HeaderLayout) -> HeaderLayout:
+def _checked(table: InputTable, layout: HeaderLayout) -> HeaderLayout:
     for place, head in layout.heads.items():
         if head.unknown_unit and (quantity := head.column.quantity):
             cause = f"The header {quoted(head.text)} has the unknown unit {quoted(head.unknown_unit)}."
             remedy = f"Use one of: {', '.join(quantity.names)}. If the column is your own, rename it."
-            page.report("error", layout.bottom, place, f"{cause} {remedy}")
-    return without_own_columns(page, layout)
+            table.report("error", layout.bottom, place, f"{cause} {remedy}")
+    return without_own_columns(table, layout)
 
 
-def _data_rows(page: Page, layout: HeaderLayout, table: InputTable) -> Iterator[tuple[Row, Cells]]:
+def _data_rows(table: InputTable, layout: HeaderLayout) -> Iterator[tuple[Row, Cells]]:
     """The rows that are no note, total or further header, each still blank, with its cells of ours."""
-    sheet, context = page.sheet, page.context
+    sheet, context = table.sheet, table.context
     known = context.known | {name_key(choice) for column in sheet.columns for choice in column.choices}
     opener = next(column for column in sheet.columns if column.required)
     openers = {word_key(name) for name in (opener.name, *opener.aliases)}
     carried: dict[str, InputCell] = {}
     note = None
-    for number, whole in page.grid.rows.items():
+    for number, whole in table.grid.rows.items():
         cells = {place: cell for place, cell in whole.items() if place in layout.heads}
         # A label may be typed before its measurement, and makes no row by itself.
         filled = {cell for place, cell in cells.items() if layout.heads[place].column.field != "sample"}
         if number <= layout.bottom or not filled:
             continue
         if could_head(whole, sheet) and any(word_key(cell.text) in openers for cell in whole.values()):
-            again = header_at(page.grid, number, sheet, context.components)
+            again = header_at(table.grid, number, sheet, context.components)
             if not again.missing and len(again.heads) >= min(2, len(layout.heads)):
-                layout = _checked(page, again)
+                layout = _checked(table, again)
                 continue
-        first, names = next(iter(cells.values())), _names(layout, cells, page)
-        aside = _aside(cells, layout.heads, page, known)
+        first, names = next(iter(cells.values())), _names(layout, cells, table)
+        aside = _aside(cells, layout.heads, table, known)
         heading = filled == set(names.values())  # a name on a row of its own stands for the rows below
         carried |= names if heading or not aside else {}
         if aside == "figures":
-            page.report(
+            table.report(
                 "warning", number, first.column, f"{_FIGURES} If it is data, give it a name of its own."
             )
         elif aside == "header":
-            page.report("error", number, first.column, f"{_HEADER} Put all of the header in one row.")
+            table.report("error", number, first.column, f"{_HEADER} Put all of the header in one row.")
             table.broken = True
         elif aside and sheet.carried and re.search(r"\d", first.text):
             note = first
         elif not (aside or heading):
             own = {text: whole[place] for place, text in layout.own.items() if place in whole}
-            row, note = Row(sheet, table.title, number, layout, context.log, own, note), None
+            row, note = Row(sheet, table.grid.title, number, layout, context.log, own, note), None
             yield row, cells | {layout.places[name]: cell for name, cell in carried.items()}
 
 
-def _names(layout: HeaderLayout, cells: Cells, page: Page) -> dict[str, InputCell]:
+def _names(layout: HeaderLayout, cells: Cells, table: InputTable) -> dict[str, InputCell]:
     """The filled cells of the carried columns, which say whose row it is."""
-    return {name: cells[place] for name in page.sheet.carried if (place := layout.places[name]) in cells}
+    return {name: cells[place] for name in table.sheet.carried if (place := layout.places[name]) in cells}
 
 
 def _filled(row: Row, cells: Cells, marks: set[str]) -> Row:
@@ -132,12 +132,12 @@ def _filled(row: Row, cells: Cells, marks: set[str]) -> Row:
 
 
 def _aside(
-    cells: Cells, heads: Mapping[int, Head], page: Page, known: Collection[str]
+    cells: Cells, heads: Mapping[int, Head], table: InputTable, known: Collection[str]
 ) -> Literal["note", "figures", "header"] | None:
     """What kind of aside a row is, or None for data. A row that holds a `known` name is data."""
     if any(name_key(cell.text) in known for place, cell in cells.items() if not heads[place].column.numeric):
         return None
-    sheet, first = page.sheet, next(iter(cells.values()))
+    sheet, first = table.sheet, next(iter(cells.values()))
     label = first.text.endswith((":", "="))
     numeric = [cell for place, cell in cells.items() if heads[place].column.numeric]
     required = {column.name for column in sheet.columns if column.required}
@@ -152,7 +152,7 @@ def _aside(
             if word_key(first.text) in _SUMMARIES or over_columns or (remark and not named)
             else None
         )
-    if any(_changes_meaning(cell.text, heads[place], page) for place, cell in cells.items()):
+    if any(_changes_meaning(cell.text, heads[place], table) for place, cell in cells.items()):
         return "header"
     merged = len(cells) > len(set(cells.values())) == 1
     # Where a row needs names alone, which no other sheet lists, only its wording marks a note.
@@ -169,11 +169,11 @@ def _is_number(cell: InputCell) -> bool:
     return reading is not None and reading.unit.count(" ") < 2
 
 
-def _changes_meaning(text: str, head: Head, page: Page) -> bool:
+def _changes_meaning(text: str, head: Head, table: InputTable) -> bool:
     """Whether the text gives its column another unit, or another component."""
     quantity = head.column.quantity
     if quantity and (unit := quantity.unit(text)) and unit.name:
         return unit.name != (head.unit.name if head.unit else quantity.default)
-    other = read_header(text, page.sheet, page.context.components) if head.column.shares else None
+    other = read_header(text, table.sheet, table.context.components) if head.column.shares else None
     meant = (other.number, other.component) if other and other.column.shares else None
     return meant not in (None, (head.number, head.component))

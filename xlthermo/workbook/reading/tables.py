@@ -1,7 +1,7 @@
 """A sheet as rows of typed values that remember their cells, and the log of what is wrong with them."""
 
 import math
-from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Hashable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -10,8 +10,8 @@ from typing import Any
 from xlthermo.domain import Finding, Place, Severity, XlthermoError
 from xlthermo.domain.declaration import InputSheet
 from xlthermo.domain.names import some_of
-from xlthermo.workbook.reading.cells import InputCell, address, position
-from xlthermo.workbook.reading.headers import HeaderLayout
+from xlthermo.workbook.reading.cells import Grid, InputCell, address, position
+from xlthermo.workbook.reading.headers import HeaderLayout, find_header
 from xlthermo.workbook.reading.values import CellValue
 
 _MOST_LISTED = 1000
@@ -40,7 +40,7 @@ class Log:
             cells = list(dict.fromkeys(str(other.cell) for other in others if other.cell != first.cell))
             yield replace(first, message=f"{first.message} So too in {some_of(cells)}.") if cells else first
 
-    def problems(self, titles: Sequence[str]) -> tuple[Finding, ...]:
+    def problems(self, titles: Iterable[str]) -> tuple[Finding, ...]:
         """Errors first; then in the order of these sheets, and of their cells."""
         order: dict[str | None, int] = {title: place for place, title in enumerate(titles)}
 
@@ -144,11 +144,46 @@ class Row:
             self.error(column, str(error))
 
 
+@dataclass
+class Context:
+    """What reading any one sheet needs to know of the others.
+
+    A workbook that is not `current` has an older format, or states none. `marks` are its decimal marks.
+    `listed` has the name keys on the Components sheet, and `known` those on Systems. `components` are word
+    keys, for headers. `whole` is 100 if any system is in per cent.
+    """
+
+    log: Log
+    current: bool
+    marks: set[str]
+    listed: frozenset[str]
+    known: frozenset[str] = frozenset()
+    components: frozenset[str] = frozenset()
+    whole: float = 1
+
+
 @dataclass(eq=False)
 class InputTable:
-    """A sheet's rows. It is `broken` if what it says cannot be known, as when a column is missing."""
+    """A tab, read as this sheet. It is `broken` if what it says cannot be known, as with a missing column."""
 
+    grid: Grid
     sheet: InputSheet
-    title: str
+    context: Context
     rows: list[Row] = field(default_factory=list)
     broken: bool = False
+
+    @cached_property
+    def header(self) -> HeaderLayout | None:
+        return find_header(self.grid, self.sheet, self.context.components)
+
+    @property
+    def needed_headers(self) -> str:
+        firsts = [column for group in self.sheet.needed_groups for column in self.sheet.groups[group][:2]]
+        names = (column.name for column in self.sheet.columns if column.required or column in firsts)
+        return f"Its header row needs: {', '.join(names)}."
+
+    def report(self, severity: Severity, row: int, column: int, message: str) -> None:
+        self.context.log.add(Finding(severity, message, self.grid.title, address(row, column)))
+
+    def rows_below(self, layout: HeaderLayout) -> Iterator[Mapping[int, InputCell]]:
+        return (row for number, row in self.grid.rows.items() if number > layout.bottom)

@@ -4,13 +4,10 @@ from dataclasses import replace
 from functools import partial
 
 from xlthermo.domain import Antoine, Component, VaporPressure
-from xlthermo.domain.columns import CHECKED, ROW_T, P, name_from, number, positive, text
-from xlthermo.domain.declaration import LLE, SOLID, InputColumn, InputSheet
-from xlthermo.domain.units import MOLAR_ENTHALPY, MOLAR_MASS, MOLAR_VOLUME, PRESSURE, TEMPERATURE, Quantity
+from xlthermo.domain.columns import CHECKED, ROW_T, P, name_from, number, positive, sheet, text
+from xlthermo.domain.declaration import LLE, SOLID, InputColumn
+from xlthermo.domain.units import FUSION_ENTHALPY, MOLAR_MASS, MOLAR_VOLUME, PRESSURE, TEMPERATURE
 
-_KILOJOULES = Quantity(
-    "kJ/mol", {key: replace(unit, factor=unit.factor / 1e3) for key, unit in MOLAR_ENTHALPY.units.items()}
-)
 _KAPPA = "PRSV's κ1. Blank: fitted to liquid vapour pressures, where there are any."
 _SMILES = "The structure of a substance that the databases lack, from which its properties are estimated."
 _size = partial(positive, high=1e5, usual=200, shown=LLE)
@@ -24,7 +21,9 @@ def _descriptor(names: str, what: str, low: float, high: float, field: str = "")
     return number(names, f"{what} of a solvent, for the LSER regressions.", low, high, field=field, shown=())
 
 
-_PROPERTIES = (
+COMPONENTS = sheet(
+    "Components|Component",
+    "One row for each substance. A property is needed only by the model that uses it.",
     text("Name|Component|Compound", "Any name.", required=True, unique=True),
     text("CAS|CAS number|CAS no|CAS RN", "CAS number, for look-ups."),
     positive("M|Molar mass|MW", "Molar mass. A mass basis needs it.", 1e7, MOLAR_MASS, usual=2000),
@@ -40,7 +39,7 @@ _PROPERTIES = (
     _for_cubics(number("omega|ω|Acentric factor", "Acentric factor.", -1, 5)),
     _for_cubics(positive("Vs", "Molar volume of the solid.", 1e5, MOLAR_VOLUME)),
     _newer(positive("Tm|Melting point|Tfus", "Melting point.", 5000, TEMPERATURE)),
-    _newer(positive("Hfus|Enthalpy of fusion|ΔHfus", "Enthalpy of fusion.", 1000, _KILOJOULES)),
+    _newer(positive("Hfus|Enthalpy of fusion|ΔHfus", "Enthalpy of fusion.", 1000, FUSION_ENTHALPY)),
     number("kappa1|κ1", _KAPPA, -10, 10, used_by=("PRSV",), shown=SOLID),
     _of_antoine(number("Antoine A", "Constant A of the Antoine form.", usual=100)),
     _of_antoine(number("Antoine B", "Constant B of the Antoine form.")),
@@ -69,21 +68,16 @@ _PROPERTIES = (
     _newer(text("Supplier", "Text for the paper.")),
     _newer(text("Purity", "Text for the paper.")),
     CHECKED,
-)
-COMPONENTS = InputSheet(
-    "Components",
-    "One row for each substance. A property is needed only by the model that uses it.",
-    _PROPERTIES,
-    aliases=("Component",),
     record=Component,
 )
 
-_PHASE = text("Phase", "What the vapour stands over.", choices=("liquid", "solid"))
-VAPOR_PRESSURE = InputSheet(
-    "Vapor pressure",
+VAPOR_PRESSURE = sheet(
+    "Vapor pressure|Vapour pressure|Vapor pressures|Vapour pressures",
     "Vapour or sublimation pressures of pure components, if you have any.",
-    (name_from("Components", "Component|Name"), ROW_T, P, _PHASE),
-    aliases=("Vapour pressure", "Vapor pressures", "Vapour pressures"),
+    name_from("Components", "Component|Name"),
+    ROW_T,
+    P,
+    text("Phase", "What the vapour stands over.", choices=("liquid", "solid")),
     carried=("Component",),
     record=VaporPressure,
 )

@@ -4,8 +4,8 @@ from dataclasses import replace
 from functools import partial
 
 from xlthermo.domain import System, TieLine, columns
-from xlthermo.domain.columns import COMPONENT_NUMBERS, FIRST_NUMBERS, P, T, number, share, switch, text
-from xlthermo.domain.declaration import LLE, SOLID, InputColumn, InputSheet
+from xlthermo.domain.columns import COMPONENT_NUMBERS, FIRST_NUMBERS, P, T, number, share, sheet, switch, text
+from xlthermo.domain.declaration import LLE, SOLID, InputColumn
 
 PHASES = ("I", "II")
 _PHASE_MARKS = (
@@ -25,9 +25,15 @@ def _uncertainty(of: InputColumn) -> InputColumn:
     return replace(column, help=help, quantity=quantity, shown=of.shown, maybe_own=True)
 
 
-_OF_SYSTEMS = (
-    replace(
-        columns.SYSTEM, help="Any name. The other sheets refer to it.", unique=True, names="", field="name"
+SYSTEMS = sheet(
+    "Systems|System",
+    "One row for each mixture. Columns of your own, such as an applied field, become its conditions.",
+    text(
+        "System|System name",
+        "Any name. The other sheets refer to it.",
+        required=True,
+        unique=True,
+        field="name",
     ),
     _component("Component 1", "The carrier (water), or the supercritical fluid.", required=True),
     _component("Component 2", "The solute, or the solid.", required=True),
@@ -73,17 +79,13 @@ _OF_SYSTEMS = (
         maybe_own=True,
     ),
     columns.CHECKED,
-)
-SYSTEMS = InputSheet(
-    "Systems",
-    "One row for each mixture. Columns of your own, such as an applied field, become its conditions.",
-    _OF_SYSTEMS,
-    aliases=("System",),
     record=System,
 )
 
 _THIRD = "Fraction of component {} in a third liquid. Blank for an ordinary tie line."
-_OF_TIE_LINES = (
+TIE_LINES = sheet(
+    "Tie lines|Tie line",
+    "One row for each pair of liquids in equilibrium. Phase I is rich in the carrier.",
     columns.SYSTEM,
     T,
     *(column for phase in PHASES for column in columns.fractions(phase, f"in phase {phase}", "phases")),
@@ -111,12 +113,6 @@ _OF_TIE_LINES = (
         shown=LLE,
         maybe_own=True,
     ),
-)
-TIE_LINES = InputSheet(
-    "Tie lines",
-    "One row for each pair of liquids in equilibrium. Phase I is rich in the carrier.",
-    _OF_TIE_LINES,
-    aliases=("Tie line",),
     carried=("System",),
     record=TieLine,
     attribute="tie_lines",

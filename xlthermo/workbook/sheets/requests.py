@@ -3,9 +3,9 @@
 from dataclasses import replace
 from functools import partial
 
-from xlthermo.domain import Bound, Duty, Feed, Job
-from xlthermo.domain.columns import BOILING_P, SYSTEM, T, fractions, number, positive, share, switch, text
-from xlthermo.domain.declaration import LLE, InputSheet
+from xlthermo.domain import Bound, Duty, Feed, Job, columns
+from xlthermo.domain.columns import SYSTEM, T, fractions, number, positive, sheet, switch, text
+from xlthermo.domain.declaration import LLE
 from xlthermo.domain.duties import TIE_LINE_MODEL
 from xlthermo.domain.screenings import Screening
 from xlthermo.domain.units import ENERGY, FLOW, FRACTION
@@ -16,13 +16,14 @@ from xlthermo.workbook.limits import STAGES
 
 PER_KELVIN = "1/K"
 _SPELLINGS = {alias: model.name for model in MODELS for alias in model.aliases}
-MODEL = text(
-    "Model", "The model.", required=True, choices=(*MODEL_KINDS,), spellings=_SPELLINGS, field="model"
-)
+MODEL = text("Model", "The model.", required=True, choices=tuple(MODEL_KINDS), spellings=_SPELLINGS)
+_RMSD = "A published RMSD, as a fraction, to show beside this fit's."
 _any_system = partial(replace, SYSTEM, required=False)
 _any_model = partial(replace, MODEL, required=False)
 
-_OF_FITS = (
+FITS = sheet(
+    "Fits",
+    "One row for each model to fit. With no rows, the usual models are fitted.",
     _any_system(help="Blank: every system that the model suits."),
     MODEL,
     text(
@@ -36,18 +37,13 @@ _OF_FITS = (
     text(
         "Options|Option", "name=value; name=value. Such as effort=thorough, or fit=kij,lij,psub for a solid."
     ),
-    share(
-        "Literature RMSD",
-        "A published RMSD, as a fraction, to show beside this fit's.",
-        in_basis=False,
-        shown=LLE,
-    ),
-)
-FITS = InputSheet(
-    "Fits", "One row for each model to fit. With no rows, the usual models are fitted.", _OF_FITS, record=Job
+    number("Literature RMSD", _RMSD, 0, 1, quantity=FRACTION, shown=LLE),
+    record=Job,
 )
 
-_OF_BOUNDS = (
+BOUNDS = sheet(
+    "Bounds",
+    "Limits, starting values or fixed values of parameters. Fix them all to judge published ones.",
     _any_system(help="Blank: every system."),
     MODEL,
     text(
@@ -67,32 +63,27 @@ _OF_BOUNDS = (
         choices=(*ENERGY.names, PER_KELVIN),
         shown=LLE,
     ),
-)
-BOUNDS = InputSheet(
-    "Bounds",
-    "Limits, starting values or fixed values of parameters. Fix them all to judge published ones.",
-    _OF_BOUNDS,
     record=Bound,
     rising=("Min", "Value", "Max"),
 )
 
-FEEDS = InputSheet(
-    "Feeds",
+FEEDS = sheet(
+    "Feeds|Feed",
     "Mixtures to split into their liquids, with the fitted or fixed parameters.",
-    (
-        SYSTEM,
-        _any_model(help="Blank: every activity model of the system."),
-        T,
-        *fractions("z", "in the feed", "z"),
-        replace(BOILING_P, help="A pressure, if the feed may boil. Blank: liquids only."),
-    ),
-    aliases=("Feed",),
+    SYSTEM,
+    _any_model(help="Blank: every activity model of the system."),
+    T,
+    *fractions("z", "in the feed", "z"),
+    replace(columns.BOILING_P, help="A pressure, if the feed may boil. Blank: liquids only."),
     carried=("System",),
     record=Feed,
     kind="lle",
 )
 
-_OF_EXTRACTION = (
+EXTRACTION = sheet(
+    "Extraction|Extractions",
+    "Extractions to design, if you want any. Type two of Solvent, Stages and Recovery, and get the third. "
+    "Recovery or Raffinate alone gives the minimum solvent.",
     _any_system(help="Blank: every system that the row suits, which compares their solvents."),
     _any_model(
         help="Blank: the measured tie lines themselves, and then every activity model of the system.",
@@ -141,13 +132,6 @@ _OF_EXTRACTION = (
         quantity=FRACTION,
         maybe_own=True,
     ),
-)
-EXTRACTION = InputSheet(
-    "Extraction",
-    "Extractions to design, if you want any. Type two of Solvent, Stages and Recovery, and get the third. "
-    "Recovery or Raffinate alone gives the minimum solvent.",
-    _OF_EXTRACTION,
-    aliases=("Extractions",),
     record=Duty,
     kind="lle",
     marks={"f": "F", "s": "S"},
@@ -155,7 +139,9 @@ EXTRACTION = InputSheet(
 )
 
 _NAME = "It needs a row on Components only to give its CAS number or groups."
-_OF_SCREENING = (
+SCREENING = sheet(
+    "Screening",
+    "One row for each solute whose solvents you want compared. Nothing need be measured.",
     text("Carrier", f"The liquid that holds the solute, such as water. {_NAME}", required=True),
     text("Solute", f"What is to be extracted. {_NAME}", required=True),
     replace(T, help="Temperature of the extraction. Blank: 298.15 K.", high=600),
@@ -166,11 +152,6 @@ _OF_SCREENING = (
         "Solvents|Solvent",
         "Names or CAS numbers, parted by semicolons. Blank: about a hundred common solvents.",
     ),
-)
-SCREENING = InputSheet(
-    "Screening",
-    "One row for each solute whose solvents you want compared. Nothing need be measured.",
-    _OF_SCREENING,
     record=Screening,
     maybe_own=True,
 )

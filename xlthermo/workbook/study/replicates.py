@@ -147,7 +147,7 @@ def strays(samples: Sequence[Array], step: Array) -> Mask:
     expected, nu = _pool(level, squares, dof, without_own=True)[0] + step**2 / 12, dof.sum(0) - dof
     tested, chances = dof * expected * nu > 0, np.ones(dof.shape)
     chances[tested] = fdtrc(dof[tested], nu[tested], squares[tested] / (dof * expected)[tested])
-    return (chances < _FALSE_ALARM / max(np.count_nonzero(dof), 1)).any((1, 2))
+    return (chances < _FALSE_ALARM / (np.count_nonzero(dof) or 1)).any((1, 2))
 
 
 def _sums(samples: Sequence[Array]) -> tuple[Array, Array, Array]:

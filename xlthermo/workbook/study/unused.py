@@ -4,10 +4,9 @@ from collections import defaultdict
 from collections.abc import Collection, Mapping
 
 from xlthermo.analysis.candidates import typed_S
-from xlthermo.domain import Finding
 from xlthermo.domain.declaration import InputSheet
 from xlthermo.domain.names import quoted, some_of
-from xlthermo.workbook.reading.tables import InputTable, Log, Row
+from xlthermo.workbook.reading.tables import InputTable, Row
 from xlthermo.workbook.sheets import FEEDS, PREDICTIONS, SCREENING, SYSTEMS
 from xlthermo.workbook.study.requests import questions_of
 from xlthermo.workbook.validating.systems import InputSystem, InputSystems
@@ -57,14 +56,12 @@ def report_idle_systems(systems: InputSystems, requested: set[InputSystem], fits
                 row.error("System", message, cause="no solubilities")
 
 
-def report_no_systems(tables: Mapping[InputSheet, InputTable], titles: Collection[str], log: Log) -> None:
+def report_no_systems(tables: Mapping[InputSheet, InputTable]) -> None:
     """Only a screening, with nothing measured, can do without systems."""
     filled = {sheet for sheet, table in tables.items() if table.rows or table.broken}
-    if SYSTEMS in filled:
-        return
-    if any(sheet.measures for sheet in filled) or tables[SCREENING].title not in titles:
+    if SYSTEMS not in filled and (any(sheet.measures for sheet in filled) or not tables[SCREENING].header):
         message = "The Systems sheet is missing or empty. Give each system a row there, with its components."
-        log.add(Finding("error", message, tables[SYSTEMS].title, "A1"))
-    elif SCREENING not in filled:
+        tables[SYSTEMS].report("error", 1, 1, message)
+    elif not filled & {SYSTEMS, SCREENING}:
         message = "The Screening sheet has no rows. Type a Carrier and a Solute under its header."
-        log.add(Finding("error", message, tables[SCREENING].title, "A1"))
+        tables[SCREENING].report("error", 1, 1, message)

@@ -43,7 +43,7 @@ _EXTRACTION_STEPS = _LIQUID_STEPS | {
     "these, and get the third: Solvent or Times minimum; Stages; Recovery or Raffinate. Boiling at, on "
     "Systems, adds the heat of distilling the extract."
 }
-_PUBLISHED_STEPS = _LIQUID_STEPS | {
+_BOUNDS_STEPS = _LIQUID_STEPS | {
     "Bounds": "Type every parameter, with Fixed set to yes, and name the model on Fits. Name NRTL energies "
     "dg12 and UNIQUAC energies du12, and choose their Unit. They are judged against Tie lines and used on "
     "Feeds; one of those two sheets may be empty."
@@ -61,7 +61,7 @@ _FLUID_STEPS = {
     "Systems": "Name each mixture. Component 1 is the fluid, 2 the solid, and 3 a co-solvent, if any.",
     "Solubility": "Type T, P and the mole fraction y of each point, with the system's name.",
 }
-_SOLUTION_STEPS = {
+_SOLID_STEPS = {
     "Components": f"{_NAMES} NRTL needs the solid's Tm and Hfus.",
     "Systems": "Name each mixture. Component 1 is the solvent, 2 the solid, and 3 a second solvent.",
     "Liquid solubility": "Type T and the mole fraction x of each point, with the system's name. In a mixed "
@@ -81,25 +81,10 @@ _LIQUIDS["Tie lines"] += ("Uncertainty",)
 _SOLIDS = {"Components": ("Tm", "Hfus", "SMILES", *_FOR_PAPER), "Systems": ("Component 3",)}
 _SOLIDS |= dict.fromkeys(("Equations", "Fits", "Bounds", "Predictions"), ())
 
-_EXAMPLE = "Example"
-_PAPER = samples.to_type_over(samples.dodecane(_EXAMPLE))
-del _PAPER["Tie lines"][3]  # with the captions, rows 2 to 7 are taken: six rows of data replace them all
-_DODECANE = _PAPER | {
-    "Tie lines": [r | {"I 1": round(1 - r["I 2"], 3), "I 3": 0} for r in _PAPER["Tie lines"]]
-}
+_SCREENED = {"Components": (), "Systems": _LIQUIDS["Systems"], "Tie lines": ()}
+_COMPLETE = dict.fromkeys(_EVERY, ()) | samples.TIE_LINES | {"Fits": samples.fits("NRTL", "UNIQUAC")}
 _FROM_PAPER = f"Its five tie lines are from {samples.DODECANE_SOURCE}."
 _ADAPTED = f"{_FROM_PAPER} The paper's dodecane in water, far more than dissolves there, is set to 0."
-_DUTY = {"Feed": 100, "F 1": 0.8, "F 2": 0.2, "F 3": 0, "S 1": 0, "S 2": 0, "S 3": 1, "Recovery": 0.95}
-_EXTRACTOR = _DODECANE | {
-    "Systems": [_DODECANE["Systems"][0] | {"Boiling at": 1.013}],
-    "Extraction": [_DUTY | {"Times minimum": 1.5}],
-}
-_PUBLISHED = _PAPER | {
-    "Fits": samples.fits("NRTL"),
-    "Bounds": samples.fixed(_EXAMPLE, "NRTL", samples.DODECANE_NRTL),
-    "Feeds": samples.rows_of(_EXAMPLE, "z 1, z 2, z 3", [(0.4, 0.2, 0.4)]),
-}
-_COMPLETE = {sheet: [] for sheet in _EVERY} | _DODECANE | {"Fits": samples.fits("NRTL", "UNIQUAC")}
 
 
 class Template(NamedTuple):
@@ -113,30 +98,24 @@ class Template(NamedTuple):
 
 
 TEMPLATES = {
-    "tie-lines": Template("tie lines of liquids", _LIQUID_STEPS, _DODECANE),
-    "extraction": Template("an extractor, from tie lines", _EXTRACTION_STEPS, _EXTRACTOR),
-    "screening": Template(
-        "which solvent to take",
-        _SCREENING_STEPS,
-        {"Screening": [{"Carrier": "water", "Solute": "acetic acid", "T": 298.15, "Fraction": 0.05}]},
-        "",
-        {"Components": (), "Systems": _LIQUIDS["Systems"], "Tie lines": ()},
-    ),
+    "tie-lines": Template("tie lines of liquids", _LIQUID_STEPS, samples.TIE_LINES),
+    "extraction": Template("an extractor, from tie lines", _EXTRACTION_STEPS, samples.EXTRACTION),
+    "screening": Template("which solvent to take", _SCREENING_STEPS, samples.SCREENING, "", _SCREENED),
     "solubility": Template(
         "solids in a supercritical fluid",
         _FLUID_STEPS,
-        samples.to_type_over(samples.naphthalene(_EXAMPLE)),
+        samples.IN_FLUID,
         f"It is from {samples.NAPHTHALENE_SOURCE}.",
         _SOLIDS | {"Vapor pressure": ()},
     ),
     "liquid-solubility": Template(
         "solids in a liquid, pure or mixed",
-        _SOLUTION_STEPS,
-        samples.benzoic_acid(_EXAMPLE),
+        _SOLID_STEPS,
+        samples.IN_LIQUID,
         "Its numbers are made up.",
         _SOLIDS,
     ),
-    "published": Template("judge or use published parameters", _PUBLISHED_STEPS, _PUBLISHED, _FROM_PAPER),
+    "published": Template("judge or use published parameters", _BOUNDS_STEPS, samples.PUBLISHED, _FROM_PAPER),
     "complete": Template("every sheet and column", _COMPLETE_STEPS, _COMPLETE, more=_EVERY),
 }
 

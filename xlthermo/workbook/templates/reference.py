@@ -69,7 +69,7 @@ def _sheet(sheet: InputSheet) -> str:
 
 
 def _takes(column: InputColumn) -> str:
-    if column.choices and column.field != "model":
+    if column.choices and column.name != "Model":
         return f"({', '.join(column.choices)})"
     said = column.name in ("T", "P") and column.high in (T.high, P.high)
     said |= column.name.startswith("u(") or (column.quantity is units.FRACTION and column.high >= 1)

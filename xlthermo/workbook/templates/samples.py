@@ -1,4 +1,4 @@
-"""The published measurements with which the templates come filled, as tables for `write_tables`."""
+"""The examples with which the templates come filled, as tables for `write_tables`."""
 
 from collections.abc import Iterable, Mapping
 from typing import Any
@@ -8,7 +8,8 @@ Rows = list[dict[str, Any]]
 DODECANE_SOURCE = "Parvaneh and Shekarsaraee 2024, doi:10.22075/chem.2024.32979.2249"
 DODECANE_NRTL = {"b12": 481.95, "b21": 515.96, "b13": 2143.46, "b31": 686.93, "b23": -359.42, "b32": 484.49}
 DODECANE_NRTL |= {"alpha12": 0.3, "alpha13": 0.2, "alpha23": 0.3}
-_DODECANE_TIE_LINES = (
+PHASES = "I 1, I 2, I 3, II 1, II 2, II 3"
+DODECANE_TIE_LINES = (  # water + butyric acid + n-dodecane at 298.2 K, by mass
     (0.916, 0.081, 0.003, 0.005, 0.152, 0.843),
     (0.882, 0.115, 0.003, 0.007, 0.226, 0.767),
     (0.850, 0.146, 0.004, 0.007, 0.297, 0.696),
@@ -18,24 +19,6 @@ _DODECANE_TIE_LINES = (
 )
 
 NAPHTHALENE_SOURCE = "Sako et al., Sekiyu Gakkaishi 37, 321, 1994"
-CARBON_DIOXIDE = {
-    "Name": "carbon dioxide",
-    "M": 44.01,
-    "Tc": 304.2,
-    "Pc": 73.83,
-    "omega": 0.224,
-    "kappa1": 0.04485,
-}
-_NAPHTHALENE = {
-    "Name": "naphthalene",
-    "M": 128.17,
-    "Tc": 748.4,
-    "Pc": 40.5,
-    "omega": 0.302,
-    "Vs": 109.08,
-    "kappa1": 0.03297,
-}
-_SUBLIMATION_PA = {298.15: 11.08, 308.15: 28.71, 318.15: 69.77, 328.15: 159.02}
 # By T [K]: P [bar], then y × 10^6.
 _ISOTHERMS = {
     308: (
@@ -51,6 +34,7 @@ _ISOTHERMS = {
         (930, 3140, 7610, 12530, 22360, 24340, 30120, 37420, 43980, 51390),
     ),
 }
+NAPHTHALENE_POINTS = [(T, P, y / 1e6) for T, own in _ISOTHERMS.items() for P, y in zip(*own, strict=True)]
 
 
 def system_row(name: str, components: Iterable[str], **more: Any) -> dict[str, Any]:
@@ -72,49 +56,32 @@ def fits(*models: str, **more: Any) -> Rows:
     return [{"Model": model, **more} for model in models]
 
 
-def to_type_over(tables: dict[str, Rows]) -> dict[str, Rows]:
-    """The tables without what would go stale if another solvent or solid were typed over the example's.
-
-    What can be looked up is left to that. Only the carrier and the solute are said to mix.
-    """
-    components: Rows = [{"Name": row["Name"]} for row in tables["Components"]]
-    kept, (system,) = {k: rows for k, rows in tables.items() if k != "Vapor pressure"}, tables["Systems"]
-    system = system | {"Source": None} | ({"Miscible pairs": "1-2"} if "Miscible pairs" in system else {})
-    return kept | {"Components": components, "Systems": [system]}
+def _example(names: tuple, sheet: str, columns: str, values: Iterable, **system: Any) -> dict[str, Rows]:
+    """It types no property that can be looked up, since that would go stale under another's name."""
+    components, systems = [{"Name": name} for name in names], [system_row("Example", names, **system)]
+    return {"Components": components, "Systems": systems, sheet: rows_of("Example", columns, values)}
 
 
-def dodecane(name: str) -> dict[str, Rows]:
-    """Water + butyric acid + n-dodecane at 298.2 K: six tie lines."""
-    components: Rows = [
-        {"Name": "water", "M": 18.015, "r": 0.92, "q": 1.4},
-        {"Name": "butyric acid", "M": 88.106, "r": 3.5512, "q": 3.152},
-        {"Name": "n-dodecane", "M": 170.335, "r": 8.5462, "q": 7.096},
-    ]
-    system = system_row(name, (row["Name"] for row in components), T=298.2, Basis="mass")
-    return {
-        "Components": components,
-        "Systems": [system | {"Miscible pairs": "1-2, 2-3", "Source": DODECANE_SOURCE}],
-        "Tie lines": rows_of(name, "I 1, I 2, I 3, II 1, II 2, II 3", _DODECANE_TIE_LINES),
-    }
+def _dodecane(lines: list[tuple], **system: Any) -> dict[str, Rows]:
+    """Only the carrier and the solute are said to mix, so that another solvent can be typed over."""
+    system |= {"T": 298.2, "Basis": "mass", "Miscible pairs": "1-2"}
+    return _example(("water", "butyric acid", "n-dodecane"), "Tie lines", PHASES, lines, **system)
 
 
-def naphthalene(name: str) -> dict[str, Rows]:
-    """Naphthalene in carbon dioxide: 30 solubilities on three isotherms, and four sublimation pressures."""
-    points = ((T, P, y / 1e6) for T, own in _ISOTHERMS.items() for P, y in zip(*own, strict=True))
-    solid = {"Component": "naphthalene", "Phase": "solid"}
-    return {
-        "Components": [CARBON_DIOXIDE, _NAPHTHALENE],
-        "Systems": [system_row(name, ("carbon dioxide", "naphthalene"), Source=NAPHTHALENE_SOURCE)],
-        "Solubility": rows_of(name, "T, P, y", points),
-        "Vapor pressure": [solid | {"T": T, "P [Pa]": P} for T, P in _SUBLIMATION_PA.items()],
-    }
+# With the captions, five lines take rows 2 to 7, so six rows of data replace them all.
+_PRINTED = [*DODECANE_TIE_LINES[:3], *DODECANE_TIE_LINES[4:]]
+_ADAPTED = [(round(1 - acid, 3), acid, 0, *organic) for _, acid, _, *organic in _PRINTED]
+_DUTY = {"Feed": 100, "F 1": 0.8, "F 2": 0.2, "F 3": 0, "S 1": 0, "S 2": 0, "S 3": 1, "Recovery": 0.95}
+_MADE_UP = (0.1357, 0.1507, 0.1648, 0.1827, 0.1994, 0.2191, 0.2378, 0.2609, 0.2814)  # of about the true size
+_BENZOIC_ACID = zip(range(283, 324, 5), _MADE_UP, strict=True)
 
-
-def benzoic_acid(name: str) -> dict[str, Rows]:
-    """Made-up solubilities in ethanol, of about the true size."""
-    x = (0.1357, 0.1507, 0.1648, 0.1827, 0.1994, 0.2191, 0.2378, 0.2609, 0.2814)
-    return {
-        "Components": [{"Name": "ethanol"}, {"Name": "benzoic acid"}],
-        "Systems": [system_row(name, ("ethanol", "benzoic acid"))],
-        "Liquid solubility": rows_of(name, "T, x", zip(range(283, 324, 5), x, strict=True)),
-    }
+TIE_LINES = _dodecane(_ADAPTED)
+EXTRACTION = _dodecane(_ADAPTED, **{"Boiling at": 1.013}) | {"Extraction": [_DUTY | {"Times minimum": 1.5}]}
+PUBLISHED = _dodecane(_PRINTED) | {
+    "Fits": fits("NRTL"),
+    "Bounds": fixed("Example", "NRTL", DODECANE_NRTL),
+    "Feeds": rows_of("Example", "z 1, z 2, z 3", [(0.4, 0.2, 0.4)]),
+}
+SCREENING = {"Screening": [{"Carrier": "water", "Solute": "acetic acid", "T": 298.15, "Fraction": 0.05}]}
+IN_FLUID = _example(("carbon dioxide", "naphthalene"), "Solubility", "T, P, y", NAPHTHALENE_POINTS)
+IN_LIQUID = _example(("ethanol", "benzoic acid"), "Liquid solubility", "T, x", _BENZOIC_ACID)

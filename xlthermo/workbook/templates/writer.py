@@ -18,8 +18,8 @@ from xlthermo.domain.units import TEMPERATURE
 from xlthermo.files import write_atomically
 from xlthermo.fitting import MODEL_KINDS
 from xlthermo.workbook.limits import ROWS
+from xlthermo.workbook.reading.cells import UNUSED_CAPTION
 from xlthermo.workbook.reading.headers import read_header
-from xlthermo.workbook.reading.titles import UNUSED_CAPTION
 from xlthermo.workbook.sheets import FORMAT_PROPERTY, FORMAT_VERSION, SHEETS, SYSTEMS, find_sheet
 
 Rows = Sequence[Mapping[str, Any]]
@@ -146,7 +146,8 @@ class _Writer:
 
     def _fields(self, sheet: InputSheet | None, rows: Rows) -> list[tuple[str, str, InputColumn | None]]:
         """Each column's key in the rows, its header, and its declaration if it has one."""
-        given, own = {}, []
+        given: dict[str, tuple[str, str]] = {}
+        own = []
         for key in dict.fromkeys(key for row in rows for key in row):
             head = read_header(str(key), sheet) if sheet else None
             if sheet and head and head.rank < 2 and head.name in sheet.by_name.keys() - given:
