@@ -126,6 +126,12 @@ class InputSheet:
         return {column.name: column for column in self.columns}
 
     @cached_property
+    def by_key(self) -> dict[str, InputColumn]:
+        """The columns but for compositions, by the word key of each name and alias."""
+        own = [column for column in self.columns if not column.shares]
+        return {word_key(a): c for c in own for a in c.aliases} | {word_key(c.name): c for c in own}
+
+    @cached_property
     def groups(self) -> dict[str, tuple[InputColumn, ...]]:
         """The columns of each composition, in the components' order."""
         names = dict.fromkeys(column.shares[0] for column in self.columns if column.shares)

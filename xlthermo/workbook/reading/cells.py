@@ -62,12 +62,15 @@ class InputCell(NamedTuple):
         return self.value if isinstance(self.value, str) else str(self.value).removesuffix(" 00:00:00")
 
 
+Cells = Mapping[int, InputCell]  # a row's, by column
+
+
 @dataclass(frozen=True)
 class Grid:
     """A sheet as {row: {column: cell}}, in order, from 1. A merged cell stands in each place it covers."""
 
     title: str
-    rows: Mapping[int, Mapping[int, InputCell]]
+    rows: Mapping[int, Cells]
 
 
 def address(row: int, column: int) -> str:

@@ -4,14 +4,14 @@ import re
 from collections import Counter
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
-from functools import cached_property, lru_cache, partial
+from functools import cached_property, partial
 
 from xlthermo.domain import Basis
 from xlthermo.domain.columns import COMPONENT_NUMBERS
 from xlthermo.domain.declaration import InputColumn, InputSheet
 from xlthermo.domain.names import with_carets, word_key
 from xlthermo.domain.units import Unit
-from xlthermo.workbook.reading.cells import Grid, InputCell
+from xlthermo.workbook.reading.cells import Cells, Grid
 from xlthermo.workbook.sheets.liquids import PHASES
 
 _BRACKETED = re.compile(r"(.+?) ?[\[(]([^\[\]()]*)[\])]")
@@ -70,13 +70,6 @@ class HeaderLayout:
         return not self.missing, len(understood), sum(head.unit is not None for head in understood)
 
 
-@lru_cache(maxsize=64)
-def _spellings(sheet: InputSheet) -> dict[str, tuple[InputColumn, int]]:
-    own = [column for column in sheet.columns if not column.shares]
-    aliases = {word_key(alias): (column, 1) for column in own for alias in column.aliases}
-    return aliases | {word_key(column.name): (column, 0) for column in own}
-
-
 def read_header(text: str, sheet: InputSheet, components: frozenset[str] = frozenset()) -> Head | None:
     """What a header means, or None for one of the user's own. `components` are word keys of names."""
     if len(text) > _LONGEST:
@@ -93,9 +86,8 @@ def read_header(text: str, sheet: InputSheet, components: frozenset[str] = froze
         if head.column.quantity and (known := head.column.quantity.unit(unit)):
             return replace(head, unit=known, basis=known.basis or head.basis)
         if marked and not (doubtful or head.column.maybe_own or word_key(unit) in _OWN_REMARKS):
-            doubtful = (
-                replace(head, unknown_unit=unit, rank=3) if head.column.quantity else replace(head, rank=2)
-            )
+            unknown = unit if head.column.quantity else ""
+            doubtful = replace(head, unknown_unit=unknown, rank=3 if unknown else 2)
     return doubtful
 
 
@@ -112,8 +104,8 @@ def _splits(text: str) -> Iterator[tuple[str, str, bool]]:
 
 
 def _named(text: str, key: str, sheet: InputSheet, components: frozenset[str]) -> Head | None:
-    if known := _spellings(sheet).get(key) or _spellings(sheet).get(key.removesuffix("*")):
-        return Head(text, known[0], rank=known[1])
+    if column := sheet.by_key.get(key) or sheet.by_key.get(key.removesuffix("*")):
+        return Head(text, column, rank=0 if word_key(column.name) in (key, key.removesuffix("*")) else 1)
     if not sheet.groups:
         return None
     (only, first), *others = sheet.groups.items()
@@ -141,7 +133,7 @@ def _without_mark(key: str, marks: Mapping[str, str]) -> Iterator[tuple[str, str
                 yield group, symbol + key.removeprefix(symbol + mark)
 
 
-def could_head(cells: Mapping[int, InputCell], sheet: InputSheet) -> bool:
+def could_head(cells: Cells, sheet: InputSheet) -> bool:
     """A header row holds no numbers, but for those of components."""
     allowed = COMPONENT_NUMBERS if sheet.groups else ()
     return not any(isinstance(cell.value, float) and cell.value not in allowed for cell in cells.values())
@@ -171,9 +163,7 @@ def header_at(grid: Grid, top: int, sheet: InputSheet, components: frozenset[str
         if bottom > top and not (bottom in grid.rows and could_head(grid.rows[bottom], sheet)):
             break
         texts = dict(_texts([grid.rows[number] for number in range(top, bottom + 1)], sheet, components))
-        heads = {
-            place: head for place, text in texts.items() if (head := read_header(text, sheet, components))
-        }
+        heads = {k: head for k, text in texts.items() if (head := read_header(text, sheet, components))}
         heads = _closest(_with_phases(heads, sheet) if len(sheet.groups) > 1 else heads, sheet)
         named = {head.group if head.column.shares else head.name for head in heads.values()}
         missing = [column.name for column in sheet.columns if column.required and column.name not in named]
@@ -183,9 +173,7 @@ def header_at(grid: Grid, top: int, sheet: InputSheet, components: frozenset[str
     return max(layouts, key=lambda layout: layout.score)
 
 
-def _texts(
-    rows: list[Mapping[int, InputCell]], sheet: InputSheet, components: frozenset[str]
-) -> Iterator[tuple[int, str]]:
+def _texts(rows: list[Cells], sheet: InputSheet, components: frozenset[str]) -> Iterator[tuple[int, str]]:
     """Each column's number, and what these rows say above it."""
     phase = ""
     for place in sorted({place for row in rows for place in row})[:_WIDEST]:

@@ -98,8 +98,7 @@ def _lookalike(table: InputTable, layout: HeaderLayout, place: int) -> str | Non
     if remedy := _out_of_place(text, sheet):
         return remedy
     head = read_header(text, sheet, components)
-    meant = head.column if head and not head.column.shares else _misspelled(_stem(text), sheet)
-    meant = meant or _qualified(_stem(text), sheet, components)
+    meant = head.column if head and not head.column.shares else _nearly_named(_stem(text), sheet, components)
     if not meant or meant.maybe_own:
         return None
     ours = layout.places.get(meant.name)
@@ -140,25 +139,17 @@ def _out_of_place(text: str, sheet: InputSheet) -> str | None:
     return None
 
 
-def _qualified(typed: str, sheet: InputSheet, components: frozenset[str]) -> InputColumn | None:
-    """The column whose name a header has, with a word after it: "T exp", or for a pair "y2" or "y water"."""
-    for column in (column for column in sheet.columns if column.numeric and not column.shares):
+def _nearly_named(typed: str, sheet: InputSheet, components: frozenset[str]) -> InputColumn | None:
+    """The column whose name is misspelled, or has a word after it: "T exp", or for a pair "y2" or "y oil"."""
+    digits = re.findall(r"\d", typed)
+    others = [key for key in sheet.by_key if key != typed and re.findall(r"\d", key) == digits]
+    close = get_close_matches(typed, (key for key in others if len(key) > 6), 1, _ALIKE)
+    close += (key for key in others if len(key) > 3 and _one_slip(typed, key))
+    for column in (column for column in sheet.by_key.values() if column.numeric):
         whose = ("2", "b", *components) if sheet.pair and column.quantity is FRACTION else ()
-        if typed in (word_key(column.name) + word for word in (*_MEASURED, *whose)):
-            return column
-    return None
-
-
-def _misspelled(typed: str, sheet: InputSheet) -> InputColumn | None:
-    names = {
-        key: column
-        for column in sheet.columns
-        for key in map(word_key, (column.name, *column.aliases))
-        if not column.shares and key != typed and re.findall(r"\d", key) == re.findall(r"\d", typed)
-    }
-    close = get_close_matches(typed, (key for key in names if len(key) > 6), 1, _ALIKE)
-    close = close or [key for key in names if len(key) > 3 and _one_slip(typed, key)]
-    return names[close[0]] if close else None
+        key = word_key(column.name)
+        close += (key for word in (*_MEASURED, *whose) if typed == key + word)
+    return sheet.by_key[close[0]] if close else None
 
 
 def _one_slip(typed: str, name: str) -> bool:

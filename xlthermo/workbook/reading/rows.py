@@ -4,27 +4,22 @@ import re
 from collections import Counter
 from collections.abc import Collection, Iterator, Mapping
 from datetime import date
-from typing import Literal
 
 from xlthermo.domain import XlthermoError
 from xlthermo.domain.names import name_key, quoted, word_key
 from xlthermo.workbook.limits import ROWS_PER_SYSTEM
 from xlthermo.workbook.numbers import read_number
-from xlthermo.workbook.reading.cells import InputCell
+from xlthermo.workbook.reading.cells import Cells, InputCell
 from xlthermo.workbook.reading.headers import Head, HeaderLayout, could_head, header_at, read_header
 from xlthermo.workbook.reading.ownership import most_like, without_own_columns
 from xlthermo.workbook.reading.tables import InputTable, Row
 from xlthermo.workbook.reading.values import read_entry
 
 _SUMMARIES = ("total", "totals", "sum", "mean", "average", "avg", "sd", "stdev", "median")
-_OVER_A_COLUMN = re.compile(
+_OF_A_COLUMN = re.compile(
     r"=(?:SUM|AVERAGE|MEDIAN|STDEV|SUBTOTAL)[\w.]*\((?:\d+,)?\$?([A-Z]+)\$?\d+:\$?\1\$?\d+\)"
 )
 _PROSE = re.compile(r"^(?:[*#†]|notes?\b|source\b)|: |\S \S+ \S", re.IGNORECASE)
-_FIGURES = "This row looks like a total or a note, so it is not read."
-_HEADER = "This row looks like a part of a header, with other units or components."
-
-Cells = Mapping[int, InputCell]
 
 
 def read_rows(table: InputTable) -> None:
@@ -34,17 +29,14 @@ def read_rows(table: InputTable) -> None:
             _report_header(table)
         return
     found = list(_data_rows(table, _checked(table, table.header)))
-    names = (_names(row.layout, cells, table).values() for row, cells in found)
-    owners = [tuple(name_key(cell.text) for cell in cells) for cells in names]
-    counts, refused = Counter(owners), set()
-    for owner, (row, cells) in zip(owners, found, strict=True):
-        if table.broken or owner in refused:
-            continue
-        table.rows.append(_filled(row, cells, table.context.marks))
-        if owner and counts[owner] > ROWS_PER_SYSTEM.most:  # one row is kept, as faulty: that is quick
+    counts, refused = Counter(owner for owner, *_ in found), set()
+    for owner, row, cells in () if table.broken else found:
+        if owner not in refused:
+            table.rows.append(_filled(row, cells, table.context.marks))
+        if owner and owner not in refused and counts[owner] > ROWS_PER_SYSTEM.most:
             whose = quoted(" + ".join(map(row.typed, row.sheet.carried)))
             row.error(row.sheet.carried[0], ROWS_PER_SYSTEM.refusal(f"{whose}, with {counts[owner]:,} rows,"))
-            refused.add(owner)
+            refused.add(owner)  # only this row is kept, as faulty: that is quick
 
 
 def _report_header(table: InputTable) -> None:
@@ -52,10 +44,9 @@ def _report_header(table: InputTable) -> None:
     if table.sheet.groups:
         remedy += " A component's name, as on the Systems sheet, may stand for its number."
     if nearest is None:
-        top, message = min(table.grid.rows), f"This sheet has no header row that xlthermo knows. {remedy}"
-        table.report(
-            "error", top, min(table.grid.rows[top]), f"{message} If the sheet is your own, rename it."
-        )
+        top, remedy = min(table.grid.rows), f"{remedy} If the sheet is your own, rename it."
+        message = f"This sheet has no header row that xlthermo knows. {remedy}"
+        table.report("error", top, min(table.grid.rows[top]), message)
         return
     for name in nearest.missing:
         place = most_like(name, nearest.own, 0.6)
@@ -73,8 +64,8 @@ def _checked(table: InputTable, layout: HeaderLayout) -> HeaderLayout:
     return without_own_columns(table, layout)
 
 
-def _data_rows(table: InputTable, layout: HeaderLayout) -> Iterator[tuple[Row, Cells]]:
-    """The rows that are no note, total or further header, each still blank, with its cells of ours."""
+def _data_rows(table: InputTable, layout: HeaderLayout) -> Iterator[tuple[tuple, Row, Cells]]:
+    """Each row that is no note, total or further header: whose it is, the row still blank, and its cells."""
     sheet, context = table.sheet, table.context
     known = context.known | {name_key(choice) for column in sheet.columns for choice in column.choices}
     opener = next(column for column in sheet.columns if column.required)
@@ -92,28 +83,24 @@ def _data_rows(table: InputTable, layout: HeaderLayout) -> Iterator[tuple[Row, C
             if not again.missing and len(again.heads) >= min(2, len(layout.heads)):
                 layout = _checked(table, again)
                 continue
-        first, names = next(iter(cells.values())), _names(layout, cells, table)
-        aside = _aside(cells, layout.heads, table, known)
+        first, aside = next(iter(cells.values())), _aside(cells, layout.heads, table, known)
+        names = {name: cells[place] for name in sheet.carried if (place := layout.places[name]) in cells}
         heading = filled == set(names.values())  # a name on a row of its own stands for the rows below
         carried |= names if heading or not aside else {}
         if aside == "figures":
-            table.report(
-                "warning", number, first.column, f"{_FIGURES} If it is data, give it a name of its own."
-            )
+            message = "This row looks like a total or a note, so it is not read."
+            table.report("warning", number, first.column, f"{message} If it is data, give it its own name.")
         elif aside == "header":
-            table.report("error", number, first.column, f"{_HEADER} Put all of the header in one row.")
+            message = "This row looks like a part of a header, with other units or components."
+            table.report("error", number, first.column, f"{message} Put all of the header in one row.")
             table.broken = True
         elif aside and sheet.carried and re.search(r"\d", first.text):
             note = first
         elif not (aside or heading):
             own = {text: whole[place] for place, text in layout.own.items() if place in whole}
             row, note = Row(sheet, table.grid.title, number, layout, context.log, own, note), None
-            yield row, cells | {layout.places[name]: cell for name, cell in carried.items()}
-
-
-def _names(layout: HeaderLayout, cells: Cells, table: InputTable) -> dict[str, InputCell]:
-    """The filled cells of the carried columns, which say whose row it is."""
-    return {name: cells[place] for name in table.sheet.carried if (place := layout.places[name]) in cells}
+            owner = tuple(name_key(carried[name].text) for name in sheet.carried if name in carried)
+            yield owner, row, cells | {layout.places[name]: cell for name, cell in carried.items()}
 
 
 def _filled(row: Row, cells: Cells, marks: set[str]) -> Row:
@@ -131,10 +118,8 @@ def _filled(row: Row, cells: Cells, marks: set[str]) -> Row:
     return row
 
 
-def _aside(
-    cells: Cells, heads: Mapping[int, Head], table: InputTable, known: Collection[str]
-) -> Literal["note", "figures", "header"] | None:
-    """What kind of aside a row is, or None for data. A row that holds a `known` name is data."""
+def _aside(cells: Cells, heads: Mapping[int, Head], table: InputTable, known: Collection[str]) -> str | None:
+    """Whether a row is a "note", "figures" or a "header"; None for data, as with any `known` name."""
     if any(name_key(cell.text) in known for place, cell in cells.items() if not heads[place].column.numeric):
         return None
     sheet, first = table.sheet, next(iter(cells.values()))
@@ -143,15 +128,11 @@ def _aside(
     required = {column.name for column in sheet.columns if column.required}
     complete = not sheet.groups and required <= {heads[place].name for place in cells}
     if numbers := [cell for cell in numeric if _is_number(cell)]:
-        over_columns = all(_OVER_A_COLUMN.fullmatch(cell.formula) for cell in numbers)
+        total = word_key(first.text) in _SUMMARIES or all(_OF_A_COLUMN.fullmatch(c.formula) for c in numbers)
         wordy = label or len(numeric) > 1 or isinstance(numbers[0].value, date)
         remark = len(numbers) == 1 and first not in numeric and wordy
         named = complete and len(required) > 1 and not label  # has every name that a row needs
-        return (
-            "figures"
-            if word_key(first.text) in _SUMMARIES or over_columns or (remark and not named)
-            else None
-        )
+        return "figures" if total or (remark and not named) else None
     if any(_changes_meaning(cell.text, heads[place], table) for place, cell in cells.items()):
         return "header"
     merged = len(cells) > len(set(cells.values())) == 1

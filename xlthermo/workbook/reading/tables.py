@@ -10,7 +10,7 @@ from typing import Any
 from xlthermo.domain import Finding, Place, Severity, XlthermoError
 from xlthermo.domain.declaration import InputSheet
 from xlthermo.domain.names import some_of
-from xlthermo.workbook.reading.cells import Grid, InputCell, address, position
+from xlthermo.workbook.reading.cells import Cells, Grid, InputCell, address, position
 from xlthermo.workbook.reading.headers import HeaderLayout, find_header
 from xlthermo.workbook.reading.values import CellValue
 
@@ -43,12 +43,8 @@ class Log:
     def problems(self, titles: Iterable[str]) -> tuple[Finding, ...]:
         """Errors first; then in the order of these sheets, and of their cells."""
         order: dict[str | None, int] = {title: place for place, title in enumerate(titles)}
-
-        def rank(problem: Finding) -> tuple[bool, int, tuple[int, int]]:
-            cell = position(problem.cell) if problem.cell else (0, 0)
-            return problem.severity != "error", order.get(problem.sheet, -1), cell
-
-        listed = sorted(self, key=rank)
+        listed = sorted(self, key=lambda one: (order.get(one.sheet, -1), position(one.cell or "A0")))
+        listed.sort(key=lambda one: one.severity != "error")
         if rest := listed[_MOST_LISTED:]:
             more = f"There are {len(rest):,} more problems. Mend those listed, then check again."
             return (*listed[:_MOST_LISTED], Finding(rest[0].severity, more))
@@ -185,5 +181,5 @@ class InputTable:
     def report(self, severity: Severity, row: int, column: int, message: str) -> None:
         self.context.log.add(Finding(severity, message, self.grid.title, address(row, column)))
 
-    def rows_below(self, layout: HeaderLayout) -> Iterator[Mapping[int, InputCell]]:
+    def rows_below(self, layout: HeaderLayout) -> Iterator[Cells]:
         return (row for number, row in self.grid.rows.items() if number > layout.bottom)

@@ -31,11 +31,10 @@ Lines = Mapping[Row, TieLine]
 def with_replicates_averaged(lines: Lines) -> tuple[TieLine, ...]:
     """One system's tie lines, with each sample's mean in the place of its first row in use."""
     samples = _samples(lines)
-    used = [[row for row in rows if not lines[row].left_out] for rows in samples]
-    if all(len(rows) == 1 for rows in used):
+    if all(len(rows) == 1 for rows in samples.values()):
         return tuple(lines.values())
     sampled = {row for rows in samples for row in rows}
-    used += [[row] for row in lines if row not in sampled]
+    used = [*samples.values(), *([row] for row in lines if row not in sampled)]
     readings = [np.array([lines[row].phases for row in rows]) for rows in used]
     typed = np.concatenate(readings)
     # The step in which each column was typed. Traces often have more decimals than the rest.
@@ -61,8 +60,8 @@ def averaging_notes(lines: Sequence[TieLine], rows: Iterable[Row]) -> Iterable[s
         yield f"Replicates left out of their means, by row of Tie lines: {some_of(dropped)}."
 
 
-def _samples(lines: Lines) -> list[list[Row]]:
-    """The rows that share a label and an isotherm, unless they are different tie lines."""
+def _samples(lines: Lines) -> dict[tuple[Row, ...], list[Row]]:
+    """Rows that share a label and an isotherm, unless they are different tie lines, with those in use."""
     nominal = nominal_temperatures(line.T for line in lines.values())
     keys = {row: (name_key(line.sample), nominal[line.T], bool(line.third)) for row, line in lines.items()}
     labelled = map_reduce((row for row in lines if lines[row].sample), keys.get)
@@ -77,10 +76,10 @@ def _samples(lines: Lines) -> list[list[Row]]:
             "nothing is averaged. Replicates need a label that no other tie line at their temperature has."
         )
         series[0][0].warn("Sample", message)
-        return []
+        return {}
     for rows in apart:
         _warn(used[rows], lines, f"differ by more than {_WIDEST} in a fraction, so they are not averaged")
-    return [list(rows) for rows in readings if rows not in apart]
+    return {rows: used[rows] for rows in readings if rows not in apart}
 
 
 def _liquids(rows: Iterable[Row], lines: Lines) -> Array:

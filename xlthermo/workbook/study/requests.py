@@ -50,9 +50,8 @@ class Request:
         return [row for row in questions_of(self.source) if row["Model"] in meant]
 
     def job_for(self, system: System) -> Job:
-        job = record(self.row, system=system) if self.row else Job(system, self.model)
         return replace(
-            job,
+            record(self.row, system=system) if self.row else Job(system, self.model),
             bounds=tuple(record(row) for row in self.bounds if not row.faults),
             feeds=tuple(record(row) for row in self.questions if row.sheet is FEEDS),
             duties=tuple(record(row) for row in self.questions if row.sheet is EXTRACTION),
@@ -108,18 +107,16 @@ def requests(tables: Mapping[InputSheet, InputTable], systems: InputSystems) -> 
     def request(source: InputSystem, model: str, row: Row | None = None) -> Request:
         # A row for every system passes over those that are too small to have its pair.
         general = [one for one in bounds["", model] if not len(source.substances) < _highest(one) <= largest]
-        return Request(
-            source, model, row, general + bounds[name_key(source.name), model], equations.get(model)
-        )
+        own = bounds[name_key(source.name), model]
+        return Request(source, model, row, general + own, equations.get(model))
 
     def defaults(source: InputSystem) -> Iterator[Request]:
         named = {row["Model"] for row in questions_of(source)}
         flashing = _FLASHING if "lle" in source.kinds and TIE_LINES not in source.rows else ()
         usual = [model for model in (*DEFAULT_MODELS, *equations) if _serves(model, source, measured=True)]
         for one in (request(source, model) for model in dict.fromkeys((*usual, *flashing))):
-            one.implied = one.model in flashing and (
-                one.model in named or any(r["Fixed"] for r in one.bounds)
-            )
+            fixed = any(row["Fixed"] for row in one.bounds)
+            one.implied = one.model in flashing and (one.model in named or fixed)
             if one.implied or one.model in usual:
                 yield one
 
@@ -140,18 +137,14 @@ def _suited(row: Row, named: InputSystem | None, systems: InputSystems) -> list[
     if not (model := row["Model"]) or "System" in row.faults:
         return []
     data = "tie lines" if MODEL_KINDS.get(model) == "lle" else "solubilities"
-    if named and named.kinds and not _serves(model, named):
-        row.error(
-            "Model",
-            f"{model} is a model for {data}, and {quoted(named.name)} has none. Choose another model.",
-        )
-        return []
     suited = [named] if named else [s for s in systems if not row["System"] and _serves(model, s)]
-    if not (suited or row.faults) and systems.complete:
-        row.error(
-            "Model", f"{model} suits no system: none has {data}. Choose another model, or delete this row."
-        )
-    return suited
+    if named and named.kinds and not _serves(model, named):
+        message = f"{model} is a model for {data}, and {quoted(named.name)} has none."
+        row.error("Model", f"{message} Choose another model.")
+    elif not (suited or row.faults) and systems.complete:
+        message = f"{model} suits no system: none has {data}."
+        row.error("Model", f"{message} Choose another model, or delete this row.")
+    return suited if row["Model"] else []
 
 
 def _model_meant(row: Row) -> str:
@@ -195,7 +188,5 @@ def _equations(rows: list[Row]) -> dict[str, Row]:
         elif name and found.setdefault(word_key(name), row) is not row:
             found[word_key(name)].faults.add("Name")
             if row["Name"]:
-                row.error(
-                    "Name", f"{quoted(name)} differs from a name above only in punctuation. Rename one."
-                )
+                row.error("Name", f"{quoted(name)} is a name above, but for its punctuation. Rename one.")
     return {row.typed("Name"): row for row in found.values()}
