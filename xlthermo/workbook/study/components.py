@@ -42,11 +42,7 @@ class ComponentRow:
 
     def report(self, severity: Severity, attribute: str, message: str) -> None:
         """Where the attribute is typed, or would be, unless an error has touched it already."""
-        if self.faults & {"name", attribute}:
-            return
-        if attribute == "vapor_pressures" and (points := self.component.vapor_pressures):
-            self.row.log.add(Finding.at(points[0], "P", severity, message.strip()))
-        else:
+        if not self.faults & {"name", attribute}:
             column = self.row.sheet is COMPONENTS and COMPONENTS.column_of(attribute)
             self.row.report(severity, column or self.column, message.strip())
 
