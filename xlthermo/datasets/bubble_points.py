@@ -158,7 +158,7 @@ class BubblePoints(PairData):
         raoult, main = x * self.pure.pressure / P, np.arange(len(x))[:, None] == x.argmax(0)
         own = (raoult * main).sum(0).clip(0, 1)
         y = np.where(np.isnan(self.y), np.where(main, own, (1 - own) * normalise(raoult * ~main)), self.y)
-        defaults = {
+        defaults: dict[str, Any] = {
             "T": DEFAULT_T_UNCERTAINTY,
             "P": DEFAULT_P_UNCERTAINTY * P,
             "x": np.minimum(DEFAULT_X_UNCERTAINTY, TRACE_X_UNCERTAINTY * np.minimum(x, 1 - x)),

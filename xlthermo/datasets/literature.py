@@ -69,7 +69,7 @@ class PublishedPoint(Placed):
 
 
 _FIELDS: dict[Measured, str] = {"bubble points": "P", "infinite dilution": "gamma", "heats of mixing": "hE"}
-_DATA_SETS = dict(zip(_FIELDS, (BubblePoints, InfiniteDilutions, HeatsOfMixing), strict=True))
+_DATA_SETS: dict[str, Any] = dict(zip(_FIELDS, (BubblePoints, InfiniteDilutions, HeatsOfMixing), strict=True))
 SHEET = columns.pair_sheet(
     "Published",
     "Other papers' measurements on pairs. Each paper is weighed as a whole, and yields to your tie lines.",

@@ -139,7 +139,7 @@ def _new_phase(liquid: ActivityModel, gas: Gas | None, amounts: Array) -> tuple[
     """For each feed, the distance [RT] of the phase to add, its fractions, and whether it is the vapour."""
     totals, x, first = amounts.sum(0), _fractions(amounts), 1 if gas else 0
     potential = _potentials(liquid, gas, x)[:, totals.argmax(0), np.arange(x.shape[2])]
-    distance, y = upsetting_liquid(liquid, potential, (x * (totals > 0))[:, first:], amounts.any(1))
+    distance, y = upsetting_liquid(liquid, potential, (x * (totals > 0))[:, first:], amounts.sum(1) > 0)
     if not gas:
         return distance, y, np.zeros(len(distance), bool)
     of_gas, vapor = gas.distance(potential)
@@ -156,7 +156,7 @@ def _stable_amounts(liquid: ActivityModel, z: Array, gas: Gas | None) -> Array:
         amounts = amounts * np.array([hot, ~hot])
     for attempt in range(_MOST_NEW_PHASES):
         distance, y, boils = _new_phase(liquid, gas, amounts)
-        stable, formed = distance >= UNSTABLE, amounts.any(0)
+        stable, formed = distance >= UNSTABLE, amounts.sum(0) > 0
         result[:, : len(formed), feeds[stable]] = amounts[..., stable]
         if not len(k := np.flatnonzero((distance < UNSTABLE) & formed.any(0) & (formed.sum(0) <= n))):
             break

@@ -66,7 +66,7 @@ class PhaseMap:
 
 def _near_a_split(liquid: ActivityModel, grid: Lattice) -> Mask:
     """The hull costs most where nothing splits, so a ternary's leaves out what is clearly stable."""
-    kept = ~(grid.counts[1:] % _SAMPLED).any(0) | (liquid.n != 3)
+    kept = ((grid.counts[1:] % _SAMPLED).sum(0) == 0) | (liquid.n != 3)
     if liquid.n == 3:
         kept[kept] = ~clearly_stable(liquid, grid.x[:, kept])
         for _ in range(_COLLAR):

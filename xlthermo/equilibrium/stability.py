@@ -118,7 +118,7 @@ def _lattice_starts(liquid: ActivityModel, potential: Array) -> tuple[Indices, A
     low = np.flatnonzero(~(distance > distance.min(1, keepdims=True) + _HIDDEN[liquid.n]))
     for moves in grid.neighbours - np.arange(len(gibbs)):
         low = low[~(distance.take(low) > distance.take(low + moves.take(low % len(gibbs))))]
-    plane, point = np.divmod(low[np.lexsort([distance.take(low), low // len(gibbs)])], len(gibbs))
+    plane, point = np.divmod(low[np.lexsort((distance.take(low), low // len(gibbs)))], len(gibbs))
     kept = np.arange(len(plane)) - plane.searchsorted(plane) < _MOST_MINIMA
     return plane[kept], grid.x[:, point[kept]]
 
@@ -200,5 +200,5 @@ def tangent_plane_minimum(liquid: ActivityModel, x: Array) -> tuple[Array, Array
     lowest, y = np.zeros(points.shape[1]), np.zeros_like(points)
     for k in chunked(range(len(lowest)), _SEARCHED):
         own = points[:, k]
-        lowest[k], y[:, k] = _search(liquid, liquid.ln_activity(own), own, own > TINY, own.any(0))
+        lowest[k], y[:, k] = _search(liquid, liquid.ln_activity(own), own, own > TINY, np.ones(len(k), bool))
     return lowest.reshape(x.shape[1:]), y.reshape(x.shape)

@@ -92,7 +92,8 @@ def _from_table(component: Component, rows: list[VaporPressure], remark: str) ->
         curves = [AntoineCurve(_TROUTON, float(np.mean((_TROUTON - ln_P) * T)))]
     else:
         possible = [float(C) for C in (_POSSIBLE_C if count > 2 else [_USUAL_C]) if T.min() > -C]
-        curves = [AntoineCurve(*np.polyfit(-1 / (T + C), ln_P, 1)[::-1].tolist(), C=C) for C in possible]
+        lines = ((*np.polyfit(-1 / (T + C), ln_P, 1).tolist(), C) for C in possible)
+        curves = [AntoineCurve(A, B, C) for B, A, C in lines]
     curve = min(curves, key=lambda curve: np.square(curve.ln_pressure(T) - ln_P).sum())
     misses = np.abs(curve.ln_pressure(T) - ln_P)
     if curve.B > 0 and misses.max() < _MISTYPED:

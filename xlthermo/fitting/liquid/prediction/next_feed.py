@@ -49,7 +49,7 @@ def _family(predictor: Predictor, T: float, known: Array) -> Array:
 def _variance_left(predictor: Predictor, families: dict[float, Array], measured: dict[float, Array]) -> Array:
     """The summed variance of all lines' fractions, after each of them was measured."""
     slopes = np.concatenate([w[:, None] * predictor.responses(T, w) for T, w in families.items()], 3)
-    rows = np.vstack(slopes.swapaxes(1, 2)).transpose(2, 0, 1)  # [line, fraction, error]
+    rows = np.hstack([own.transpose(2, 1, 0) for own in slopes])  # [line, fraction, error]
     information, columns = np.tensordot(rows, rows, ((0, 1), (0, 1))), rows.swapaxes(1, 2)
     # By Woodbury's identity, each line needs a system only as large as its count of fractions.
     own = max(predictor.scatter.overall, 1e-6) ** 2 * np.eye(rows.shape[1]) + rows @ columns
