@@ -67,7 +67,9 @@ def test_the_known_azeotropes_and_flashes(tmp_path):
 def test_the_sheet_draws_residue_curves_and_the_boiling_binodal(tmp_path):
     outcome = xlthermo.fit(books.save(tmp_path / "book.xlsx", known_book()))
     (sheet,) = boiling_sheets(outcome.study.systems[0], outcome.fits)
-    assert sheet.headlines[0].text == "At 1.01325 bar, NRTL gives 4 azeotropes."
+    said = sheet.headlines[0].text
+    assert said.startswith("At 1.01325 bar, NRTL gives 4 azeotropes. With no bubble points of 1-2 (")
+    assert said.endswith("that is a prediction, and may be wrong.")
     assert [chart.title[:5] for chart in sheet.charts] == ["Resid", "T-x-y", "T-x-y", "T-x-y"]
     boiling = outcome.fits[0].boiling
     for path in boiling.residue_curves[::5]:

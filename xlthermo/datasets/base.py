@@ -30,9 +30,6 @@ class DataSet(ABC):
     trust: float = 10.0  # so that a lone measurement outweighs the prior
     most_independent: float = 40.0  # a series' deviations are largely systematic, so it never counts as more
 
-    def __class_getitem__(cls, _: Any) -> type:
-        return cls
-
     @abstractmethod
     def residuals(self, models: LiquidModels) -> Residuals:
         """Calculated less measured, each over its standard uncertainty."""

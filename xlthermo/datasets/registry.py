@@ -8,10 +8,8 @@ from xlthermo.datasets import (
     liquid_solubilities,
     literature,
 )
-from xlthermo.datasets.base import DataSet, Measurement
+from xlthermo.datasets.base import Measurement
 from xlthermo.domain import System
-
-LiquidDataSet = DataSet
 
 KINDS = (
     cloud_points.KIND,

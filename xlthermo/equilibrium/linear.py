@@ -2,9 +2,7 @@
 
 import numpy as np
 
-from xlthermo.domain.composition import Array
-from xlthermo.domain.composition import Indices as Indices
-from xlthermo.domain.composition import Mask as Mask
+from xlthermo.domain.composition import Array, Mask
 
 _SMALLEST_PIVOT = 1e-13  # added to each, so that none is zero
 

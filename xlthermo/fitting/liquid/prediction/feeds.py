@@ -130,19 +130,20 @@ class Flashes:
         if self.predictor.root is None:
             return None
         limits, uncertain = self._of_found_phases()
-        if self.gas:
-            error = pressure_error(self.predictor, self.T, self.gas, self.z.T, self.x[:, :-1].T)
-            for sign in (-1, 1):
-                share = 1.0 * (self._kinds > 0)
-                for step in (1 / 2, 1 / 4, 1 / 8, 1 / 16):
-                    if not len(feeds := np.flatnonzero((share > 0) & (share <= 1))):
-                        break
-                    P = self.gas.P * np.exp(sign * share * error)
-                    other = Flashes.of(self.predictor, self.T, self.z[feeds], P[feeds])
-                    differs = (other._kinds != self._kinds[feeds]) & (other._kinds > 0)
-                    self._widen(limits, feeds, replace(other, fractions=other.fractions * differs[:, None]))
-                    share[feeds] += np.where(differs, -step, step)
-                    uncertain[feeds] |= differs
+        if not self.gas:
+            return limits, uncertain
+        error = pressure_error(self.predictor, self.T, self.gas, self.z.T, self.x[:, :-1].T)
+        share = np.tile(1.0 * (self._kinds > 0), (2, 1))  # of the error, downwards and upwards
+        for step in (1 / 2, 1 / 4, 1 / 8, 1 / 16):
+            side, feeds = ((share > 0) & (share <= 1)).nonzero()
+            P = (self.gas.P * np.exp([[-1], [1]] * share * error))[side, feeds]
+            other = Flashes.of(self.predictor, self.T, self.z[feeds], P)
+            differs = (other._kinds != self._kinds[feeds]) & (other._kinds > 0)
+            self._widen(limits, feeds, replace(other, fractions=other.fractions * differs[:, None]))
+            share[side, feeds] += np.where(differs, -step, step)
+            uncertain[feeds[differs]] = True
+            if not ((share > 0) & (share < 1)).any():
+                break
         return limits, uncertain
 
     def _limit(self, side: int, k: int, p: int) -> Fractions | None:

@@ -1,5 +1,0 @@
-"""Now in unifac.py."""
-
-from xlthermo.models.activity.unifac import ModifiedUnifac
-
-__all__ = ["ModifiedUnifac"]
