@@ -6,6 +6,7 @@ import shutil
 from pathlib import Path
 
 import pytest
+import xlsxwriter
 from hypothesis import given
 from hypothesis import strategies as st
 
@@ -79,3 +80,12 @@ def test_where_two_charts_share_a_file_any_result_sheet_may_be_in_use(folder):
     snapshot.write_bytes(content)
     reply = answer(folder, "fit")
     assert "Summary" in reply.in_use and set(reply.in_use) == set(reply.earlier)
+
+
+def test_of_the_sheets_that_were_set_aside_only_those_that_a_formula_needs_are_in_use(folder):
+    with xlsxwriter.Workbook(folder / "snapshot.xlsx") as book:
+        book.add_worksheet("Own").write_formula("A1", "=aside_0!A1")
+        book.add_worksheet("aside_0").write_formula("A1", "=aside_1!A1")
+        book.add_worksheet("aside_1")
+        book.add_worksheet("aside_2")
+    assert answer(folder, "references aside_").in_use == ("aside_0", "aside_1")

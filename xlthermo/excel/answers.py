@@ -99,7 +99,7 @@ def _sheets_in_use(snapshot: Path, prefix: str) -> tuple[str, ...]:
         named = {tab.name for tab in book.tabs if tab.name.startswith(prefix)}
         # The new sheets have taken over their marks, but these still hold the digests of their own cells.
         marked = named & book.marks().keys()
-        book.tabs = [replace(tab, mark=prefix if tab.name in marked else None) for tab in book.tabs]
+        book.tabs = [tab._replace(mark=prefix if tab.name in marked else None) for tab in book.tabs]
         unused = named - set(typed_on(book))
         while used := book.references_to(unused):  # a sheet that stays may use another
             unused -= set(used)
