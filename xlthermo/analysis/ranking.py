@@ -44,7 +44,7 @@ def _ranking(systems: Sequence[System], study: Study) -> Ranking:
     content = _common_content(field)
     levels = [_level(candidate, content) if content else None for candidate in field]
     by_max = _ranks([candidate.max_S for candidate in field])
-    by_S, by_D2 = (_ranks([level and getattr(level, figure) for level in levels]) for figure in ("S", "D2"))
+    by_S, by_D2 = (_ranks([getattr(level, figure, None) for level in levels]) for figure in ("S", "D2"))
     for k, level in enumerate(levels):
         field[k] = replace(field[k], level=level, rank=by_max[k], rank_by_S=by_S[k], rank_by_D2=by_D2[k])
     conditions = dict.fromkeys(name for candidate in field for name in candidate.conditions)

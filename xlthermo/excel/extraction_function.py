@@ -1,7 +1,7 @@
 """The worksheet function that designs an extraction."""
 
 from math import inf
-from typing import cast
+from typing import Any, cast
 
 import numpy as np
 
@@ -78,27 +78,22 @@ def extract(
         design = design_extraction(equilibrium, duty)
     if design.failure:
         return [[part] for _, part in labelled_text("", FAULT + design.failure)]
-    products = {"raffinate": design.raffinate, "extract": design.extract}
-    intervals = {"solvent": design.solvent_interval, "stages": design.stages_interval}
-    intervals["recovery"] = design.recovery_interval
-    return [
-        ("solvent", design.solvent),
-        ("stages", design.stages),
-        ("recovery", design.recovery),
-        ("minimum solvent", design.minimum_solvent),
-        ("extract purity", design.purity),
-        ("solvent lost", design.solvent_loss),
-        *((name, stream.flow, *stream.x) if stream else (name,) for name, stream in products.items()),
-        *(row for row in parameters.rows if row[0] in SEVERITIES),  # what XT_FIT said of these parameters
-        *(row for text in (*design.warnings, *design.extrapolated) for row in labelled_text("warning", text)),
-        *([("theoretical stages", design.theoretical_stages)] if duty.asks == "stages" else []),
-        *([("real stages", design.real_stages)] if design.real_stages else []),
-        *(
-            (f"{name} interval", *(end if end < inf else "no limit" for end in ends))
-            for name, ends in intervals.items()
-            if ends
-        ),
-    ]
+    rows: list[Any] = [("solvent", design.solvent), ("stages", design.stages), ("recovery", design.recovery)]
+    rows += [("minimum solvent", design.minimum_solvent), ("extract purity", design.purity)]
+    rows.append(("solvent lost", design.solvent_loss))
+    for name, stream in (("raffinate", design.raffinate), ("extract", design.extract)):
+        rows.append((name, stream.flow, *stream.x) if stream else (name,))
+    rows += [row for row in parameters.rows if row[0] in SEVERITIES]  # what XT_FIT said of these parameters
+    for text in (*design.warnings, *design.extrapolated):
+        rows += labelled_text("warning", text)
+    if duty.asks == "stages":
+        rows.append(("theoretical stages", design.theoretical_stages))
+    if design.real_stages:
+        rows.append(("real stages", design.real_stages))
+    for name in ("solvent", "stages", "recovery"):
+        if ends := getattr(design, f"{name}_interval"):
+            rows.append((f"{name} interval", *(end if end < inf else "no limit" for end in ends)))
+    return rows
 
 
 def _optional(cells: Cells) -> float | None:

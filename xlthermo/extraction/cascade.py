@@ -29,8 +29,9 @@ _ROUNDING = 3e-6  # of the recovery, or of 1 less it: a flow that is typed to si
 class Extractor:
     """What stays the same while stages and solvent flow vary.
 
-    `feed` and `solvent` are the moles of each component in one unit of each. Where the target is the
-    solute's fraction in the raffinate, `counted` is what a mole counts in that fraction, with the feed as 1.
+    `feed` and `solvent` are the moles of each component in one unit of each. `ln_target` is the `ln_left`
+    that is wanted. Where that is by the solute's fraction in the raffinate, `counted` is what a mole counts
+    in that fraction, with the feed as 1.
     `offsets`[i, stage] shift the equilibrium's gaps, and are spread over a cascade of any length.
     """
 
@@ -38,6 +39,7 @@ class Extractor:
     duty: Duty
     feed: Array
     solvent: Array
+    ln_target: float
     counted: Array | None = None
     offsets: Array | None = None
 
@@ -83,12 +85,14 @@ class Cascade:
         total = 1 if counted is None else counted @ np.exp(self.ln_flows[:, RAFFINATE, -1])
         return self.ln_loss - float(np.log(total))
 
-    def leaves(self, ln_left: float) -> bool:
-        """Whether it was solved for just this target."""
-        return abs(self.ln_left - ln_left) < _TOLERANCE * self.stages
+    @property
+    def reaches(self) -> bool:
+        """Whether it leaves no more than its target."""
+        return self.ln_left <= self.extractor.ln_target + _ROUNDING * min(-self.extractor.ln_target, 1)
 
-    def reaches(self, ln_left: float) -> bool:
-        return self.ln_left <= ln_left + _ROUNDING * min(-ln_left, 1)
+    @property
+    def on_target(self) -> bool:
+        return abs(self.ln_left - self.extractor.ln_target) < _TOLERANCE * self.stages
 
     def change_of_left(self, step: Array) -> float:
         """The change of `ln_left` by a small change of ln_flows."""
@@ -131,15 +135,12 @@ class Cascade:
     @cached_property
     def ln_inflows(self) -> Array:
         """What enters each stage from the feed's side and from the solvent's, shaped like `ln_flows`."""
-        feed, solvent = self.extractor.ln_inlets
-        inflows = np.empty_like(self.ln_flows)
-        inflows[:, RAFFINATE, 0], inflows[:, RAFFINATE, 1:] = feed, self.ln_flows[:, RAFFINATE, :-1]
+        feed, solvent = self.extractor.ln_inlets[..., None]
         if self.extractor.crosscurrent:
-            inflows[:, EXTRACT] = solvent[:, None] + np.log(self.ratio / self.stages)
+            extracts = np.tile(solvent + np.log(self.ratio / self.stages), self.stages)
         else:
-            inflows[:, EXTRACT, :-1] = self.ln_flows[:, EXTRACT, 1:]
-            inflows[:, EXTRACT, -1] = solvent + np.log(self.ratio)
-        return inflows
+            extracts = np.hstack([self.ln_flows[:, EXTRACT, 1:], solvent + np.log(self.ratio)])
+        return np.stack([np.hstack([feed, self.ln_flows[:, RAFFINATE, :-1]]), extracts], 1)
 
     @cached_property
     def imbalances(self) -> Array:
@@ -152,11 +153,6 @@ class Cascade:
         if offsets is None:
             return gaps
         return gaps - resampled(offsets, np.linspace(0, offsets.shape[1] - 1, self.stages))
-
-    @cached_property
-    def residual(self) -> float:
-        """The sum of squares of all its equations."""
-        return float((self.gaps**2).sum() + (self.imbalances**2).sum())
 
 
 def balanced(extractor: Extractor, ratio: float, ln_factors: Array) -> Cascade:
@@ -182,11 +178,8 @@ def balanced(extractor: Extractor, ratio: float, ln_factors: Array) -> Cascade:
 
 def resampled(profile: Array, positions: Array) -> Array:
     """profile[..., stage] at positions between its stages."""
-    last = profile.shape[-1] - 1
-    positions = positions.clip(0, last)
-    below = positions.astype(int)
-    share = positions - below
-    return profile[..., below] * (1 - share) + profile[..., np.minimum(below + 1, last)] * share
+    stages = np.arange(profile.shape[-1])
+    return np.apply_along_axis(lambda row: np.interp(positions, stages, row), -1, profile)
 
 
 def _newton_steps(cascade: Cascade, gaps: Array) -> tuple[Array, Array]:
@@ -194,10 +187,9 @@ def _newton_steps(cascade: Cascade, gaps: Array) -> tuple[Array, Array]:
     from scipy.linalg.lapack import dgbsv  # SciPy is slow to import, and most fits design nothing
 
     n, _, stages = cascade.ln_flows.shape
-    leaving, entering = (
-        np.exp(flows - np.logaddexp.reduce(flows, 1, keepdims=True))
-        for flows in (cascade.ln_flows, cascade.ln_inflows)
-    )
+    through = np.logaddexp.reduce(cascade.ln_flows, 1, keepdims=True)
+    leaving = np.exp(cascade.ln_flows - through)
+    entering = np.exp(cascade.ln_inflows - through + cascade.imbalances[:, None])
     # Each stage has the unknowns (raffinate, extract) and the equations (balances, equilibria).
     # The matrix's entry [row, column] is bands[upper + row − column, column].
     lower, upper = 2 * n, 3 * n
@@ -231,11 +223,8 @@ def _has_two_liquids(cascade: Cascade) -> bool:
     """The equations are also met by one liquid taken twice, by the two swapped, and by unstable ones."""
     carrier = to_mass(cascade.x, cascade.extractor.equilibrium.masses)[cascade.extractor.carrier]
     distinct = np.abs(cascade.x[:, EXTRACT] - cascade.x[:, RAFFINATE]).max(0).min() > _SAME_LIQUID
-    return bool(
-        distinct
-        and (carrier[RAFFINATE] > carrier[EXTRACT]).all()
-        and cascade.extractor.equilibrium.curvature(cascade.x).min() > 0
-    )
+    ordered = (carrier[RAFFINATE] > carrier[EXTRACT]).all()
+    return bool(distinct and ordered and cascade.extractor.equilibrium.curvature(cascade.x).min() > 0)
 
 
 def solve(guess: Cascade, ln_left: float | None = None) -> Cascade | None:
@@ -246,7 +235,7 @@ def solve(guess: Cascade, ln_left: float | None = None) -> Cascade | None:
 
     def error(cascade: Cascade) -> float:
         excess = 0.0 if ln_left is None else cascade.ln_left - ln_left
-        return float(np.sqrt(cascade.residual + excess**2))
+        return float(np.sqrt((cascade.gaps**2).sum() + (cascade.imbalances**2).sum() + excess**2))
 
     cascade, errors = guess, [np.inf] * _PATIENCE
     for _ in range(_MOST_ITERATIONS):

@@ -18,11 +18,10 @@ _MOST_STEPS = 40
 _LEAST_GROWTH = 1 / 32  # of the stages: a long cascade that cannot take so few more has met a limit
 _BRACKET = 0.05  # in ln(flow): from so near, the recovery itself is followed
 _WIDEST_RATIO = log(1e9)  # of solvent to feed, or of feed to solvent
+Solver = Callable[[Cascade, float], Cascade | None]  # from a cascade nearby, at a value of the quantity
 
 
-def _follow(
-    cascade: Cascade, here: float, end: float, solve_at: Callable[[Cascade, float], Cascade | None]
-) -> Cascade:
+def _follow(cascade: Cascade, here: float, end: float, solve_at: Solver) -> Cascade:
     """Move a quantity from here to its end."""
     limit = end
     for _ in range(_MOST_STEPS):
@@ -49,12 +48,13 @@ def with_ratio(cascade: Cascade, ratio: float) -> Cascade:
     return _follow(cascade, log(cascade.ratio / ratio), 0.0, solve_at)
 
 
-def with_target(cascade: Cascade, ln_left: float) -> Cascade:
-    """At the flow of solvent that leaves this `ln_left`, or else the one that came nearest.
+def with_target(cascade: Cascade) -> Cascade:
+    """At the flow of solvent that just meets its target, or else the one that came nearest.
 
     The recovery need not rise steadily with the flow, and in a long cascade it can all but jump. So the
     flow is doubled or halved until just before the target is passed, and from there the recovery is stepped.
     """
+    ln_left = cascade.extractor.ln_target
     if solved := solve(cascade, ln_left):
         return solved
     short = cascade.ln_left > ln_left
@@ -68,17 +68,7 @@ def with_target(cascade: Cascade, ln_left: float) -> Cascade:
         if ahead.ratio != flow:
             break
     last = _follow(best, best.ln_left, ln_left, solve)
-    return last if short or last.leaves(ln_left) or last.ratio < best.ratio else best
-
-
-def with_offsets(cascade: Cascade, offsets: Array, ln_left: float | None = None) -> tuple[Cascade, bool]:
-    """With the gaps shifted by these [i, stage], at this flow or else `ln_left`; and whether all the way."""
-
-    def solve_at(near: Cascade, share: float) -> Cascade | None:
-        return solve(replace(near, extractor=replace(near.extractor, offsets=share * offsets)), ln_left)
-
-    shifted = _follow(cascade, 0.0, 1.0, solve_at)
-    return shifted, bool(np.all(shifted.extractor.offsets == offsets))
+    return last if short or last.on_target or last.ratio < best.ratio else best
 
 
 def with_stages(cascade: Cascade, stages: int, ln_left: float | None = None) -> Cascade:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from itertools import chain
 from math import ceil, inf, log, log1p
 
 import numpy as np
@@ -13,12 +14,10 @@ from xlthermo.extraction.cascade import Cascade, Extractor
 from xlthermo.extraction.duties import fault_of, solute_fed
 from xlthermo.extraction.equilibrium import NEGLIGIBLE, Equilibrium
 from xlthermo.extraction.interval import with_intervals
-from xlthermo.extraction.limits import impure_solvent
+from xlthermo.extraction.limits import impure_solvent, single_stage
 from xlthermo.extraction.minimum import minimum_solvent
-from xlthermo.extraction.mixing import single_stage
-from xlthermo.extraction.results import ExtractionDesign, LazyMinimum, Minimum, NoDesign, Stage, Stream
-from xlthermo.extraction.search import Search
-from xlthermo.extraction.sizing import fewest_stages, sized
+from xlthermo.extraction.results import ExtractionDesign, LazyMinimum, NoDesign, Stage, Stream
+from xlthermo.extraction.sizing import Search, fewest_stages, sized
 from xlthermo.extraction.wording import percent
 
 _ABSENT = 1e-30  # stands in for a component that is in neither inlet, so that it has a logarithm
@@ -51,37 +50,36 @@ def design_extraction(equilibrium: Equilibrium, duty: Duty) -> ExtractionDesign:
 def _extractor(equilibrium: Equilibrium, duty: Duty) -> Extractor:
     feed, solvent = normalise(duty.feed_composition), normalise(duty.solvent_composition)
     feed, solvent = np.array([np.where(feed + solvent > 0, feed, _ABSENT), solvent]) / equilibrium.masses
+    if not duty.raffinate:
+        return Extractor(equilibrium, duty, feed, solvent, log1p(-(duty.recovery or 0)))
     counted = equilibrium.masses * (duty.raffinate_weights or 1)
-    return Extractor(equilibrium, duty, feed, solvent, counted / (counted @ feed) if duty.raffinate else None)
+    counted = counted / (counted @ feed)
+    return Extractor(equilibrium, duty, feed, solvent, log(duty.raffinate / solute_fed(duty)), counted)
 
 
 def _designed(extractor: Extractor) -> ExtractionDesign:
     duty = extractor.duty
-    if duty.has_target:
-        ln_left = log(duty.raffinate / solute_fed(duty)) if duty.raffinate else log1p(-(duty.recovery or 0))
-        if not duty.solvent and (impure := impure_solvent(extractor, ln_left)):
-            raise impure
-        search = Search(extractor, ln_left=ln_left)
-        minimum = LazyMinimum(lambda: minimum_solvent(search))
-        try:
-            cascade, stages = _for_target(search, ln_left, minimum)
-        except NoDesign as failure:
-            if failure.cause == "impure solvent":
-                raise
-            return replace(ExtractionDesign.failed(duty, failure), lazy_minimum=minimum)
-    else:
+    if not duty.has_target:  # the minimum is then for the recovery that comes out
         cascade, stages = sized(Search(extractor, (duty.solvent or 0) / duty.feed), duty.stages)
-        search = Search(extractor, ln_left=(ln_left := max(cascade.ln_left, log(_LEAST_LOSS))))
-        minimum = LazyMinimum(lambda: minimum_solvent(search) if ln_left < 0 else Minimum())
-    return with_intervals(replace(_described(cascade, stages), lazy_minimum=minimum), cascade, ln_left)
+        search = Search(replace(extractor, ln_target=max(cascade.ln_left, log(_LEAST_LOSS))))
+        return _described(cascade, stages, LazyMinimum(lambda: minimum_solvent(search)))
+    if not duty.solvent and (impure := impure_solvent(extractor)):
+        raise impure
+    search = Search(extractor)
+    minimum = LazyMinimum(lambda: minimum_solvent(search))
+    try:
+        return _described(*_for_target(search, minimum), minimum)
+    except NoDesign as failure:
+        design = ExtractionDesign.failed(duty, failure)
+        return design if failure.cause == "impure solvent" else replace(design, lazy_minimum=minimum)
 
 
-def _for_target(search: Search, ln_left: float, minimum: LazyMinimum) -> tuple[Cascade, float]:
+def _for_target(search: Search, minimum: LazyMinimum) -> tuple[Cascade, float]:
     """As `sized`. With a target alone, a long cascade stands for the endless one."""
     extractor, duty = search.extractor, search.extractor.duty
     if duty.solvent:
-        return fewest_stages(extractor, duty.solvent, ln_left, minimum.value.flow)
-    if (settled := single_stage(extractor, NEGLIGIBLE)) and settled.reaches(ln_left):
+        return fewest_stages(extractor, duty.solvent, minimum.value.flow)
+    if (settled := single_stage(extractor, NEGLIGIBLE)) and settled.reaches:
         cause = f"the feed splits by itself, and {percent(settled.recovery)} of its solute leaves at once."
         raise NoDesign("recovery exceeded", f"{cause} Let the feed settle, or ask for a higher recovery.")
     if duty.stages:
@@ -91,35 +89,30 @@ def _for_target(search: Search, ln_left: float, minimum: LazyMinimum) -> tuple[C
         sized(search, _NEARLY_PINCHED)  # its failure names the cause
         raise NoDesign("not converged", "no minimum solvent flow was found. Give the stages or the flow.")
     if duty.times_minimum:
-        return fewest_stages(extractor, duty.times_minimum * least, ln_left, least)
+        return fewest_stages(extractor, duty.times_minimum * least, least)
     return search.nearest(min(solved, key=lambda stages: abs(stages - _NEARLY_PINCHED))), inf
 
 
-def _described(cascade: Cascade, stages: float) -> ExtractionDesign:
-    """The design, as far as this one cascade tells it."""
+def _described(cascade: Cascade, stages: float, minimum: LazyMinimum) -> ExtractionDesign:
     duty = cascade.extractor.duty
     remarks = cascade.extractor.equilibrium.extrapolation(normalise(cascade.flows))
-    outside = {
-        remark: [k for k, own in enumerate(remarks, 1) if remark in own] for one in remarks for remark in one
-    }
+    outside = {one: [k for k, own in enumerate(remarks, 1) if one in own] for one in chain(*remarks)}
+    design = ExtractionDesign(duty, warnings=_warnings(cascade), lazy_minimum=minimum)
     if duty.asks == "minimum":
-        extrapolated = tuple(f"Some stages: {remark}" for remark in outside)
-        return ExtractionDesign(duty, extrapolated=extrapolated, warnings=_warnings(cascade))
-    present = np.add(duty.feed_composition, duty.solvent_composition) > 0
-    liquids = zip(cascade.flows.T * duty.feed * present, remarks, strict=True)
-    return ExtractionDesign(
-        duty,
+        design = replace(design, extrapolated=tuple(f"Some stages: {remark}" for remark in outside))
+        return with_intervals(design, cascade)
+    flows = cascade.flows.T * duty.feed * (np.add(duty.feed_composition, duty.solvent_composition) > 0)
+    design = replace(
+        design,
         stages=cascade.stages,
         theoretical_stages=stages,
         real_stages=ceil(round(stages / duty.efficiency, 9)) if duty.efficiency else None,
         solvent=float(duty.solvent or cascade.ratio * duty.feed),
         recovery=cascade.recovery,
-        profile=tuple(
-            Stage(Stream.of(raffinate), Stream.of(extract), own) for (raffinate, extract), own in liquids
-        ),
+        profile=tuple(map(Stage, map(Stream.of, flows[:, 0]), map(Stream.of, flows[:, 1]), remarks)),
         extrapolated=tuple(f"{_stage_list(numbers)}: {remark}" for remark, numbers in outside.items()),
-        warnings=_warnings(cascade),
     )
+    return with_intervals(design, cascade)
 
 
 def _stage_list(numbers: list[int]) -> str:
@@ -136,6 +129,6 @@ def _warnings(cascade: Cascade) -> tuple[str, ...]:
         cause = "The solvent takes the carrier more readily than the solute (S < 1), so stages do not help."
         warnings.append(f"{cause} Choose another solvent.")
     if (dissolved := 1 - cascade.carrier_kept) > _MUCH_CARRIER:
-        cause = f"{percent(dissolved)} of the feed's carrier leaves in the extract, so the solvent dissolves"
-        warnings.append(f"{cause} the feed as well as extracting it. Look at the extract's purity.")
+        cause = f"{percent(dissolved)} of the feed's carrier leaves in the extract, so the solvent"
+        warnings.append(f"{cause} dissolves the feed as well as extracting it. Look at the extract's purity.")
     return tuple(warnings)

@@ -8,46 +8,44 @@ lose a liquid on the way there, the slopes are followed straight on.
 from contextlib import suppress
 from dataclasses import replace
 from math import exp, expm1, inf
+from typing import Any
 
 import numpy as np
 
 from xlthermo.domain.composition import Array, normalise
-from xlthermo.extraction.cascade import Cascade, balanced, sensitivities
-from xlthermo.extraction.continuation import with_offsets, with_target
+from xlthermo.extraction.cascade import Cascade, Extractor, balanced, sensitivities, solve
 from xlthermo.extraction.duties import SOLUTE
 from xlthermo.extraction.equilibrium import EXTRACT, RAFFINATE
 from xlthermo.extraction.results import ExtractionDesign, NoDesign
-from xlthermo.extraction.search import Search
-from xlthermo.extraction.sizing import theoretical_stages
+from xlthermo.extraction.sizing import Search, theoretical_stages
 
 _NUDGE = 1e-3  # the share of an error with which its effect's slope is measured
 _NO_EFFECT = 1e-15
 
 
-def with_intervals(design: ExtractionDesign, cascade: Cascade, ln_left: float) -> ExtractionDesign:
-    """`ln_left` is the design's target."""
+def with_intervals(design: ExtractionDesign, cascade: Cascade) -> ExtractionDesign:
     if (errors := cascade.extractor.equilibrium.distribution_error(normalise(cascade.flows))) is None:
         return design
     alone = np.eye(len(errors))[..., None] * errors
     slopes = np.array([sensitivities(cascade, _offsets(cascade, _NUDGE * own))[0] for own in alone]) / _NUDGE
     spread = max(float(np.linalg.norm(slopes)), _NO_EFFECT)
-    sides = {sign: _offsets(cascade, sign * errors * slopes[:, None] / spread) for sign in (-1, 1)}
-    design, asks = replace(design, next_feed=_next_feed(cascade, alone[SOLUTE])), design.duty.asks
+    worse, asks = errors * slopes[:, None] / spread, design.duty.asks
+    sides = {sign: replace(cascade.extractor, offsets=_offsets(cascade, sign * worse)) for sign in (-1, 1)}
+    found: dict[str, Any] = {"next_feed": _next_feed(cascade, alone[SOLUTE])}
     if asks != "minimum":
-        ends = [_recovery(cascade, offsets, sign * spread) for sign, offsets in sides.items()]
-        design = replace(design, recovery_interval=_span(cascade.recovery, ends))
+        ends = [_recovery(cascade, shifted, sign * spread) for sign, shifted in sides.items()]
+        found["recovery_interval"] = _span(cascade.recovery, ends)
     if asks in ("solvent", "minimum"):
         flow = design.solvent or design.minimum_solvent or 0
-        ends = [flow * _flow_factor(cascade, offsets, sign * spread) for sign, offsets in sides.items()]
-        design = replace(design, solvent_interval=_span(flow, ends))
+        ends = [flow * _flow_factor(cascade, shifted, sign * spread) for sign, shifted in sides.items()]
+        found["solvent_interval"] = _span(flow, ends)
     if asks == "stages":
         ends = [0.0, inf]
-        for side, offsets in enumerate(sides.values()):
+        for side, shifted in enumerate(sides.values()):
             with suppress(NoDesign):
-                search = Search(replace(cascade.extractor, offsets=offsets), cascade.ratio)
-                ends[side] = theoretical_stages(search, ln_left)
-        design = replace(design, stages_interval=_span(design.theoretical_stages or 0, ends))
-    return design
+                ends[side] = theoretical_stages(Search(shifted, cascade.ratio))
+        found["stages_interval"] = _span(design.theoretical_stages or 0, ends)
+    return replace(design, **found)
 
 
 def _span(value: float, ends: list[float]) -> tuple[float, float]:
@@ -77,31 +75,30 @@ def _extract_share(z: Array, K: Array) -> float:
     return brentq(excess, 0, 1, xtol=1e-14) if excess(0) > 0 > excess(1) else float(excess(0) > 0)
 
 
-def _recovery(cascade: Cascade, offsets: Array, straight: float) -> float:
+def _solved_anew(cascade: Cascade, search: Search) -> Cascade | None:
+    with suppress(NoDesign):
+        near = replace(cascade, extractor=search.extractor)
+        return solve(near, search.ln_left) or search.exact(cascade.stages)
+    return None
+
+
+def _recovery(cascade: Cascade, shifted: Extractor, straight: float) -> float:
     """At the cascade's flow. `straight` is the change of ln_left by its slope."""
-    (shifted, done), own = with_offsets(cascade, offsets), cascade.ln_loss
-    losses = [shifted.ln_loss] if done else [shifted.ln_loss, min(own + straight, max(own, 0.0))]
-    return 0 - expm1(max(losses) if straight > 0 else min(losses))
+    other, own = _solved_anew(cascade, Search(shifted, cascade.ratio)), cascade.ln_loss
+    return other.recovery if other else 0 - expm1(min(own + straight, max(own, 0.0)))
 
 
-def _flow_factor(cascade: Cascade, offsets: Array, straight: float) -> float:
-    """By how much the flow must change to reach the cascade's own target. `straight` is as above."""
-    shifted, done = with_offsets(cascade, offsets, cascade.ln_left)
-    if done:
-        return shifted.ratio / cascade.ratio
-    other, moved = with_offsets(cascade, offsets)  # a search by the flow gets round a fold
-    if moved and (other := with_target(other, cascade.ln_left)).leaves(cascade.ln_left):
+def _flow_factor(cascade: Cascade, shifted: Extractor, straight: float) -> float:
+    """By how much the flow must change to meet the target. `straight` is as above."""
+    if other := _solved_anew(cascade, Search(shifted)):
         return other.ratio / cascade.ratio
-    slope = max(abs(sensitivities(cascade)[1]), _NO_EFFECT)
-    return inf if straight > 0 else min(exp(straight / slope), shifted.ratio / cascade.ratio)
+    return inf if straight > 0 else exp(straight / max(abs(sensitivities(cascade)[1]), _NO_EFFECT))
 
 
 def _next_feed(cascade: Cascade, errors: Array) -> tuple[float, ...]:
     """The midpoint of the stage on which these errors of the solute's ratio count most."""
     nudged = (cascade.ln_factors + _NUDGE * errors * own for own in np.eye(cascade.stages))
-    effects = [
-        abs(balanced(cascade.extractor, cascade.ratio, own).ln_loss - cascade.ln_loss) for own in nudged
-    ]
+    ln_losses = np.array([balanced(cascade.extractor, cascade.ratio, own).ln_loss for own in nudged])
     # A new tie line removes a share of the error that grows with the error itself.
-    stage = np.argmax(effects * errors[SOLUTE])
+    stage = np.argmax(np.abs(ln_losses - cascade.ln_loss) * errors[SOLUTE])
     return tuple(normalise(cascade.flows[..., stage]).mean(1).round(12).tolist())

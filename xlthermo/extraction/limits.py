@@ -1,24 +1,90 @@
-"""Why a cascade cannot go on: a third liquid, a liquid that vanishes, two that merge, or impure solvent."""
+"""Where feed and solvent form two liquids, and why a cascade cannot go beyond.
+
+A third liquid may form, one may vanish, two may merge, or the solvent may be too impure.
+"""
 
 from dataclasses import replace
-from math import exp, log
+from functools import lru_cache
+from math import exp, inf, log
 
 import numpy as np
 
-from xlthermo.extraction.cascade import Cascade, Extractor, balanced
+from xlthermo.domain.composition import Array, normalise
+from xlthermo.extraction.cascade import Cascade, Extractor, balanced, sensitivities, solve
 from xlthermo.extraction.continuation import with_ratio, with_stages
 from xlthermo.extraction.duties import SOLUTE
 from xlthermo.extraction.equilibrium import EXTRACT, RAFFINATE
-from xlthermo.extraction.mixing import first_stage, splitting_ranges
 from xlthermo.extraction.results import NoDesign
 from xlthermo.extraction.wording import percent, target
 
+_SHARES = np.linspace(0.04, 0.96, 24)
+# Solvent to feed: evenly along the mixing line, and by decades towards its ends, as solubilities are.
+_RATIOS = np.r_[np.geomspace(1e-7, 1e-2, 6), _SHARES / (1 - _SHARES), np.geomspace(1e2, 1e7, 6)]
+_TRIED_QUANTILES = (0.5, 0.75, 0.9, 1, 0.25, 0.1, 0)  # of the flows that split: the middle first
+_REMEMBERED = 4  # results: one design asks for the same ones several times
+_REFINEMENTS, _POINTS = 4, 10  # these narrow a decade to 0.02 %
+_REMEDY = "Dilute the feed, or choose another solvent or temperature."
 _VANISHING = 0.02  # a liquid's share of a stage, at which a path that ended did so for want of it
 _NEARLY_CRITICAL = 0.1  # the curvature of G over an ideal mixture's; it is 0 at the plait point
 _AMPLE = 10  # times the feed, or times the flow that makes the extraction factor 1 if that is more
 _MOST_DISSOLVED = 0.5  # of the flow that would dissolve the whole feed
 _LONG_CASCADE = 32
 _MOSTLY = 0.9  # the share of the raffinate's solute that must have come from the solvent
+
+
+@lru_cache(_REMEMBERED)
+def single_stage(extractor: Extractor, ratio: float) -> Cascade | None:
+    """None unless this flow of solvent gives two liquids."""
+    mixed = extractor.feed + ratio * extractor.solvent
+    ln_factors = extractor.equilibrium.split(mixed, extractor.carrier)
+    return None if ln_factors is None else solve(balanced(extractor, ratio, ln_factors[:, None]))
+
+
+def _splitting(extractor: Extractor, ratios: Array) -> np.ndarray:
+    """The positions of the flows of solvent that split the feed."""
+    mixtures = normalise(extractor.feed[:, None] + extractor.solvent[:, None] * ratios)
+    return np.flatnonzero(extractor.equilibrium.splits(mixtures))
+
+
+def _border(extractor: Extractor, outside: float, inside: float) -> float:
+    for _ in range(_REFINEMENTS):
+        ratios = np.geomspace(outside, inside, _POINTS + 2)
+        first = _splitting(extractor, ratios[1:-1]).min(initial=_POINTS)
+        outside, inside = ratios[first : first + 2]
+    return float(inside)
+
+
+@lru_cache(_REMEMBERED)
+def splitting_ranges(extractor: Extractor) -> list[tuple[float, float]]:
+    """The ranges of solvent to feed in which the mixture splits: from 0 if the feed does so by itself."""
+    if not len(found := _splitting(extractor, _RATIOS)):
+        cause = "this feed and this solvent mix in all proportions, so there is no extract."
+        raise NoDesign("one liquid", f"{cause} {_REMEDY}")
+    return [
+        (
+            _border(extractor, _RATIOS[run[0] - 1], _RATIOS[run[0]]) if run[0] else 0.0,
+            _border(extractor, _RATIOS[run[-1] + 1], _RATIOS[run[-1]]) if run[-1] + 1 < len(_RATIOS) else inf,
+        )
+        for run in np.split(found, np.flatnonzero(np.diff(found) > 1) + 1)
+    ]
+
+
+@lru_cache(_REMEMBERED)
+def first_stage(extractor: Extractor) -> Cascade:
+    """A single stage from which to start, if possible at a flow where more solvent recovers more."""
+    stage = single_stage(extractor, 1.0)
+    if stage and sensitivities(stage)[1] < 0:
+        return stage
+    ratios = [one for low, high in splitting_ranges(extractor) for one in _RATIOS if low <= one <= high]
+    for ratio in dict.fromkeys(np.quantile(ratios, _TRIED_QUANTILES, method="nearest").tolist()):
+        other = single_stage(extractor, ratio)
+        if other and sensitivities(other)[1] < 0:
+            return other
+        stage = stage or other
+    if stage:
+        return stage
+    cause = "wherever this feed and this solvent split, they form three liquids, and a stage parts only two."
+    raise NoDesign("third liquid", f"{cause} {_REMEDY}")
 
 
 def unstable_stages(cascade: Cascade, decimals: int = 7) -> np.ndarray:
@@ -44,11 +110,9 @@ def third_liquid(cascade: Cascade) -> NoDesign | None:
 def one_liquid(extractor: Extractor, ratio: float, stages: int = 1) -> NoDesign | None:
     """The failure of a solvent flow that surely does not split the feed."""
     ranges, shares = splitting_ranges(extractor), stages if extractor.crosscurrent else 1
-    if ratio > ranges[-1][1]:
+    if ratio > (most := ranges[-1][1]):
         cause = "the feed dissolves wholly in the solvent, so there is no raffinate."
-        return NoDesign(
-            "one liquid", f"{cause} Use a solvent flow of less than {extractor.flow(ranges[-1][1])}."
-        )
+        return NoDesign("one liquid", f"{cause} Use a solvent flow of less than {extractor.flow(most)}.")
     least = shares * next(low for low, high in ranges if ratio / shares <= high)
     # A lean raffinate may dissolve less solvent than the feed, so a cascade can work where one stage cannot.
     if ratio >= least or stages > shares:
@@ -80,7 +144,7 @@ def limit_met(cascade: Cascade, outlook: str = "") -> NoDesign | None:
     return NoDesign("one liquid", f"{cause.strip()} {remedy}")
 
 
-def impure_solvent(extractor: Extractor, ln_left: float) -> NoDesign | None:
+def impure_solvent(extractor: Extractor) -> NoDesign | None:
     """The failure of a target that the solvent's own solute keeps out of reach.
 
     Strictly there is none, since a flood of solvent dissolves the whole feed. So the ceiling is the recovery
@@ -94,7 +158,7 @@ def impure_solvent(extractor: Extractor, ln_left: float) -> NoDesign | None:
     cascade = with_stages(stage, _LONG_CASCADE)
     purified = np.where(np.arange(len(extractor.solvent)) == SOLUTE, 0, extractor.solvent)
     from_feed = balanced(replace(cascade.extractor, solvent=purified), cascade.ratio, cascade.ln_factors)
-    if cascade.ln_left <= ln_left or from_feed.ln_left >= cascade.ln_left + log(1 - _MOSTLY):
+    if cascade.reaches or from_feed.ln_left >= cascade.ln_left + log(1 - _MOSTLY):
         return None
     content = extractor.solvent[SOLUTE] * extractor.equilibrium.masses[SOLUTE]
     best = f"recovers only {percent(cascade.recovery)}" if cascade.recovery > 0 else "recovers none"
@@ -103,5 +167,5 @@ def impure_solvent(extractor: Extractor, ln_left: float) -> NoDesign | None:
         "the raffinate cannot get leaner than in equilibrium with the solvent, whose fraction of solute is "
         f"{content:.3g}. Even a flow of {extractor.flow(cascade.ratio)} in {cascade.stages} stages {best}. "
         f"For {target(extractor.duty)}, purify the solvent to well below "
-        f"{content * exp(ln_left - cascade.ln_left):.2g}, or else ask for a lower recovery.",
+        f"{content * exp(extractor.ln_target - cascade.ln_left):.2g}, or else ask for a lower recovery.",
     )

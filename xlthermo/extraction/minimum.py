@@ -5,23 +5,23 @@ Unlike the construction on a triangle, this holds for any number of components, 
 
 from contextlib import suppress
 from dataclasses import replace
-from math import expm1, isclose, log
+from itertools import takewhile
+from math import expm1, inf, log
 
 import numpy as np
 
 from xlthermo.domain import XlthermoError
 from xlthermo.domain.composition import normalise
-from xlthermo.extraction.cascade import Cascade
+from xlthermo.extraction.cascade import Cascade, Extractor
 from xlthermo.extraction.continuation import flattest
 from xlthermo.extraction.duties import SOLUTE
 from xlthermo.extraction.equilibrium import NEGLIGIBLE, RAFFINATE
-from xlthermo.extraction.limits import unstable_stages
-from xlthermo.extraction.mixing import single_stage, splitting_ranges
+from xlthermo.extraction.limits import single_stage, splitting_ranges, unstable_stages
 from xlthermo.extraction.results import Minimum, Pinch
-from xlthermo.extraction.search import Search, dissolves_needlessly
+from xlthermo.extraction.sizing import Search, dissolves_needlessly
 
 _CHARTED_STAGES = (1, 2, 3, 4, 5, 6, 8, 12, 16)
-_DOUBLED_STAGES = (4, 8, 16, 32, 64, 128, 256, 512, 1024)
+_DOUBLED_STAGES = (1, 2, 4, 8, 16, 32, 64, 128, 256, 512, 1024)
 _LONG_CASCADE = 64  # so many stages show the least flow at which two liquids last
 _NO_GAIN = 1e-6  # of the flow: where more stages save less, the pinch is reached, or stages do harm
 _ACCURACY = 5e-4  # of the flow: two extrapolations that agree so well end the doubling
@@ -32,43 +32,41 @@ _AT_AN_END = 0.02  # a pinch whose ln x of solute is so near to an end stage's l
 @np.errstate(all="ignore")
 def minimum_solvent(search: Search) -> Minimum:
     """For the target of a search. It raises nothing."""
-    duty, ln_left = search.extractor.duty, search.ln_left or 0
-    recovery = None if duty.raffinate else duty.recovery or -expm1(ln_left)
+    extractor, duty = search.extractor, search.extractor.duty
+    recovery = None if duty.raffinate else duty.recovery or -expm1(extractor.ln_target)
     with suppress(XlthermoError):
-        if (settled := single_stage(search.extractor, NEGLIGIBLE)) and settled.reaches(ln_left):
+        if extractor.ln_target >= 0:  # the solvent gives solute to the feed
+            return Minimum()
+        if (settled := single_stage(extractor, NEGLIGIBLE)) and settled.reaches:
             return Minimum(0.0, recovery)
-        limit, pinched = (
-            _crosscurrent(search, ln_left) if search.extractor.crosscurrent else _limit(search, ln_left)
-        )
+        limit, pinched = _crosscurrent(extractor) if extractor.crosscurrent else _limit(search)
         if limit is None:
             return Minimum()
-        flows = {}
-        for stages in sorted({*_CHARTED_STAGES, *search.tried}):
-            if cascade := search.exact(stages):
-                flows[stages] = float(cascade.ratio * duty.feed)
-            elif search.nearest(stages).reaches(ln_left):  # from here on, the least flow recovers too much
-                break
+        too_few = max((stages for stages, one in search.tried.items() if not one.reaches), default=0)
+        counts = sorted(stages for stages in {*_CHARTED_STAGES, *search.tried} if stages > too_few)
+        curve = filter(None, map(search.exact, takewhile(lambda n: not search.overshoots(n), counts)))
+        flows = {cascade.stages: float(cascade.ratio * duty.feed) for cascade in curve}
         least = min([float(limit * duty.feed), *flows.values()])
         pinch = _pinch(pinched) if pinched and least > limit * duty.feed * (1 - _NO_GAIN) else None
         return Minimum(least, recovery, pinch, tuple(flows.items()))
     return Minimum()
 
 
-def _limit(search: Search, ln_left: float) -> tuple[float | None, Cascade | None]:
+def _limit(search: Search) -> tuple[float | None, Cascade | None]:
     """The ratio for endless stages, if they are stable, and a long cascade unless they lose a liquid."""
     solved: list[Cascade] = []
     for stages in _DOUBLED_STAGES:
+        if stages < _LONG_CASCADE and any(map(search.overshoots, [*search.tried])):
+            continue
         if last := search.exact(stages):
             solved.append(last)
-            if (
-                solved[1:]
-                and last.ratio > solved[-2].ratio * (1 - _NO_GAIN)
-                and not dissolves_needlessly(last)
-            ):
+            no_gain = solved[1:] and last.ratio > solved[-2].ratio * (1 - _NO_GAIN)
+            change = abs(_extrapolated(solved) - _extrapolated(solved[:-1])) if solved[3:] else inf
+            settled = change < _ACCURACY * last.ratio and stages > _CHARTED_STAGES[-1]
+            if settled or (no_gain and not dissolves_needlessly(last)):
                 break
-            if solved[3:] and isclose(_extrapolated(solved), _extrapolated(solved[:-1]), rel_tol=_ACCURACY):
-                break
-        elif stages == _LONG_CASCADE and (end := search.nearest(stages)).reaches(ln_left):
+        elif stages == _LONG_CASCADE and search.overshoots(stages):
+            end = search.nearest(stages)
             return None if len(unstable_stages(end, decimals=2)) else end.ratio, None
         elif stages >= _LONG_CASCADE:
             break
@@ -77,12 +75,12 @@ def _limit(search: Search, ln_left: float) -> tuple[float | None, Cascade | None
     return _extrapolated(solved), solved[-1]
 
 
-def _crosscurrent(search: Search, ln_left: float) -> tuple[float | None, None]:
+def _crosscurrent(extractor: Extractor) -> tuple[float | None, None]:
     """Endless small portions first saturate the feed, and only then extract."""
-    extractor, saturating = search.extractor, splitting_ranges(search.extractor)[0][0]
-    saturated = replace(extractor, feed=extractor.feed + saturating * extractor.solvent)
-    shifted = ln_left + log(extractor.feed[SOLUTE] / saturated.feed[SOLUTE])
-    rest, _ = _limit(Search(saturated, ln_left=shifted), shifted)
+    saturating = splitting_ranges(extractor)[0][0]
+    feed = extractor.feed + saturating * extractor.solvent
+    ln_target = extractor.ln_target + log(extractor.feed[SOLUTE] / feed[SOLUTE])
+    rest, _ = _limit(Search(replace(extractor, feed=feed, ln_target=ln_target)))
     return None if rest is None else saturating + rest, None
 
 

@@ -19,12 +19,12 @@ def design_from_tie_lines(
     system: System, duty: Duty, parameters: ParameterSet | None = None
 ) -> ExtractionDesign:
     """A fit's `parameters` serve only to distil the extract."""
-    design = answered(duty, len(system.components), lambda: _designed(system, duty, parameters))
+    design = answered(duty, len(system.components), lambda: _from_tie_lines(system, duty, parameters))
     unanswered = design.cause in ("beyond the tie lines", "not converged")
     return replace(design, in_range=False) if unanswered else design
 
 
-def _designed(system: System, duty: Duty, parameters: ParameterSet | None) -> ExtractionDesign:
+def _from_tie_lines(system: System, duty: Duty, parameters: ParameterSet | None) -> ExtractionDesign:
     equilibrium = MeasuredEquilibrium(system, duty)
     design = design_extraction(equilibrium, duty)
     covered = equilibrium.covers(np.array(duty.feed_composition))

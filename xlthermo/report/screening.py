@@ -12,8 +12,8 @@ from xlthermo.report.chart import Axis, Chart, Series
 from xlthermo.report.document import Beside, Cell, Column, Headline, Paragraph, Sheet, Table, section
 from xlthermo.report.text import shorten
 from xlthermo.report.wording import kelvin, listing
+from xlthermo.screening import SHORTLIST, ScreeningResult
 from xlthermo.screening.estimates import CARRIER_WEIGHT, LOSS_WEIGHT, ScreenedSolvent
-from xlthermo.screening.ranking import SHORTLIST, ScreeningResult
 
 _TWO_FIGURES = "[<0.1]0.000;[<10]0.00;0.0"
 _LOSS = '[<0.0001]"<0.01%";[<0.01]0.00%;0.0%'

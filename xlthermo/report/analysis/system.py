@@ -6,7 +6,7 @@ from xlthermo.analysis import SystemAnalysis
 from xlthermo.domain import Fit
 from xlthermo.report import findings, wording
 from xlthermo.report.analysis import distribution, plait, reliability
-from xlthermo.report.document import Beside, Charts, Facts, Headline, Sheet, section
+from xlthermo.report.document import Beside, Charts, Facts, Headline, Parts, Sheet, section
 from xlthermo.report.liquid.curves import drawn_models
 
 
@@ -28,7 +28,7 @@ def analysis_sheets(analysis: SystemAnalysis, fits: Sequence[Fit]) -> list[Sheet
     selectivity = Charts(distribution.charts(analysis, drawn_models(fits)))
     tests = Charts(reliability.charts(analysis, outliers), across=3)
     binodal = [plait.table(analysis, wording.labelled(fits)), reliability.cloud_table(analysis)]
-    blocks = [
+    blocks: Parts = [
         Facts(list(verdicts.items()), span=2),
         section("Tie lines", distribution.table(analysis), selectivity),
         section("Reliability of the tie lines", reliability.table(analysis), tests),
@@ -37,4 +37,4 @@ def analysis_sheets(analysis: SystemAnalysis, fits: Sequence[Fit]) -> list[Sheet
     about = "What the tie lines say without a model: selectivity, tests of reliability and the plait point."
     title, subtitle = f"{system.name}: analysis of the data", wording.describe(system)
     said = () if fits else headlines(analysis, fits)
-    return [Sheet(system.name, title, blocks, subtitle, "analysis", about, 14, pages=2, headlines=said)]
+    return [Sheet(system.name, title, [blocks], subtitle, "analysis", about, 14, pages=2, headlines=said)]

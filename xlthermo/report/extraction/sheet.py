@@ -132,7 +132,7 @@ def _streams(system: System, design: ExtractionDesign) -> Table | None:
         "Raffinate": design.raffinate,
         "Extracts" if duty.scheme == "crosscurrent" else "Extract": design.extract,
     }
-    names = [*(embedded(component.name) for component in system.components), Cell("Total", tone="strong")]
+    names = [*(Cell(embedded(one.name)) for one in system.components), Cell("Total", tone="strong")]
     columns: dict[Column, Sequence[Entry]] = {Column("Component", span=4): names}
     for name, stream in streams.items():
         flows = [*map(figure, stream.amounts), figure(stream.flow, "strong")]
