@@ -6,8 +6,7 @@ import pytest
 from tests.pair_data import ACID, HEAVY, LIGHT, vapor_pressure
 from xlthermo.domain import Antoine, BubblePoint, Component, System, VaporPressure
 from xlthermo.domain.findings import Refusal
-from xlthermo.models.dimerization import ACETIC, FORMIC, OTHER_ACIDS, dimerization
-from xlthermo.models.vapor import VaporModel
+from xlthermo.models.vapor import ACETIC, FORMIC, OTHER_ACIDS, VaporModel, dimerization
 from xlthermo.models.vapor_pressure import saturation
 
 T = np.array([330.0, 345.0, 360.0])

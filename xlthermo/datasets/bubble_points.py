@@ -23,8 +23,7 @@ from xlthermo.domain.declaration import InputSheet
 from xlthermo.domain.findings import Refusal, embedded
 from xlthermo.equilibrium.lattice import pair_points
 from xlthermo.models.activity import ParameterSet
-from xlthermo.models.dimerization import dimerization
-from xlthermo.models.vapor import HIGHEST_PRESSURE, PureLiquids, VaporModel
+from xlthermo.models.vapor import HIGHEST_PRESSURE, PureLiquids, VaporModel, dimerization
 from xlthermo.models.vapor_pressure import saturation
 from xlthermo.regression.residuals import Residuals
 

@@ -41,14 +41,12 @@ class PhaseMap:
 
     def three_liquids(self, least: float = DEEP) -> list[Array]:
         """Triangles x[i, 3] over all of whose sides G^M bulges by more than `least`, the deepest first."""
-        n = len(self.grid.x)
-        sides = list(combinations(range(n), 2))
-        depths: dict[tuple[int, ...], float] = {}
+        n, depths = len(self.grid.x), {}
         for triple in combinations(range(n), 3):
-            depth = self.bulges[:, [sides.index(side) for side in combinations(triple, 2)]].min(1)
+            depth = self.bulges[:, [set(side) < set(triple) for side in combinations(range(n), 2)]].min(1)
             for facet in np.flatnonzero(depth > least):
-                depths[tuple(sorted(self.corners[facet, list(triple)]))] = depth[facet]
-        return [self.grid.x[:, list(corners)] for corners in sorted(depths, key=lambda key: -depths[key])]
+                depths[tuple(sorted(self.corners[facet, triple]))] = depth[facet]
+        return [self.grid.x[:, corners] for corners in sorted(depths, key=lambda key: -depths[key])]
 
     def unvisited_regions(self, feeds: Array) -> list[Array]:
         """The deepest composition of each area that splits and holds none of feeds[i, k]."""
