@@ -300,3 +300,19 @@ def test_molar_mass():
     assert molar_mass("CH2Cl2") == pytest.approx(84.93, abs=0.01)
     assert molar_mass("D2O") == pytest.approx(20.03, abs=0.01)
     assert [molar_mass(formula) for formula in ("", "(C2H4O)n", "Xx2")] == [None] * 3
+
+
+def test_two_isobars_of_the_same_liquids_keep_their_own_vapours(run_blocks):
+    liquid, vapor = [x("Liquid", 1), x("Liquid", 3)], [x("Gas", 1), x("Gas", 3)]
+    boils = [("Boiling temperature at pressure P, K", "Liquid", None)]
+    blocks = [(boils, 40, 340), (boils, 101, 365), (vapor, 101, 0.5, 0.3), (vapor, 40, 0.6, 0.2)]
+    run = run_blocks(
+        *(
+            block([1, 2, 3], BOILING, liquid, measured, [(0.1, 0.6, *values)], [("Pressure, kPa", P)])
+            for measured, P, *values in blocks
+        )
+    )
+    (system,) = load_study(run.out).systems
+    heptane = [component.name for component in system.components].index("heptane")
+    found = {(point.T, point.P, point.y[heptane]) for point in system.rows(BubblePoint)}
+    assert found == {(340, 0.4, 0.6), (365, 1.01, 0.5)}

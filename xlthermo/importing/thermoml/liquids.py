@@ -116,6 +116,8 @@ def joined(paper: Paper, blocks: Sequence[Block]) -> list[Point]:
             given = frozenset(entry for entry in point.values.items() if entry[0] not in free)
             seen[given] += 1
             partners = alike[given, seen[given]]
+            # Of two isobars with the same liquids, it belongs to the nearer.
+            partners.sort(key=lambda record: abs(record.conditions[1] - point.conditions[1]))
             if (record := next((r for r in partners if _adds_to(point, r, block)), None)) is None:
                 partners.append(record := Point({}, {}))
                 records.append(record)
