@@ -9,7 +9,7 @@ from xlthermo.domain.findings import embedded
 from xlthermo.domain.names import counted
 from xlthermo.fitting.liquid.boiling import Boiling, SystemAzeotrope
 from xlthermo.fitting.liquid.results import LiquidFit
-from xlthermo.models.dimerization import dimerization
+from xlthermo.models.vapor import dimerization
 from xlthermo.report import wording
 from xlthermo.report.chart import Axis, Chart, curve
 from xlthermo.report.choice import ranked

@@ -10,7 +10,7 @@ from xlthermo.domain import Component
 from xlthermo.domain.composition import Array
 from xlthermo.fitting.liquid.results import LiquidFit
 from xlthermo.models.activity.parameter_set import PARTS, ZERO_CELSIUS
-from xlthermo.models.dimerization import dimerization
+from xlthermo.models.vapor import dimerization
 from xlthermo.report.choice import ranked
 from xlthermo.report.findings import errors_and_warnings, line, verdict
 from xlthermo.report.liquid.curves import main_temperature, where_they_hold
