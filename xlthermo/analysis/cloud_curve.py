@@ -17,7 +17,10 @@ def distances(ends: Array, clouds: Array) -> list[float | None]:
     clouds = np.unique(clouds, axis=0)
     if len(clouds) < 3:
         return [None] * len(ends)
-    links = _links(clouds)
+    from scipy.sparse.csgraph import minimum_spanning_tree  # slow to import, and seldom needed
+
+    # The shortest set of segments that joins the points: they come in any order, on one branch or two.
+    links = np.transpose(minimum_spanning_tree(separation(clouds[:, None], clouds)).nonzero())
     tips = np.bincount(links.ravel())[links] == 1
     start, step = clouds[links[:, 0]], clouds[links[:, 1]] - clouds[links[:, 0]]
     lengths = separation(step, np.zeros(3))
@@ -29,10 +32,3 @@ def distances(ends: Array, clouds: Array) -> list[float | None]:
         overhang = lengths[k] * max(-along[k] * tips[k, 0], (along[k] - 1) * tips[k, 1])
         found.append(None if overhang > _OVERHANG else float(gaps[k]))
     return found
-
-
-def _links(points: Array) -> np.ndarray:
-    """The shortest set of segments that joins the points: they come in any order, on one branch or two."""
-    from scipy.sparse.csgraph import minimum_spanning_tree
-
-    return np.transpose(minimum_spanning_tree(separation(points[:, None], points)).nonzero())

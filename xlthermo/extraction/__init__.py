@@ -1,8 +1,7 @@
 """Isothermal cascades of equilibrium stages, from an activity model or from measured tie lines."""
 
-from xlthermo.extraction.design import design_extraction
+from xlthermo.extraction.design import design_extraction, design_from_tie_lines
 from xlthermo.extraction.equilibrium import ModelEquilibrium
 from xlthermo.extraction.results import ExtractionDesign
-from xlthermo.extraction.systems import design_from_tie_lines
 
 __all__ = ["ExtractionDesign", "ModelEquilibrium", "design_extraction", "design_from_tie_lines"]

@@ -71,6 +71,16 @@ def with_target(cascade: Cascade) -> Cascade:
     return last if short or last.on_target or last.ratio < best.ratio else best
 
 
+def with_offsets(cascade: Cascade, offsets: Array, ln_left: float | None = None) -> tuple[Cascade, bool]:
+    """With the gaps shifted by these [i, stage], at this flow or else `ln_left`; and whether all the way."""
+
+    def solve_at(near: Cascade, share: float) -> Cascade | None:
+        return solve(replace(near, extractor=replace(near.extractor, offsets=share * offsets)), ln_left)
+
+    shifted = _follow(cascade, 0.0, 1.0, solve_at)
+    return shifted, bool(np.all(shifted.extractor.offsets == offsets))
+
+
 def with_stages(cascade: Cascade, stages: int, ln_left: float | None = None) -> Cascade:
     """With more stages, at the same flow of solvent or else at this `ln_left`."""
     step = cascade.stages

@@ -13,7 +13,8 @@ from typing import Any
 import numpy as np
 
 from xlthermo.domain.composition import Array, normalise
-from xlthermo.extraction.cascade import Cascade, Extractor, balanced, sensitivities, solve
+from xlthermo.extraction.cascade import Cascade, balanced, sensitivities
+from xlthermo.extraction.continuation import with_offsets, with_target
 from xlthermo.extraction.duties import SOLUTE
 from xlthermo.extraction.equilibrium import EXTRACT, RAFFINATE
 from xlthermo.extraction.results import ExtractionDesign, NoDesign
@@ -30,18 +31,19 @@ def with_intervals(design: ExtractionDesign, cascade: Cascade) -> ExtractionDesi
     slopes = np.array([sensitivities(cascade, _offsets(cascade, _NUDGE * own))[0] for own in alone]) / _NUDGE
     spread = max(float(np.linalg.norm(slopes)), _NO_EFFECT)
     worse, asks = errors * slopes[:, None] / spread, design.duty.asks
-    sides = {sign: replace(cascade.extractor, offsets=_offsets(cascade, sign * worse)) for sign in (-1, 1)}
+    sides = {sign: _offsets(cascade, sign * worse) for sign in (-1, 1)}
     found: dict[str, Any] = {"next_feed": _next_feed(cascade, alone[SOLUTE])}
     if asks != "minimum":
-        ends = [_recovery(cascade, shifted, sign * spread) for sign, shifted in sides.items()]
+        ends = [_recovery(cascade, offsets, sign * spread) for sign, offsets in sides.items()]
         found["recovery_interval"] = _span(cascade.recovery, ends)
     if asks in ("solvent", "minimum"):
         flow = design.solvent or design.minimum_solvent or 0
-        ends = [flow * _flow_factor(cascade, shifted, sign * spread) for sign, shifted in sides.items()]
+        ends = [flow * _flow_factor(cascade, offsets, sign * spread) for sign, offsets in sides.items()]
         found["solvent_interval"] = _span(flow, ends)
     if asks == "stages":
         ends = [0.0, inf]
-        for side, shifted in enumerate(sides.values()):
+        for side, offsets in enumerate(sides.values()):
+            shifted = replace(cascade.extractor, offsets=offsets)
             with suppress(NoDesign):
                 ends[side] = theoretical_stages(Search(shifted, cascade.ratio))
         found["stages_interval"] = _span(design.theoretical_stages or 0, ends)
@@ -75,24 +77,23 @@ def _extract_share(z: Array, K: Array) -> float:
     return brentq(excess, 0, 1, xtol=1e-14) if excess(0) > 0 > excess(1) else float(excess(0) > 0)
 
 
-def _solved_anew(cascade: Cascade, search: Search) -> Cascade | None:
-    with suppress(NoDesign):
-        near = replace(cascade, extractor=search.extractor)
-        return solve(near, search.ln_left) or search.exact(cascade.stages)
-    return None
-
-
-def _recovery(cascade: Cascade, shifted: Extractor, straight: float) -> float:
+def _recovery(cascade: Cascade, offsets: Array, straight: float) -> float:
     """At the cascade's flow. `straight` is the change of ln_left by its slope."""
-    other, own = _solved_anew(cascade, Search(shifted, cascade.ratio)), cascade.ln_loss
-    return other.recovery if other else 0 - expm1(min(own + straight, max(own, 0.0)))
+    (shifted, done), own = with_offsets(cascade, offsets), cascade.ln_loss
+    losses = [shifted.ln_loss] if done else [shifted.ln_loss, min(own + straight, max(own, 0.0))]
+    return 0 - expm1(max(losses) if straight > 0 else min(losses))
 
 
-def _flow_factor(cascade: Cascade, shifted: Extractor, straight: float) -> float:
+def _flow_factor(cascade: Cascade, offsets: Array, straight: float) -> float:
     """By how much the flow must change to meet the target. `straight` is as above."""
-    if other := _solved_anew(cascade, Search(shifted)):
+    shifted, done = with_offsets(cascade, offsets, cascade.ln_left)
+    if done:
+        return shifted.ratio / cascade.ratio
+    other, moved = with_offsets(cascade, offsets)  # a search by the flow gets round a fold
+    if moved and (other := with_target(other)).on_target:
         return other.ratio / cascade.ratio
-    return inf if straight > 0 else exp(straight / max(abs(sensitivities(cascade)[1]), _NO_EFFECT))
+    slope = max(abs(sensitivities(cascade)[1]), _NO_EFFECT)
+    return inf if straight > 0 else min(exp(straight / slope), shifted.ratio / cascade.ratio)
 
 
 def _next_feed(cascade: Cascade, errors: Array) -> tuple[float, ...]:

@@ -64,7 +64,8 @@ def _detected(fractions: Array) -> Array:
 class MeasuredEquilibrium(Equilibrium):
     """Of a system's tie lines at a duty's T, in any basis. Inside, components run carrier, solute, solvent.
 
-    `tie_lines`[i, liquid, k] are the smooth ones, up to the richest that was measured.
+    `tie_lines`[i, liquid, k] are the smooth ones, up to the richest that was measured. It `covers_feed` if
+    the duty's is no richer than the richest raffinate.
     """
 
     @np.errstate(all="ignore")  # a tie line without solute has no D
@@ -105,7 +106,8 @@ class MeasuredEquilibrium(Equilibrium):
         self._curves, self._errors = (CubicSpline(nodes, part, 1) for part in np.swapaxes(curves, 0, 1))
         self._table = self._tabulated()
         within = self._table[..., _shares(self._table).mean(0) <= self._top]
-        self.tie_lines, self._measured = within[self._order], _shares(within)
+        self.tie_lines, feed = within[self._order], duty.feed_composition
+        self.covers_feed = feed[SOLUTE] / (feed[carrier] + feed[SOLUTE]) <= _MARGIN * _shares(within)[0].max()
 
     def _levels(self, count: int) -> Array:
         return min(_REACH * self._top, 1) * np.linspace(0, 1, count) ** 2
@@ -167,19 +169,15 @@ class MeasuredEquilibrium(Equilibrium):
         flows = (lines * amounts)[self._order, :, 0]
         return np.log(flows[:, EXTRACT] / flows[:, RAFFINATE]) if (amounts > 0).all() else None
 
+    def _level(self, lines: Array) -> Array:
+        return _shares(lines[self._order]).mean(0)
+
     def distribution_error(self, lines: Array) -> Array:
-        errors = self._errors(self._abscissa(_shares(lines[self._order]).mean(0)))
-        return _COVERAGE * np.hypot(errors, _BIAS)[self._order]
+        return _COVERAGE * np.hypot(self._errors(self._abscissa(self._level(lines))), _BIAS)[self._order]
 
     def extrapolation(self, lines: Array) -> list[tuple[str, ...]]:
         remark = f"poorer in {self.solute} than the measured tie lines"
-        levels = _shares(lines[self._order]).mean(0)
-        return [(remark,) if _MARGIN * level < self._leanest else () for level in levels]
+        return [(remark,) if _MARGIN * level < self._leanest else () for level in self._level(lines)]
 
     def too_rich(self, lines: Array) -> bool:
-        return _shares(lines[self._order]).mean(0).max() > _MARGIN * self._measured.mean(0).max()
-
-    def covers(self, feed: Array) -> bool:
-        """Whether a feed is no richer than the richest raffinate."""
-        carrier, solute, _ = feed[self._order]
-        return solute / (carrier + solute) <= _MARGIN * self._measured[RAFFINATE].max()
+        return self._level(lines).max() > _MARGIN * self._level(self.tie_lines).max()

@@ -9,19 +9,10 @@ from math import ceil, exp, inf
 import numpy as np
 
 from xlthermo.domain.names import counted
+from xlthermo.extraction import limits
 from xlthermo.extraction.cascade import Cascade, Extractor, balanced, solve
 from xlthermo.extraction.continuation import with_ratio, with_stages, with_target
 from xlthermo.extraction.duties import MOST_STAGES, SOLUTE
-from xlthermo.extraction.limits import (
-    first_stage,
-    impure_solvent,
-    limit_met,
-    one_liquid,
-    single_stage,
-    splitting_ranges,
-    third_liquid,
-    unstable_stages,
-)
 from xlthermo.extraction.results import NoDesign
 from xlthermo.extraction.wording import flow_in, percent, target
 
@@ -71,8 +62,8 @@ class Search:
         return with_ratio(start, self.ratio) if self.ratio else with_target(start)
 
     def _single_stage(self) -> Cascade:
-        stage = single_stage(self.extractor, self.ratio) if self.ratio else None
-        return stage or self._approached(first_stage(self.extractor))
+        stage = limits.single_stage(self.extractor, self.ratio) if self.ratio else None
+        return stage or self._approached(limits.first_stage(self.extractor))
 
     def _grown(self, stages: int) -> Cascade:
         extractor, shorter = self.extractor, max((n for n in self.tried if n < stages), default=1)
@@ -86,13 +77,13 @@ class Search:
                 cascade = with_stages(self._mended(cascade), stages, self.ln_left)
         if refining or not shorter <= cascade.stages < stages:
             return cascade
-        if self.ratio and one_liquid(extractor, self.ratio, stages):
+        if self.ratio and limits.one_liquid(extractor, self.ratio, stages):
             return cascade
         # No stage can be added at a limit, so they are added at another flow.
-        start = first_stage(extractor)
+        start = limits.first_stage(extractor)
         ratio = min(cascade.ratio, start.ratio)
         if extractor.crosscurrent:  # each share must do more than saturate the feed
-            ratio = max(ratio, stages * splitting_ranges(extractor)[0][0] * _CLEAR_OF_SATURATION)
+            ratio = max(ratio, stages * limits.splitting_ranges(extractor)[0][0] * _CLEAR_OF_SATURATION)
         for factor in _DETOURS:
             start = with_ratio(start, ratio * factor)
             if (long := with_stages(start, stages)).stages == stages:
@@ -105,7 +96,7 @@ class Search:
         """Solved anew from the two liquids that its unstable stages would form, if they would form two."""
         extractor = self.extractor
         for _ in range(_MOST_REPAIRS):
-            unstable, moles = unstable_stages(cascade), np.exp(cascade.ln_flows).sum(1)
+            unstable, moles = limits.unstable_stages(cascade), np.exp(cascade.ln_flows).sum(1)
             splits = [extractor.equilibrium.split(moles[:, stage], extractor.carrier) for stage in unstable]
             if not splits or any(split is None for split in splits):
                 break
@@ -129,7 +120,7 @@ def sized(search: Search, stages: int | None = None) -> tuple[Cascade, float]:
     whole = ceil(min(count, MOST_STAGES))
     if not (cascade := search.exact(whole)):
         raise _failure(search, whole)
-    if not (failure := third_liquid(cascade)):
+    if not (failure := limits.third_liquid(cascade)):
         return cascade, float(count)
     if not search.vetted:
         with suppress(NoDesign):
@@ -146,13 +137,13 @@ def _failure(search: Search, stages: int) -> NoDesign:
         "Try fewer stages or another solvent flow, and check the parameters.",
     )
     if ratio := search.ratio:
-        dissolved = one_liquid(extractor, ratio, stages)
-        return dissolved or limit_met(cascade) or one_liquid(extractor, ratio) or unsolved
+        failure = limits.one_liquid(extractor, ratio, stages) or limits.limit_met(cascade)
+        return failure or limits.one_liquid(extractor, ratio) or unsolved
     if cascade.stages < stages:
-        return limit_met(cascade) or unsolved
+        return limits.limit_met(cascade) or unsolved
     got, with_them = percent(cascade.recovery), counted(stages, "stage")
     outlook = f"The recovery with {with_them} is then {got}, and the target lies beyond that."
-    if failure := limit_met(cascade, outlook):
+    if failure := limits.limit_met(cascade, outlook):
         return failure
     if search.overshoots(stages):
         cause = f"with {with_them}, no flow of solvent was found that recovers less than {got}."
@@ -207,7 +198,7 @@ def fewest_stages(extractor: Extractor, flow: float, least: float | None) -> tup
     except NoDesign:
         if least is None or flow > least:
             raise
-    if failure := impure_solvent(extractor):
+    if failure := limits.impure_solvent(extractor):
         raise failure
     if least is None:
         cause = f"no flow of solvent was found that gives {target(duty)} and keeps two liquids.{best}"

@@ -6,10 +6,9 @@ from dataclasses import replace
 from xlthermo.domain import Duty
 from xlthermo.domain.composition import Array, basis_masses
 from xlthermo.extraction import ExtractionDesign, ModelEquilibrium, design_extraction
-from xlthermo.extraction.design import answered
+from xlthermo.extraction.design import answered, with_regeneration
 from xlthermo.extraction.duties import SOLUTE
 from xlthermo.extraction.measured import raffinate_first
-from xlthermo.extraction.systems import with_regeneration
 from xlthermo.fitting.liquid.results import LiquidFit
 
 

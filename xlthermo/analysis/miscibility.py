@@ -1,3 +1,0 @@
-from xlthermo.analysis.gibbs import miscibility_boundary
-
-__all__ = ["miscibility_boundary"]
