@@ -2,8 +2,7 @@
 
 from pathlib import Path
 
-from xlthermo.workbook.graft.book import MARK, Book, digest, mark_formula
-from xlthermo.workbook.graft.edits import record_cells, typed_on
+from xlthermo.workbook.graft.book import MARK, Book, digest, mark_formula, record_cells, typed_on
 from xlthermo.workbook.graft.opening import read_content, readable
 from xlthermo.workbook.graft.package import Package, parse
 from xlthermo.workbook.graft.transplant import graft

@@ -1,17 +1,22 @@
 """A workbook's list of sheets, what points at them, and the mark by which result sheets are known.
 
 The mark is a defined name that belongs to the sheet. Unlike the sheet's name it says whose the sheet is;
-unlike a cell it does not travel with a paste; and Excel and LibreOffice both keep it.
+unlike a cell it does not travel with a paste; and Excel and LibreOffice both keep it. It also holds digests
+of the cells as they were written, which show whether somebody has typed on the sheet. Those programs rewrite
+a sheet's XML at every save, so the digests take only what they preserve.
 """
 
 import hashlib
+import math
 import re
 from collections import defaultdict
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Sequence
 from html import unescape
 from typing import NamedTuple
 
-from xlthermo.workbook.graft.package import Element, Package, section
+from lxml import etree
+
+from xlthermo.workbook.graft.package import Element, Package, local_name, section, stream
 
 MARK = "xlthermo_result"
 
@@ -24,6 +29,11 @@ _FORMULA_ELEMENT = re.compile(rb"<(?:\w+:)?(?:f|formula\d?|\w+Formula|Fmla\w+)(?
 _FORMULA_ATTRIBUTE = re.compile(
     rb' (?:textlink|fmla\w+|linkedCell|listFillRange|cellRange|val)="([^"!]*![^"]*)"'
 )
+# A number counts to seven digits. With more, a save's rounding would now and then carry into the last one,
+# and an untouched sheet would pass for an edited one.
+_BITS = 24
+_UNLOCKED = etree.XPath("*[local-name() = 'protection'][@locked = '0' or @locked = 'false']")
+_NUMBER = re.compile(r"(?<![\w$.])\d+\.?\d*(?:E[-+]?\d+)?")
 
 
 class Tab(NamedTuple):
@@ -117,3 +127,77 @@ def _formulas(package: Package, sheet: str) -> Iterator[str]:
             if link.kind == "pivotCacheDefinition" and link.part in package:
                 for source in package.tree(link.part).iter("{*}worksheetSource", "{*}rangeSet"):
                     yield "'{}'!{}".format(source.get("sheet", "").replace("'", "''"), source.get("ref", ""))
+
+
+def record_cells(book: Book) -> None:
+    """Add the digests to the mark of each sheet of a book that has just been drawn."""
+    book.package.edit(book.part)
+    marks = book.marks()
+    for name, digests in _digests(book).items():
+        marks[name].text = '"{}"'.format(".".join((*_fields(marks[name]), *digests)))
+
+
+def typed_on(book: Book, *, inputs: bool = False, unproven: bool = False) -> list[str]:
+    """The result sheets whose cells, comments or count of drawings have changed.
+
+    With `inputs`, the cells that invite typing count too. With `unproven`, so does a sheet with no digests.
+    """
+    marks, compared = book.marks(), slice(2 if inputs else 1)
+    changed = []
+    for name, now in _digests(book).items():
+        then = _fields(marks[name])[2:]
+        if then[compared] != now[compared] and (then or unproven):
+            changed.append(name)
+    return changed
+
+
+def _fields(mark: Element) -> list[str]:
+    return mark.text.strip('="').split(".")
+
+
+def _digests(book: Book) -> dict[str, list[str]]:
+    """For each result sheet, the digest of all but its input cells, and that of those."""
+    package = book.package
+    parts = {tab.name: tab.part for tab in book.tabs if tab.mark and tab.part and tab.part in package}
+    if not parts:
+        return {}
+    shared, styles = (package.related(book.part, kind) for kind in ("sharedStrings", "styles"))
+    strings = [_text(entry) for entry in stream(package.chunks(shared), "si")] if shared else []
+    formats = package.tree(styles).iterfind("{*}cellXfs/{*}xf") if styles else ()
+    unlocked = {str(number) for number, entry in enumerate(formats) if _UNLOCKED(entry)}
+    digests = {}
+    for name, part in parts.items():
+        drawing = package.related(part, "drawing")  # with the charts, shapes and pictures over the cells
+        fixed = [f"{len(package.tree(drawing)) if drawing else 0} {bool(package.related(part, 'comments'))}"]
+        inputs: list[str] = []
+        for row in stream(package.chunks(part), "row"):
+            for cell in filter(len, row):
+                if held := _held(cell, strings):
+                    (inputs if cell.get("s") in unlocked else fixed).append(f"{cell.get('r')} {held}")
+        digests[name] = [digest("\n".join(cells)) for cells in (fixed, inputs)]
+    return digests
+
+
+def _held(cell: Element, strings: Sequence[str]) -> str:
+    """What was typed in a cell, however a program spells it. A formula comes before its value."""
+    first, kind = cell[0], cell.get("t", "n")
+    if first.tag.endswith("}f"):
+        formula = (first.text or "").upper().replace(" ", "")
+        return "=" + _NUMBER.sub(lambda number: _rounded(number[0]), formula)
+    if kind == "inlineStr":
+        return _text(first)
+    if first.text and kind in ("n", "s"):
+        return _rounded(first.text) if kind == "n" else strings[int(first.text)]
+    return first.text or ""
+
+
+def _text(string: Element) -> str:
+    """Without the reading aids of East Asian text, which Excel may add."""
+    runs = (run.text or "" for run in string.iter("{*}t") if local_name(run.getparent()) != "rPh")
+    return " ".join("".join(runs).split())
+
+
+def _rounded(number: str) -> str:
+    """In binary, because a decimal that a save has rounded can lie exactly between two shorter ones."""
+    mantissa, exponent = math.frexp(float(f"{float(number):.15g}"))  # first as a save rounds it
+    return math.ldexp(round(mantissa * 2**_BITS), exponent - _BITS).hex()

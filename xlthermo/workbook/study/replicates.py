@@ -13,7 +13,7 @@ import numpy as np
 from more_itertools import map_reduce
 
 from xlthermo.analysis.lines import nominal_temperatures
-from xlthermo.datasets.traces import last_digit
+from xlthermo.datasets.tie_lines import last_digit
 from xlthermo.domain import TieLine
 from xlthermo.domain.composition import Array, Mask
 from xlthermo.domain.names import name_key, quoted, some_of
@@ -146,7 +146,7 @@ def strays(samples: Sequence[Array], step: Array) -> Mask:
     expected, nu = _pool(level, squares, dof, without_own=True)[0] + step**2 / 12, dof.sum(0) - dof
     tested, chances = dof * expected * nu > 0, np.ones(dof.shape)
     chances[tested] = fdtrc(dof[tested], nu[tested], squares[tested] / (dof * expected)[tested])
-    return (chances < _FALSE_ALARM / (np.count_nonzero(dof) or 1)).any((1, 2))
+    return chances.min((1, 2)) < _FALSE_ALARM / (np.count_nonzero(dof) or 1)
 
 
 def _sums(samples: Sequence[Array]) -> tuple[Array, Array, Array]:
