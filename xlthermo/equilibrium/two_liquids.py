@@ -114,7 +114,7 @@ def solve_two_liquids(
 
 def split_unstable(liquid: ActivityModel, z: Array, u: Array) -> TwoLiquids:
     """Feeds that are known to split: patient beside a plait point, and a mere trace of a liquid counts."""
-    return solve_two_liquids(liquid, z, u, most_steps=40, least_share=1e-12)
+    return solve_two_liquids(liquid, z, u, tolerance=1e-6, most_steps=40, least_share=1e-12)
 
 
 @dataclass(frozen=True)

@@ -111,14 +111,14 @@ class Flashes:
         return found * (self.z > 0)[:, None], uncertain  # what the feed lacks, no phase can hold
 
     def _widen(self, limits: Array, feeds: Indices, other: "Flashes") -> None:
-        """Let each phase of `other` flashes of these feeds lie within the limits of the likest own phase."""
+        """Let each phase of `other` flashes of these feeds lie within the limits of the nearest own one."""
         (lower, higher), (k, p) = other._of_found_phases()[0], other.fractions.nonzero()
         # Fractions differ by less than 2 in all, so a phase of the same state comes first.
         unlike = np.eye(self.x.shape[1])[-1] != np.eye(other.x.shape[1])[-1, p, None]
         apart = np.abs(self.x[feeds[k]] - other.x[k, p, None]).sum(2) + 2 * unlike
-        likest = feeds[k], np.where(self.fractions[feeds[k]] > 0, apart, np.inf).argmin(1)
-        np.minimum.at(limits[0], likest, lower[k, p])
-        np.maximum.at(limits[1], likest, higher[k, p])
+        nearest = feeds[k], np.where(self.fractions[feeds[k]] > 0, apart, np.inf).argmin(1)
+        np.minimum.at(limits[0], nearest, lower[k, p])
+        np.maximum.at(limits[1], nearest, higher[k, p])
 
     @cached_property
     @np.errstate(all="ignore")

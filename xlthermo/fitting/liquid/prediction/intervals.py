@@ -37,11 +37,11 @@ class Growth(NamedTuple):
         return np.hypot(self.base * scale, added)
 
 
-NEARBY_DEVIATIONS = Growth(1.5, 60, 0.2)  # multiplies the deviations of the measured liquids nearby
-ANY_FRACTION = Growth(0.9, 0.14, 5e-4)  # of every fraction; its base multiplies the overall scatter
+NEARBY_DEVIATIONS = Growth(2.0, 50, 0.2)  # multiplies the deviations of the measured liquids nearby
+ANY_FRACTION = Growth(1.1, 0.14, 4e-4)  # of every fraction; its base multiplies the overall scatter
 # The shares by which the excess Gibbs energy may be smaller or larger; their bases multiply the scatter.
 # Classical models overshoot a binodal towards the plait point far more often than they fall short of it.
-WEAKER, STRONGER = Growth(2.7, 1.1, 0.0035), Growth(2.7, 0.13, 0.0035)
+WEAKER, STRONGER = Growth(2.7, 1.1, 0.0035), Growth(2.7, 0.13, 0.0025)
 LARGEST_SHARE = 0.5
 DISTRIBUTION = Growth(1.0, 2.0, 0.008)  # of ln K; its base multiplies the deviations in ln K nearby
 NEARBY = 0.2  # in √x; measured liquids within this count alike
