@@ -13,7 +13,7 @@ import numpy as np
 
 from benchmarks import common, data
 from xlthermo.domain.screenings import Screening
-from xlthermo.screening.estimates import estimates
+from xlthermo.screening.estimates import estimate
 from xlthermo.screening.measured import Point, identity, nearest_point
 from xlthermo.screening.prediction import is_predictable, with_groups
 from xlthermo.screening.solvents import WATER
@@ -24,7 +24,7 @@ _GIVEN = 3
 
 def miss(screening: Screening, target: Point, given: list[Point]) -> tuple[float, bool, float]:
     """The factor, whether the interval holds the measurement, and the interval's span."""
-    for one in estimates(screening, [target.solvent], given):
+    for one in estimate(screening, [target.solvent], given):
         if one.D and one.D_interval:
             (low, high), measured = one.D_interval, 1 / (np.exp(-target.logarithms[0]) + target.fraction)
             return max(one.D / measured, measured / one.D), low <= measured <= high, high / low

@@ -142,3 +142,13 @@ def test_the_extract_is_boiled_at_the_workbooks_pressure():
     usual, vacuum = (screen(asked, [replace(DODECANE, boiling_at=P)]) for P in (None, 0.2))
     assert (usual.boiling_at, vacuum.boiling_at) == (1.01325, 0.2)
     assert usual.solvents[0].regeneration.heat != pytest.approx(vacuum.solvents[0].regeneration.heat, 0.01)
+
+
+def test_a_list_that_names_only_the_feed_gives_no_solvent():
+    result = screen(Screening(*known("water", "phenol"), solvents=known("water")))
+    assert (result.solvents, result.one_liquid, result.first_choice, result.measure_next) == (
+        (),
+        (),
+        None,
+        None,
+    )

@@ -26,6 +26,7 @@ def test_a_screening_alone_gives_its_result_and_no_problem(tmp_path):
     solvents = {one["name"]: one for one in screening["solvents"]}
     assert len(solvents) > 80
     assert "ethanol" in set(screening["one_liquid"]) - set(solvents)
+    assert [name for name in solvents if name.endswith("-xylene")] == ["o-xylene", "m-xylene", "p-xylene"]
     toluene = solvents["toluene"]
     assert (toluene["CAS"], toluene["evidence"]) == ("108-88-3", "predicted")
     assert (toluene["boiling_point"], toluene["density_difference"]) == pytest.approx((383.8, -135), abs=3)

@@ -16,7 +16,7 @@ from xlthermo.equilibrium.regeneration import Regeneration, regenerate
 from xlthermo.models.activity import ModifiedUnifac, ParameterSet
 from xlthermo.properties.constants import listed_values
 from xlthermo.properties.densities import liquid_density
-from xlthermo.screening.estimates import ScreenedSolvent, burden, estimates
+from xlthermo.screening.estimates import ScreenedSolvent, burden, estimate
 from xlthermo.screening.measured import identity, nearest_point
 from xlthermo.screening.prediction import is_predictable, with_groups
 from xlthermo.screening.solvents import COMMON_SOLVENTS
@@ -63,8 +63,9 @@ def screen(
     listed = screening.solvents or _built_in(components, measured)
     feed = (identity(carrier), identity(solute))
     solvents = [with_groups(one) for one in listed if identity(one) not in feed]
-    found = estimates(screening, solvents, points)
-    ranked = sorted((_described(one, screening) for one in found), key=lambda one: one.burden or inf)
+    found = estimate(screening, solvents, points)
+    # Isomers differ by rounding alone, and so keep the order of the list.
+    ranked = sorted((_described(s, screening) for s in found), key=lambda s: round(s.burden or inf, 9))
     P, two_liquids = _pressure(systems, solute), {one.name for one in found}
     for k, one in enumerate(ranked):
         if screening.solvents or one.is_users or sum(other.tier == 0 for other in ranked) < SHORTLIST:

@@ -76,7 +76,7 @@ def burden(D: float, S: float | None, loss: float | None) -> float:
     return 1 / D + CARRIER_WEIGHT / (S or inf) + LOSS_WEIGHT * (loss or 0)
 
 
-def estimates(
+def estimate(
     screening: Screening, solvents: Sequence[Component], points: Sequence[Point]
 ) -> list[ScreenedSolvent]:
     """For components whose M and groups have been looked up. Those with no second liquid are left out."""

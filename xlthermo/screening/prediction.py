@@ -12,6 +12,7 @@ from xlthermo.models.activity import ModifiedUnifac
 
 _MOST_STEPS = 400  # only a tie line next to the plait point needs more
 _TOLERANCE = 1e-5  # in ln K
+_STRAGGLERS = 10  # the last tenth of the cases is solved apart, with a far smaller model
 _RECOVERY = 1.2  # how quickly shortened steps grow again
 _DISTINCT = 0.1  # in ln K; liquids that differ less are one
 # The solute comes in between these steps: after the pair has shown that it splits, and not all at once.
@@ -58,9 +59,14 @@ def predict_tie_lines(
             x = _liquids(np.exp(ln_K), M, fractions * np.interp(step, _RAMP, (0, 1)))
             two &= np.minimum(-ln_K[0], ln_K[2]) > _DISTINCT
             settled = np.abs(change).max(0) < _TOLERANCE
-            if step > _RAMP[1] and (settled | ~two).all():
+            slow = np.flatnonzero(two & ~settled)
+            if step > _RAMP[1] and len(slow) <= len(cases) // _STRAGGLERS:
                 break
-        return np.where(two & settled & (x > 0).all((0, 1)), normalise(x * M[:, None]), np.nan)
+        w = np.where(two & settled & (x > 0).all((0, 1)), normalise(x * M[:, None]), np.nan)
+    if 0 < len(slow) <= len(cases) // _STRAGGLERS:
+        rest = [solvents[k] for k in slow]
+        w[..., slow] = predict_tie_lines(carrier, solute, rest, T[slow], fractions[slow])
+    return w
 
 
 def _liquids(K: Array, M: Array, fractions: Array) -> Array:
