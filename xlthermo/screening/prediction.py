@@ -59,7 +59,7 @@ def predict_tie_lines(
             x = _liquids(np.exp(ln_K), M, fractions * np.interp(step, _RAMP, (0, 1)))
             two &= np.minimum(-ln_K[0], ln_K[2]) > _DISTINCT
             settled = np.abs(change).max(0) < _TOLERANCE
-            slow = np.flatnonzero(two & ~settled)
+            slow = np.flatnonzero(two & ~settled).tolist()
             if step > _RAMP[1] and len(slow) <= len(cases) // _STRAGGLERS:
                 break
         w = np.where(two & settled & (x > 0).all((0, 1)), normalise(x * M[:, None]), np.nan)
