@@ -91,9 +91,11 @@ def test_a_newer_format(tmp_path):
     assert "Upgrade" in said(load(tmp_path, liquid(), touch=stamp(FORMAT_VERSION + 1)))
 
 
-def test_a_sheet_formatted_to_the_last_row_counts_towards_no_limit(tmp_path, monkeypatch):
-    empty = b"".join(b'<row r="%d"><c r="B%d" s="0"/></row>' % (n, n) for n in range(8, 1_048_576))
-    last = b'<row r="1048576"><c r="A1048576" t="inlineStr"><is><t>the end</t></is></c></row></sheetData>'
+@pytest.mark.parametrize("numbered_until", [8, 500_000, 1_048_576])
+def test_a_sheet_formatted_to_the_last_row_counts_towards_no_limit(tmp_path, monkeypatch, numbered_until):
+    empty = b"".join(b'<row r="%d"><c r="B%d" s="0"/></row>' % (n, n) for n in range(8, numbered_until))
+    empty += b'<row><c s="0"/><c s="0"/></row>' * (1_048_576 - numbered_until)
+    last = b'<row><c t="inlineStr"><is><t>the end</t></is></c></row></sheetData>'
     merged = b'<mergeCells><mergeCell ref="J1:XFD1048576"/></mergeCells>'
     path = save(tmp_path / "book.xlsx", liquid())
     rewrite(
@@ -140,6 +142,7 @@ def test_a_number_format_tells_dates_and_per_cent(tmp_path, shown_as, read):
 def test_no_filled_row_is_cut_out_with_the_empty_ones(filled, size):
     values = {n: b"<v>1</v>" if n % 2 else b'<f t="shared" si="0"/>' for n in filled}
     xml = b"".join(b'<row r="%d"><c s="1">%s</c></row>' % (n, values.get(n, b"")) for n in range(1, 301))
-    xml = b"<sheetData>" + xml + b"</sheetData>"
+    anchor = b"<from><a:row>1</a:row></from><to><a:row>2</a:row></to>"
+    xml = b'<sheet xmlns:a="a"><sheetData>%s</sheetData><rowBreaks/>%s</sheet>' % (xml, anchor)
     chunks = (cells._without_empty_rows(xml[k : k + size]) for k in range(0, len(xml), size))
-    assert {int(row.get("r")) for row in stream(chunks, "row") if len(row[0])} == filled
+    assert {int(row.get("r")) for row in stream(chunks, "row") if row.find("c/*") is not None} == filled

@@ -29,7 +29,8 @@ _FORMATS |= {9: "0%", 10: "0.00%"}
 _LITERALS = re.compile(r'"[^"]*"|\\.|[_*].|\[(?![hms]+\])[^\]]*\]')
 _LAST_DAY = 2_900_000  # near the year 9999, past which a number is no date, whatever its format
 _COUNT_FILLED = etree.XPath("count(*[*])")
-_NUMBERED_ROW = re.compile(rb"(<(?:\w+:)?row )[^<>]*?\br=")
+_ROW = re.compile(rb"<(?:\w+:)?row(?!\w|>\d)")  # not the anchor of a control, <xdr:row>5
+_LAST_ROW_NUMBER = re.compile(rb"(?s).*<(?:\w+:)?row [^<>]*?\br=.(\d+)")
 _CONTENTS = (b"v>", b"is>", b"<f", b":f")  # every value, inline text and formula has one of these
 _FINITE = re.compile(r"\s*[-+]?(\d+(\.\d*)?|\.\d+)([eE][-+]?\d+)?\s*")  # some programs write NaN or text
 _AREA = re.compile(r"([A-Z]+\d+):([A-Z]+\d+)")
@@ -149,7 +150,7 @@ class InputBook:
     def read(self, title: str) -> None:
         filled, areas, number, cells = [], [], 0, self.cells
         for element in stream(self._chunks(self.titles[title]), "row", "mergeCell"):
-            number = int(element.get("r", number + 1))
+            number = int(element.get("r", number + int(element.get("stands-for", 1))))
             if area := _AREA.fullmatch(element.get("ref", "")):
                 areas.append((*position(area[1]), *position(area[2])))
             elif count := int(_COUNT_FILLED(element)):
@@ -224,11 +225,19 @@ class InputBook:
 
 
 def _without_empty_rows(chunk: bytes) -> bytes:
-    """A sheet may be formatted to its last row, which takes seconds to parse. Such rows are cut out."""
-    if not (row := _NUMBERED_ROW.search(chunk)):
+    """A sheet may be formatted to its last row, which is slow to parse. One row stands for such rows."""
+    if not (row := _ROW.search(chunk)):
         return chunk
-    first, last = row.start(), chunk.rfind(row[1])
-    return chunk if any(mark in chunk[first:last] for mark in _CONTENTS) else chunk[:first] + chunk[last:]
+    tag, first = row[0], row.start()
+    last = chunk.rfind(tag, first, chunk.find(b"sheetData>", first))  # it may go on in the next chunk
+    if last <= first or any(chunk.find(mark, first, last) >= 0 for mark in _CONTENTS):
+        return chunk
+    # A row that states no number follows the one before it.
+    if numbered := _LAST_ROW_NUMBER.match(chunk, first, last):
+        place = b' r="%d"/>' % (int(numbered[1]) + chunk.count(tag, numbered.end(), last))
+    else:
+        place = b' stands-for="%d"/>' % chunk.count(tag, first, last)
+    return chunk[:first] + tag + place + chunk[last:]
 
 
 def _text_of(string: Element) -> str:
