@@ -7,7 +7,8 @@ import pytest
 
 from tests import books
 from xlthermo.files import BLANK_SEAL
-from xlthermo.run import batch
+from xlthermo.report.json_report import workbook_json
+from xlthermo.run import batch, resume
 from xlthermo.run.folders import OVERVIEW_NAME
 from xlthermo.run.runner import Lost, Runner
 
@@ -84,6 +85,37 @@ def test_whatever_changed_is_fitted_again(monkeypatch):
     monkeypatch.setattr(batch, "_installation", lambda: "a later version")
     assert fitted() == ["fixed", "second"]
     assert fitted() == []
+
+
+def test_an_installation_changes_with_each_upgrade_and_not_with_use(monkeypatch):
+    (libraries := Path("site-packages")).mkdir()
+    (source := libraries / "xlthermo/run/resume.py").parent.mkdir(parents=True)
+    source.touch()
+    (library := libraries / "numpy-2.0.dist-info").mkdir()
+    os.utime(libraries, (0, 0))
+    monkeypatch.setattr(resume, "__file__", str(source))
+    monkeypatch.setattr(sys, "path", [str(libraries), "missing.zip", *sys.path])
+    first = resume.installation()
+    for folder in (libraries, source.parent):
+        (folder / "__pycache__").mkdir()
+        (folder / "__pycache__" / "a.pyc").touch()
+    assert resume.installation() == first
+    library.rename(libraries / "numpy-2.1.dist-info")
+    os.utime(libraries, (0, 0))  # some disks and installers leave a folder's date as it was
+    second = resume.installation()
+    os.utime(source, (0, 0))
+    assert len({first, second, resume.installation()}) == 3
+
+
+def test_results_that_cannot_be_described_cost_only_their_workbook(monkeypatch):
+    def describe(outcome, output):
+        assert not outcome.fits or outcome.fits[0].job.system.name != "first"
+        return workbook_json(outcome, output)
+
+    monkeypatch.setattr("xlthermo.report.json_report.workbook_json", describe)
+    status, (first, second) = books.fit("in")
+    assert status == 1 and "AssertionError" in first["problems"][0]["message"]
+    assert second["output"] and second["fits"]
 
 
 def test_figures_are_part_of_what_a_run_must_leave_behind(monkeypatch):

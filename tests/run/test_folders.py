@@ -63,3 +63,14 @@ def test_no_two_workbooks_share_an_output_and_none_leaves_the_output_folder(file
         assert all(any((root / file).samefile(entry.source) for entry in entries) for file, _ in files)
     assert len({str(output_name(entry.name)).casefold() for entry in entries}) == len(entries)
     assert not any(entry.name.is_absolute() or ".." in entry.name.parts for entry in entries)
+
+
+@pytest.mark.parametrize("other", ["a.xlsm", "A.xlsx"])
+def test_workbooks_of_one_stem_get_a_folder_each_for_their_figures(tmp_path, other):
+    for name in ("a.xlsx", other, "b.xlsx"):
+        (tmp_path / name).touch()
+    entries = survey([tmp_path]).entries
+    if len(entries) < 3:
+        pytest.skip("this disk ignores letter case")
+    assert [entry.source.name for entry in entries if entry.subfolder == Path()] == ["b.xlsx"]
+    assert len({entry.subfolder for entry in entries}) == 3

@@ -114,7 +114,9 @@ def _run(
             fits = solve(study, solver, progress and partial(progress, source))
             with noting(failures, "The results could not be written. "):
                 return files.run(partial(_finish, entry, study, fits, target, settings, conditions))
-    return report_of(Outcome(study, fits, problems=study.problems), failures)
+    with noting(failures):
+        return report_of(Outcome(study, fits, problems=study.problems), failures)
+    return report_of(Study(entry.source), failures)  # its results cannot even be described
 
 
 def _finish(
@@ -130,7 +132,8 @@ def _finish(
     with noting(failures):
         later += write_results(outcome, target).problems[len(outcome.problems) :]
         output = target
-    state = conditions and output and resume.state_after(study, target, conditions)
+    # Taken now, as the user may save over the output while the figures are drawn.
+    state = resume.state_after(study, target, conditions) if conditions and output else None
     folders, extras = settings.folders(entry), dict[str, list[str]]()
     if settings.word or any(system.word_file for system in study.systems):
         folders["word"] = target.parent

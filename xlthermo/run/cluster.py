@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial
-from typing import Any
 
 from xlthermo.domain import XlthermoError
 from xlthermo.run.runner import Lost, Runner, T, attempt
@@ -18,6 +17,10 @@ def _attempt_as(version: str, call: Callable[[], T]) -> T | Lost:
             "numbers could differ. Install the same version on both."
         )
     return attempt(call)
+
+
+def _lost(error: Exception) -> Lost:
+    return Lost(f"The cluster lost this job ({type(error).__name__}: {error}). Check it, and run again.")
 
 
 class Cluster(Runner):
@@ -47,14 +50,16 @@ class Cluster(Runner):
         self.width = sum(self._client.nthreads().values())
 
     def run_all(self, calls: Sequence[Callable[[], T]]) -> Iterator[T | Lost]:
-        checked, futures = [partial(_attempt_as, __version__, call) for call in calls], list[Any]()
-        for position in range(len(calls)):
+        try:
+            futures = [self._client.submit(partial(_attempt_as, __version__, c), pure=False) for c in calls]
+        except Exception as error:  # the scheduler is gone
+            yield from [_lost(error)] * len(calls)
+            return
+        for future in futures:
             try:
-                futures = futures or [self._client.submit(call, pure=False) for call in checked]
-                yield futures[position].result()
-            except Exception as error:  # the call killed its workers, or the scheduler is gone
-                cause = f"{type(error).__name__}: {error}"
-                yield Lost(f"The cluster lost this job ({cause}). Check it, and run again.")
+                yield future.result()
+            except Exception as error:  # or the call killed its workers
+                yield _lost(error)
 
     def __exit__(self, *_: object) -> None:
         self._client.close()

@@ -3,6 +3,7 @@
 import glob
 import os
 import re
+from collections import Counter
 from collections.abc import Callable, Collection, Iterator, Sequence, Set
 from contextlib import suppress
 from dataclasses import dataclass, replace
@@ -165,9 +166,11 @@ def _apart(entries: Collection[Entry]) -> list[Entry]:
             name = Path(*way[min(shared, len(way) - len(name.parts)) :])
         numbered = (name.with_stem(f"{name.stem} ({number})") for number in count(2))
         name = next(each for each in chain([name], numbered) if _key(each) not in named)
-        named[_key(name)] = replace(entry, name=name, subfolder=name.parent)
-    for key, entry in named.items():
-        # Figures and exports go by the stem, so those of a.xlsx and a.xlsm get a folder each.
-        if all(key.with_suffix(suffix) in named for suffix in _WORKBOOKS):
-            named[key] = replace(entry, subfolder=entry.name)
-    return list(named.values())
+        named[_key(name)] = replace(entry, name=name)
+    # Figures and exports go by the stem, so those of a.xlsx and a.xlsm get a folder each.
+    stems = Counter(map(_stem, named.values()))
+    return [replace(e, subfolder=e.name if stems[_stem(e)] > 1 else e.name.parent) for e in named.values()]
+
+
+def _stem(entry: Entry) -> str:
+    return str(entry.name.parent / entry.source.stem).casefold()

@@ -58,7 +58,8 @@ def solve(
         groups = group_jobs(study.jobs)
     earlier, tell = earlier or FitCache(), progress or (lambda done, total: None)
     cached = [(group, earlier.fits_of(group)) for group in groups]
-    tell(done := 0, len(study.jobs))
+    done = 0
+    tell(done, len(study.jobs))
     results = runner.run_all([partial(_fit_group, group) for group, fits in cached if not fits])
     solved: list[tuple[Group, Sequence[Fit]]] = []
     for group, held in cached:

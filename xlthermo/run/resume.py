@@ -8,6 +8,7 @@ import json
 import os
 import sys
 from contextlib import suppress
+from glob import glob
 from pathlib import Path
 from typing import Any
 
@@ -25,10 +26,12 @@ def changed_at(path: Path) -> int | None:
 
 
 def installation() -> str:
-    """What changes when xlthermo or a library does. A clone changes between version numbers."""
-    libraries = (Path(folder) for folder in sys.path if folder.endswith("-packages"))
-    dates = [changed_at(path) for path in (*libraries, *sorted(Path(__file__).parents[1].rglob("*.py")))]
-    return hashlib.sha256(repr(dates).encode()).hexdigest()
+    """What changes when xlthermo or a library does, and not when Python stores bytecode."""
+    # An installer names such a folder after each library and its version.
+    libraries = sorted({name for folder in sys.path for name in glob("*.*-info", root_dir=folder)})
+    # A clone changes between version numbers.
+    dates = list(map(changed_at, sorted(Path(__file__).parents[1].rglob("*.py"))))
+    return hashlib.sha256(repr((libraries, dates)).encode()).hexdigest()
 
 
 def state_after(study: Study, target: Path, conditions: str) -> State:
