@@ -1,6 +1,7 @@
 import io
 import re
 import shutil
+from types import SimpleNamespace
 
 import openpyxl
 import pytest
@@ -10,6 +11,7 @@ from pyopenvba import ExcelFile
 from tests import books, office
 from tests.workbook.graft.test_graft import furnished, made_strict, parts
 from xlthermo.cli import main
+from xlthermo.excel import settings
 from xlthermo.excel.buttons import add_buttons
 from xlthermo.excel.project import stale_modules
 from xlthermo.workbook.loader import load_study
@@ -34,6 +36,7 @@ def upgrade(*arguments):
 
 def test_the_template_has_both_buttons_on_its_guide_and_is_valid(template):
     assert macros_of_buttons(template) == ["XlthermoFit", "XlthermoCheck"]
+    assert re.findall(rb"<b>(\w+)</b>", parts(template)["xl/drawings/vmlDrawing1.vml"]) == [b"Fit", b"Check"]
     assert b"<legacyDrawing" in parts(template)["xl/worksheets/sheet1.xml"]
     assert b"macroEnabled.main+xml" in parts(template)["[Content_Types].xml"]
     office.assert_valid(template)
@@ -125,3 +128,12 @@ def test_a_file_that_cannot_be_upgraded_is_named_and_costs_no_other(tmp_path, ca
     assert taken.with_suffix(".xlsm").read_bytes() == b"precious"
     assert sorted(path.name for path in tmp_path.glob("*.xlsm")) == ["good.xlsm", "taken.xlsm"]
     assert upgrade(good, "--out", tmp_path / "x.xlsx") == 2
+
+
+def test_a_python_whose_short_name_windows_refuses_keeps_its_long_one(home, monkeypatch):
+    python = "C:\\Zoë\\python.exe"
+    kernel = SimpleNamespace(GetShortPathNameW=lambda *_: 0)
+    monkeypatch.setattr(settings, "sys", SimpleNamespace(platform="win32", executable=python))
+    monkeypatch.setattr(settings.ctypes, "windll", SimpleNamespace(kernel32=kernel), raising=False)
+    settings.install()
+    assert str(settings.configured_interpreter()) == python

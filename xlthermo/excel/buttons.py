@@ -21,6 +21,7 @@ _TYPE = "application/vnd.openxmlformats-officedocument"
 _AFTER_DRAWING = {"legacyDrawingHF", "drawingHF", "picture", "webPublishItems", "tableParts", "extLst"}
 _BUTTONS = {"XlthermoFit": "Fit", "XlthermoCheck": "Check"}
 _WIDTH, _GAP, _HEIGHT = 110, 10, 34  # pixels
+_CAPTION = rb'<font face="Calibri" size="260" color="#1F3864"><b>\1</b></font>'  # 13 points
 _BLOCK = 1024  # shapes are numbered in blocks of this size, and no two drawings may share one
 # LibreOffice 7.4 saves a button with no number and a bare macro name, and then cannot read it back.
 _LOST_BUTTON = re.compile(
@@ -147,4 +148,5 @@ def _drawn_buttons() -> bytes:
         for place, (macro, caption) in enumerate(_BUTTONS.items()):
             box = {"x_offset": place * (_WIDTH + _GAP), "y_offset": 2, "width": _WIDTH, "height": _HEIGHT}
             sheet.insert_button(BUTTON_CELL, box | {"macro": macro, "caption": caption})
-    return zipfile.ZipFile(file).read("xl/drawings/vmlDrawing1.vml")
+    drawing = zipfile.ZipFile(file).read("xl/drawings/vmlDrawing1.vml")
+    return re.sub(rb"<font [^>]*>(\w+)</font>", _CAPTION, drawing)  # XlsxWriter has no option for the font

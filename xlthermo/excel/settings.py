@@ -3,6 +3,7 @@
 The line has a key of its own, so the user's other xlwings workbooks keep the Python that they had.
 """
 
+import ctypes
 import re
 import shutil
 import sys
@@ -17,6 +18,7 @@ from xlthermo.files import write_atomically
 INSTALL_ADVICE = "Run: xlthermo excel install"
 APPLESCRIPT = Path(__file__).parent / "vba" / "xlthermo.applescript"
 _INTERPRETER = "XLTHERMO_INTERPRETER"
+_LONGEST_PATH = 32768  # of Windows
 # Excel may use no folder but its own unasked, and macOS guards that one, and Office's shared one, alike.
 _CONTAINER_ADVICE = (
     "macOS keeps other programs out of Excel's folder. Open System Settings, Privacy & Security, Files & "
@@ -48,9 +50,10 @@ def install() -> list[Path]:
     """Point the buttons at this Python. Returns the files written."""
     interpreter = sys.executable
     if sys.platform == "win32" and not interpreter.isascii():
-        from win32api import GetShortPathName
-
-        interpreter = GetShortPathName(interpreter)  # xlwings' macros and DLL are not Unicode
+        # xlwings' macros and DLL are not Unicode. Windows may refuse to give the 8.3 name.
+        short = ctypes.create_unicode_buffer(_LONGEST_PATH)
+        ctypes.windll.kernel32.GetShortPathNameW(interpreter, short, len(short))
+        interpreter = short.value or interpreter
     line_end = b"\r\n" if sys.platform == "win32" else b"\n"
     users = _users_lines()
     if users and not users.endswith((b"\n", b"\r")):
