@@ -127,3 +127,14 @@ def test_a_drop_opens_the_results_and_keeps_its_window_if_there_is_something_to_
     assert main(["drop", *dropped]) == status
     assert opened == list(map(Path, shown))
     assert ("Press Enter" in capsys.readouterr().out) == bool(status)
+
+
+def test_a_drop_keeps_its_window_where_a_library_cannot_be_loaded():
+    code = """if True:
+        import builtins, sys, types
+        sys.modules["numpy"] = None
+        sys.stdin, builtins.input = types.SimpleNamespace(isatty=lambda: True), print
+        from xlthermo.cli import main
+        sys.exit(main(["drop", "a.xlsx"]))"""
+    done = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True)
+    assert done.returncode == 1 and "numpy" in done.stderr and "Press Enter" in done.stdout

@@ -37,7 +37,8 @@ def fit(parser: ArgumentParser) -> None:
     add("--word", action="store_true", help="also write the paper's tables and figures for Word")
     add("--all-sheets", action="store_true", help="write every result sheet of every system")
     add("--figures", type=_folder, metavar="DIR", help="also write each chart as a file")
-    add("--figure-format", "--format", type=str.lower, choices=("svg", "pdf", "png"), help="default: svg")
+    formats = ("svg", "pdf", "png")
+    add("--figure-format", "--format", type=str.lower, choices=formats, help="of those files (default: svg)")
     add("--export", type=_folder, metavar="DIR", help="also write files that simulators load")
     add("--force", action="store_true", help="fit a folder's unchanged workbooks too")
     add("--watch", action="store_true", help="keep running, and fit each workbook that arrives or changes")
@@ -61,7 +62,7 @@ def excel(parser: ArgumentParser) -> None:
     for name, summary in _EXCEL_ACTIONS.items():
         actions.add_parser(name, help=summary, description=f"{summary[0].upper()}{summary[1:]}.")
     add = actions.choices["upgrade"].add_argument
-    add("books", type=Path, nargs="+", metavar="BOOK", help="an .xlsx gets a copy; an .xlsm is refreshed")
+    add("books", type=Path, nargs="+", metavar="BOOK", help="an .xlsm, or an .xlsx to copy as .xlsm")
     add("--out", type=Path, metavar="FILE", help="write this .xlsm instead")
     add("--force", action="store_true", help="replace the .xlsm if it exists")
     add = actions.choices["doctor"].add_argument

@@ -14,14 +14,18 @@ from xlthermo.run.runner import noting
 
 def setup(args: Namespace) -> int:
     """A managed computer may forbid one step, and the others are still of use."""
-    with noting(failures := list[str]()):
+    failures: list[str] = []
+    with noting(failures):
         _install(undo=args.remove)
     deed, remedy = ("removed", "Delete it") if args.remove else ("made", "Allow writing to its folder")
     for path, write in desktop.shortcuts().items():
         try:
-            if not args.remove or os.path.lexists(path):
-                (desktop.remove_shortcut if args.remove else write)(path)
-                say(f"{deed.capitalize()} the shortcut {path}")
+            if not args.remove:
+                write(path)
+                say(f"Made the shortcut {path}")
+            elif os.path.lexists(path):
+                desktop.remove_shortcut(path)
+                say(f"Removed the shortcut {path}")
         except Exception as error:  # of the file system, of Windows' shell or of osacompile
             cause = str(getattr(error, "stderr", None) or getattr(error, "strerror", error)).strip()
             failures.append(f'The shortcut "{path}" could not be {deed} ({cause}). {remedy}.')
