@@ -155,3 +155,12 @@ def test_papers_figures_reach_the_sheets_and_the_json():
     assert table(main, "ΔH [kJ/mol]")[1]["ΔG [kJ/mol]"] == in_liquid["dissolution"][1]["gibbs_energy"]
     assert list(charts(main)) == ["van't Hoff: x against temperature"]
     assert {"co-solvent 0", "co-solvent 0.5"} <= set(charts(liquid_points))
+
+
+def test_densities_and_grams_per_litre_need_no_fit(outcome):
+    system = solid_system()
+    [alone] = points_sheets(system, [failed(Job(system, "PR"), "It broke.")])
+    [solved] = points_sheets(*outcome.by_system()[0])
+    for header in ("Density [kg/m³]", "g/L of solvent"):
+        values = [[row[header] for row in table(sheet, header)] for sheet in (alone, solved)]
+        assert values[0] == values[1] and len(values[0]) == len(MEASURED) and min(values[0]) > 0

@@ -1,7 +1,6 @@
 """A solid in detail: its points, its isotherms and its constants."""
 
 from collections.abc import Iterable, Sequence
-from itertools import product
 
 import numpy as np
 from more_itertools import chunked
@@ -16,17 +15,13 @@ from xlthermo.report.verdicts import COLUMNS, settings_blocks
 
 _STATE = [Column("Point", "0"), *STATE]
 _FIT, _AAPD = Column("Fit", span=3), Column("AAPD [%]", "0.00")
-# Each point's own figures, and what is said of those that rest on a fit.
-_FIGURES = {
-    "density": Column("Density [kg/m³]", "0.0"),
-    "g_per_L": Column("g/L of solvent", Y_FORMAT),
-    "g_per_kg": Column("g/kg of solvent", Y_FORMAT),
-    "enhancement": Column("Enhancement factor", "0.00E+00", span=2),
-    "cosolvent_enhancement": Column("Over the pure solvent", "0.00"),
-}
-_MEANINGS = {
-    "enhancement": "is y P / Psub, with Psub as in",
-    "cosolvent_enhancement": "is the measured solubility over that with no co-solvent, by",
+# The figures of a point that rest on a fit, and what is said of them.
+_ENHANCEMENTS = {
+    "enhancement": (Column("Enhancement factor", "0.00E+00", span=2), "is y P / Psub, with Psub as in"),
+    "cosolvent_enhancement": (
+        Column("Over the pure solvent", "0.00"),
+        "is the measured solubility over that with no co-solvent, by",
+    ),
 }
 
 
@@ -87,12 +82,19 @@ def _isotherms(solid: Solid) -> Parts:
 
 
 def _other_terms(solid: Solid) -> Parts:
-    figures, notes, test = dict[Column, list[Entry]](), [], solid.test
-    for (field, column), (label, fit) in product(_FIGURES.items(), (solid.leading | solid.solved).items()):
-        values = [getattr(point, field) for point in fit.points]
-        if any(values) and column not in figures and (solid.data.liquid or field != "g_per_kg"):
-            figures[column] = values
-            notes += [f'"{column.header}" {_MEANINGS[field]} {label}.'] if field in _MEANINGS else []
+    per_litre, per_kilogram = solid.data.concentrations()
+    measured = {Column("Density [kg/m³]", "0.0"): solid.density}
+    measured[Column("g/L of solvent", Y_FORMAT)] = per_litre
+    if solid.data.liquid:
+        measured[Column("g/kg of solvent", Y_FORMAT)] = per_kilogram
+    figures = {column: values.tolist() for column, values in measured.items() if np.isfinite(values).any()}
+    notes, test = [], solid.test
+    for field, (column, meaning) in _ENHANCEMENTS.items():
+        for label, fit in (solid.leading | solid.solved).items():
+            if any(values := [getattr(point, field) for point in fit.points]):
+                figures[column] = values
+                notes.append(f'"{column.header}" {meaning} {label}.')
+                break
     if test:
         figures[Column("Over the smooth curve", "0.00")] = test.factor.tolist()
         outlier = Cell("outlier", tone="warning")
