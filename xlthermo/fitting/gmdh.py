@@ -116,8 +116,8 @@ def _nrtl_error(job: Job) -> tuple[float | None, str]:
     rival = Job(job.system, "NRTL", "composition", seed=job.seed, options={"leave_one_out": "yes"})
     nrtl = LiquidMethod(rival.model)
     try:
-        for error in (objection for objection in nrtl.vet(rival) if objection.severity == "error"):
-            raise XlthermoError(error.message)
+        if errors := [objection for objection in nrtl.vet(rival) if objection.severity == "error"]:
+            raise XlthermoError(errors[0].message)
         (fit,) = nrtl.run([rival])
         if not isinstance(fit, TieLineFit) or fit.leave_one_out is None:
             raise XlthermoError(" ".join(fit.reasons) or "too few tie lines")

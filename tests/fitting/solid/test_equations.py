@@ -130,3 +130,10 @@ def test_mst_gains_a_term_for_the_cosolvent_and_the_others_a_set_of_constants():
     assert mst.points[1].cosolvent_enhancement == pytest.approx(np.exp(270 / 308), rel=1e-5)
     assert [p.name for p in bartle.parameters] == ["A@0", "B@0", "C@0", "A@0.03", "B@0.03", "C@0.03"]
     assert bartle.aapd < 5 and np.isnan(bartle.model.solubility([318], 150, 0.01))
+
+
+@pytest.mark.parametrize("text", ["y = a*exp(b/T)*rho^k", "y = exp(a)*exp(b/T)*rho^k"])
+def test_the_left_out_aapd_does_not_depend_on_how_an_equation_is_arranged(text):
+    linear = fitted(solid_system(), "Mine", equation="ln(y) = a + b/T + k*ln(rho)")
+    curved = fitted(solid_system(), "Mine", equation=text)
+    assert curved.held_out_aapd == pytest.approx(linear.held_out_aapd, rel=0.12)

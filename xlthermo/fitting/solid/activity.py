@@ -11,6 +11,7 @@ from xlthermo.datasets.solubilities import Solubilities, States
 from xlthermo.domain import Bound, Job, Objection, Parameter
 from xlthermo.domain.composition import Array
 from xlthermo.domain.findings import Refusal
+from xlthermo.domain.names import counted
 from xlthermo.equilibrium.solid import LiquidSaturation, ln_ideal_solubility
 from xlthermo.fitting.liquid.parameters.coefficients import Coefficients
 from xlthermo.fitting.solid.method import SolidMethod
@@ -66,7 +67,7 @@ class ActivityMethod(SolidMethod):
             return lacking
         start = self.starts(job, data)[0]
         if (count := len(start.variables)) >= data.count:
-            message = f"{self.model} cannot fit {count} parameters to the {data.count} points."
+            message = f"{self.model} cannot fit {count} parameters to {counted(data.count, 'point')}."
             raise Refusal(job, "model", f"{message} Measure more, or fix some on Bounds.", lacking=True)
         return start.coefficients.objections
 

@@ -1,16 +1,17 @@
 """Fits of a correlation, built in or typed by the user, to one solid or to several pooled."""
 
 from collections.abc import Callable, Hashable, Iterator
+from copy import copy
 from dataclasses import replace
 from functools import lru_cache
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 
 from xlthermo.datasets.liquid_solubilities import molten
 from xlthermo.datasets.solubilities import Solubilities, States
 from xlthermo.domain import Bound, Job, Objection, Option, Parameter, System, XlthermoError
-from xlthermo.domain.composition import Array
+from xlthermo.domain.composition import Array, Mask
 from xlthermo.domain.findings import Refusal
 from xlthermo.equilibrium.solid import Solution
 from xlthermo.fitting.solid.bounds import bound_objections, limits_of, split_name
@@ -20,6 +21,7 @@ from xlthermo.fitting.solid.model import SolubilityModel, enthalpy, note, unusua
 from xlthermo.models.correlations import CORRELATIONS, Correlation
 from xlthermo.models.correlations.expression import Equation, parse
 from xlthermo.models.reference_fluid import reference_fluid
+from xlthermo.regression.limits import Limits
 from xlthermo.regression.linear_map import LinearMap
 from xlthermo.regression.parameters import NamedParameter, Parameters
 
@@ -43,36 +45,49 @@ class CorrelationModel(SolubilityModel):
     no_solution = "no value (y is not between 0 and 1, or the fit knows nothing of this T or solvent)"
 
     def __init__(self, name: str, text: str, systems: tuple[System, ...], bounds: tuple[Bound, ...]) -> None:
-        self.form, self.text, self.data = (
-            CORRELATIONS.get(name, _TYPED),
-            text,
-            (data := Solubilities(*systems)),
-        )
+        data = self.data = Solubilities(*systems)
+        self.form, self.text, self.bounds = CORRELATIONS.get(name, _TYPED), text, bounds
         self.equation = parse(text).given(_properties(parse(text), data))
-        self.variables, self.named, self.held, names = Parameters(), [], list[str](), self.equation.constants
         self.sets = 1 if "cosolvent" in self.equation.known else len(data.cosolvents)
+        names = self.equation.constants
+        self.curved = self.form is _TYPED and len(self.equation.linear(names)) < len(names)
+        count = self.sets * len(names)
         too_few = XlthermoError(
-            f"the data cannot determine its {self.sets * len(names)} constants (points: {data.count}, "
+            f"the data cannot determine its {count} constants (points: {data.count}, "
             f"isotherms: {len(data.temperatures)}, solvents: {len(data.cosolvents)}). "
             "Measure at more conditions, choose a shorter equation, or fix a constant on the Bounds sheet."
         )
-        if self.sets * len(names) > _MOST_CONSTANTS:
+        if count > _MOST_CONSTANTS:
             raise too_few
-        # Names match in any case, unless the equation has both a and A.
-        rows = {
-            own: [b for b in bounds if b.parameter.split("@")[0] not in {*names} - {own}] for own in names
-        }
+        self._start(np.ones(data.count, bool))
+        if len(self.variables) >= data.count or len(self.held) > len(self.variables) + len(bounds):
+            raise too_few
+
+    def _start(self, points: Mask) -> None:
+        """Sets the variables about the constants of least squares at these points."""
+        data, names = self.data, self.equation.constants
+        self.variables, self.named, self.held = Parameters(), [], list[str]()
         for share in data.cosolvents[: self.sets]:
-            at, ours = f"@{share:g}" if self.sets > 1 else "", (data.cosolvent == share) | (self.sets == 1)
+            at = f"@{share:g}" if self.sets > 1 else ""
+            ours = points & ((data.cosolvent == share) | (self.sets == 1))
             known = {key: values[ours] for key, values in self._known(data.states).items()}
-            limits = [limits_of(own, rows[own], [share]) for own in names]
+            limits = [self._limits(own, share) for own in names]
             found = Constants(self.equation, known, data.nominal_states.T[ours], np.log(data.y[ours]), limits)
             self.held += [names[k] + at for k in found.held]
             for own, value, said in zip(names, found.values(self.variables), limits, strict=True):
                 unit = self.form.units.get(own, "")
                 self.named.append(NamedParameter(own + at, value, unit, said.range(UNLIMITED)))
-        if len(self.variables) >= data.count or len(self.held) > len(self.variables) + len(bounds):
-            raise too_few
+
+    def _limits(self, name: str, share: float) -> Limits:
+        """Names match in any case, unless the equation has both a and A."""
+        others = set(self.equation.constants) - {name}
+        rows = [bound for bound in self.bounds if bound.parameter.partition("@")[0] not in others]
+        return limits_of(name, rows, [share])
+
+    def restarted(self, points: Mask) -> Self:
+        other = copy(self)
+        other._start(points)
+        return other
 
     def _known(self, states: States) -> Known:
         return states._asdict() | ({"rho": self.data.density(states)} if "rho" in self.equation.known else {})
@@ -138,8 +153,8 @@ class CorrelationMethod(SolidMethod):
             raise Refusal(job, "model", message, lacking=True)
         if "rho" in equation.known:
             self._check_densities(data)
-        for name in (name for name, value in _properties(equation, data).items() if value is None):
-            field, number = name[:-3], int(name[-2])
+        if lacking := [name for name, value in _properties(equation, data).items() if value is None]:
+            field, number = lacking[0][:-3], int(lacking[0][-2])
             message = f"{self.model} needs {field} of component {number}. Type it on Components."
             raise Refusal(components[number - 1] if number <= len(components) else job, field, message, True)
         objections = molten(job.system) if data.liquid and "Tm(2)" in equation.known else []
@@ -151,11 +166,13 @@ class CorrelationMethod(SolidMethod):
         return objections
 
     def _check_densities(self, data: Solubilities) -> None:
+        fluid = data.components[0]
         try:
-            densities = reference_fluid(fluid := data.components[0]).density(data.T, data.P)
+            densities = reference_fluid(fluid).density(data.T, data.P)
         except XlthermoError as error:
             raise Refusal(fluid, "name", f"{self.model} needs densities. {error}", lacking=True) from None
-        for point in (data.points[k] for k in np.flatnonzero(np.isnan(densities))):
+        if np.isnan(densities).any():
+            point = data.points[np.isnan(densities).argmax()]
             message = f'"{fluid.name}" is no fluid at {point.T:g} K and {point.P:g} bar. Check the units.'
             raise Refusal(point, "T", message)
 

@@ -11,6 +11,7 @@ from xlthermo.datasets.solubilities import Solubilities, States
 from xlthermo.domain import Finding, Job, Objection, Option, Parameter, XlthermoError, suggest
 from xlthermo.domain.composition import Array
 from xlthermo.domain.findings import Refusal
+from xlthermo.domain.names import counted
 from xlthermo.equilibrium.solid import DILUTE_LIMIT, NO_DILUTE_SOLUTION, Saturation
 from xlthermo.fitting.solid.bounds import bound_objections, limits_of, split_name
 from xlthermo.fitting.solid.kappa1 import kappas
@@ -193,7 +194,7 @@ class CubicMethod(SolidMethod):
         model = self.starts(job, data)[0]
         if (count := len(model.variables)) > min(data.count, _MOST_PARAMETERS):
             message = (
-                f"{self.model} cannot fit {count} parameters to the {data.count} points. "
+                f"{self.model} cannot fit {count} parameters to {counted(data.count, 'point')}. "
                 "Type the option temperature=constant, fit fewer, or give the sublimation pressure."
             )
             objections.append(Objection(job, "options", message))
@@ -220,7 +221,7 @@ def _choices(job: Job, fit: str, form: str, given: bool) -> list[tuple[Names, Na
     """What to fit, and which of that varies with T: as typed, or else the simplest first."""
     typed = set(re.findall(r"[^\s,+&]+", fit)) - {"and", "none"}
     if typed != {"auto"}:
-        for name in sorted(typed - {*_FITTABLE}):
+        if name := min(typed - {*_FITTABLE}, default=""):
             raise XlthermoError(f'Option fit cannot hold "{name}". {suggest(name, _FITTABLE)}')
         # A co-solvent does nearly nothing without k23, so it is fitted wherever kij is.
         return [([*typed, "k23"] if "kij" in typed else [*typed], _INTERACTIONS)]
@@ -241,7 +242,8 @@ def _doubts(model: CubicModel) -> Iterator[Finding]:
     for name, values in local.items():
         limit = _INTERACTION if name in _INTERACTIONS else _COSOLVENT
         yield from unusual(Parameter(name, values[np.abs(values).argmax()]), -limit, limit)
-        for k in np.flatnonzero(np.abs(np.diff(values)) > np.maximum(_DRIFT * np.diff(T), _JUMP))[:1]:
+        if (jumps := np.abs(np.diff(values)) > np.maximum(_DRIFT * np.diff(T), _JUMP)).any():
+            k = jumps.argmax()
             jump = f"from {values[k]:.3f} at {T[k]:g} K to {values[k + 1]:.3f} at {T[k + 1]:g} K"
             yield not_physical(f"{name} jumps {jump}.")
     if Psub.max() > 1:

@@ -97,7 +97,8 @@ def crossovers(
 
 def _last_rise(P: Array, gain: Array) -> float | str:
     """The highest pressure at which the gain in ln y on heating turns positive."""
-    for k in np.flatnonzero((gain[:-1] < 0) & (gain[1:] >= 0))[-1:]:
+    if len(rises := np.flatnonzero((gain[:-1] < 0) & (gain[1:] >= 0))):
+        k = rises[-1]
         return float(np.exp(np.interp(0, gain[k : k + 2], np.log(P[k : k + 2]))))
     if (gain >= 0).all():
         return f"none above {P[0]:.4g}"

@@ -105,6 +105,6 @@ def _measurements(job: Job) -> Solubilities:
         raise Refusal(system, "components", message)
     for field in "TPy" if system.solubilities else "Tx":
         high, limit = (np.inf, "above 0") if field in "TP" else (1, "between 0 and 1")
-        for point in (point for point in points if not 0 < getattr(point, field) < high):
-            raise Refusal(point, field, f"{field} must be {limit}. Correct it, or clear the row.")
+        if wrong := [point for point in points if not 0 < getattr(point, field) < high]:
+            raise Refusal(wrong[0], field, f"{field} must be {limit}. Correct it, or clear the row.")
     return Solubilities(system)

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 
 from xlthermo.datasets.solubilities import Solubilities, States
 from xlthermo.domain import Component, Finding, Job, Parameter
-from xlthermo.domain.composition import Array
+from xlthermo.domain.composition import Array, Mask
 from xlthermo.domain.units import R
 from xlthermo.equilibrium.solid import STABLE, Solution
 from xlthermo.models.sublimation import Curve, given_sublimation
@@ -27,7 +27,8 @@ class SolubilityModel(ABC):
     their values and `y` at the data.
 
     Derivatives are taken with this `step`. Starts are scattered if it has `several_minima` even of least
-    squares. `no_solution` says what it means that it gives no y, and `unstable` that another liquid forms.
+    squares. It is `curved` if good fits may lie along a bend that no short descent follows. `no_solution` says
+    what it means that it gives no y, and `unstable` that another liquid forms.
     """
 
     data: Solubilities
@@ -36,7 +37,7 @@ class SolubilityModel(ABC):
     theta: Array
     y: Array
     no_solution: str
-    unstable, several_minima = "", False
+    unstable, several_minima, curved = "", False, False
     step: complex = 1e-6
 
     @abstractmethod
@@ -56,6 +57,10 @@ class SolubilityModel(ABC):
         fitted.theta = theta
         fitted.y = fitted.solubility(*self.data.states)
         return fitted
+
+    def restarted(self, points: Mask) -> Self:
+        """With its variables and their starts set from these points alone."""
+        return self
 
     def response(self, states: States, unseen: bool = False) -> "Response":
         return Response(self.local(states, unseen), self.solution(states), self.step)

@@ -3,7 +3,7 @@
 import numpy as np
 
 from xlthermo.datasets.solubilities import States
-from xlthermo.domain.composition import Array
+from xlthermo.domain.composition import Array, Mask
 from xlthermo.fitting.solid.aapd import AapdSearch
 from xlthermo.fitting.solid.model import SolubilityModel
 from xlthermo.regression.least_squares import Descent
@@ -86,7 +86,21 @@ class SolubilityStatistics:
         leverage = np.einsum("ni,nij,nj->n", unseen, np.linalg.pinv(information, 1e-15)[refit], unseen)
         if leverage.max() > UNDETERMINED:
             return data.y * np.nan
-        refits = self.search.refined(theta.repeat(len(counted), 0), REFITTING, plausible, counted)
-        response = self.model.response(data.states, unseen=True)
-        y = response.solution(response.values(refits)[:, refit, np.arange(data.count)]).solubility()
+        y = self._by_search(counted > 0) if self.model.curved else self._by_descent(refit, counted, plausible)
         return 100 * np.nan_to_num(np.abs(y / data.y - 1), nan=1)
+
+    def _by_descent(self, refit: np.ndarray, counted: Array, plausible: bool) -> Array:
+        """Each point's y by its `refit`. They all descend from the fit itself, as one batch."""
+        starts = np.tile(self.model.theta, (len(counted), 1))
+        refits = self.search.refined(starts, REFITTING, plausible, counted)
+        response = self.model.response(self.data.states, unseen=True)
+        return response.solution(response.values(refits)[:, refit, np.arange(len(refit))]).solubility()
+
+    def _by_search(self, counted: Mask) -> Array:
+        """The same by whole searches. A descent would stall near the fit, which has seen the points."""
+        y = np.empty(self.data.count)
+        for points in counted:
+            start = self.model.restarted(points)
+            theta, _ = AapdSearch(start, 0, points).run("auto", {"plausible": False})
+            y[~points] = start.at(theta).y[~points]
+        return y
