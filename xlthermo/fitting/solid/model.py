@@ -27,8 +27,8 @@ class SolubilityModel(ABC):
     their values and `y` at the data.
 
     Derivatives are taken with this `step`. Starts are scattered if it has `several_minima` even of least
-    squares. It is `curved` if good fits may lie along a bend that no short descent follows. `no_solution` says
-    what it means that it gives no y, and `unstable` that another liquid forms.
+    squares. It is `curved` if good fits may lie along a bend that no short descent follows.
+    `no_solution` says what it means that it gives no y, and `unstable` that another liquid forms.
     """
 
     data: Solubilities
