@@ -1,3 +1,0 @@
-"""Now in vapor.py."""
-
-from xlthermo.models.vapor import dimerization as dimerization
