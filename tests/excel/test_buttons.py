@@ -1,6 +1,7 @@
 import io
 import re
 import shutil
+import subprocess
 from types import SimpleNamespace
 
 import openpyxl
@@ -137,3 +138,10 @@ def test_a_python_whose_short_name_windows_refuses_keeps_its_long_one(home, monk
     monkeypatch.setattr(settings.ctypes, "windll", SimpleNamespace(kernel32=kernel), raising=False)
     settings.install()
     assert str(settings.configured_interpreter()) == python
+
+
+def test_a_workbook_that_declares_its_prefixes_sheet_by_sheet_takes_the_buttons(tmp_path):
+    """In a process of its own, because importing openpyxl, which writes such files, hides the fault."""
+    openpyxl.Workbook().save(book := tmp_path / "book.xlsx")
+    subprocess.run([*books.COMMAND, "excel", "upgrade", book], check=True)
+    assert parts(tmp_path / "book.xlsm")["xl/workbook.xml"].count(b" r:id=") == 2

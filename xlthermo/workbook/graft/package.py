@@ -24,6 +24,9 @@ _NO_RELATIONSHIPS = b'<Relationships xmlns="http://schemas.openxmlformats.org/pa
 _DECLARATION = b'<?xml version="1.0" encoding="UTF-8" standalone="yes"?>\n'
 _CHUNK = 2**20
 
+# Some readers, pyOpenVBA among them, find a sheet only by "r:id". lxml would make up a prefix of its own.
+etree.register_namespace("r", RELATIONSHIPS)
+
 
 class Relationship(NamedTuple):
     """`kind` is the last word of its type, which Strict and transitional files share."""
