@@ -125,7 +125,9 @@ class _Isotherm:
             moved = normalise(np.maximum(np.sqrt(y)[..., None] + size * moves, 1e-6) ** 2)
             lowest = lowest_curvature(liquid, _flat(moved)).reshape(moved.shape[1:]).argmin(2)
             y = np.take_along_axis(moved, lowest[None, ..., None], 3)[..., 0]
-        stray = (_pick(depth, deepest) < tol.SHALLOW) & ~self.relatives(family, y)[1]
+        deep = _pick(depth, deepest) < tol.SHALLOW
+        # A feed that does not split would take the most steps, so the others wait on a known line.
+        stray = deep & ~self.relatives(family, np.where(deep, y, family[..., :1].mean(1)))[1]
         order = np.argsort(~stray, 1, kind="stable")[:, : tol.WATCHED_DIPS[n]]
         y, watched = _pick(y, order), _pick(stray, order)
         change = softest_direction(liquid, y).clip(-50, 50)[:, None] * tol.HALF_CHORD[:, None, None]

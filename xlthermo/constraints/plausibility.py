@@ -15,6 +15,7 @@ from xlthermo.regression.residuals import Residuals
 
 LEAST_GAMMA = 1e-3  # only a reaction, a salt or a polymer brings a γ∞ below this
 _MARGIN = 0.05  # in ln γ∞; the search accepts a slight violation of any constraint
+_OUT_OF_REACH = 4.0  # in ln γ∞; few steps cross this much, so the slopes need not be known
 _SCALE = 0.2  # brings ln γ∞ to the size of the other constraints
 
 
@@ -27,8 +28,12 @@ def ordinary_pairs(system: System) -> Mask:
 
 def plausibility_constraints(models: LiquidModels, T: float, pairs: Mask) -> Residuals:
     """For the `pairs`[solute, solvent], at T [K]."""
-    ln_gamma, slopes = models.ln_gamma(np.full(len(pairs), T), np.eye(len(pairs)))
+    pure, levels = np.eye(len(pairs)), np.full(len(pairs), T)
+    ln_gamma = models.by_mole(levels).ln_gamma(pure[:, None])
     room = ln_gamma.swapaxes(0, 1)[:, pairs] - np.log(LEAST_GAMMA) - _MARGIN
+    if room.min() > _OUT_OF_REACH:
+        return Residuals(np.ones(room.shape), np.zeros((*room.shape, models.theta.shape[1])))
+    slopes = models.ln_gamma(levels, pure)[1]
     # A violation can reach thousands, where it would drown the objective.
     jacobian = slopes.swapaxes(0, 1)[:, pairs] / np.hypot(1, room)[..., None]
     return Residuals(np.arcsinh(room), jacobian).times(_SCALE)

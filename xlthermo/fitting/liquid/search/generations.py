@@ -71,7 +71,7 @@ class Search:
         return Found(best, pool.theta, np.abs(_values(pool) - value), rivals, unchecked)
 
     def _by_generations(self) -> Fits:
-        starts = self._random(self._count(tuning.ROUGH.entrants)) if self.given is None else self.given
+        starts = self._random(self._count(tuning.FIRST_STARTS)) if self.given is None else self.given
         first = starts[: tuning.TYPED_STARTS]
         typed = self.parameters.with_starts(first)
         pool = self._generation(starts, typed[:0] if self.given is None and (typed == first).all() else typed)
@@ -232,7 +232,7 @@ class Search:
             cheap = partial(regression.evaluate, resolution=None, free=True)
             starts = cheap(self.sampler.random(self._count(tuning.UNCHECKED_STARTS)))
             theta = np.vstack([theta, minimise(cheap, starts, self.parameters, tuning.ROUGH.descent).theta])
-        flashed = partial(regression.evaluate, resolution=FINE, free=True)
+        flashed = partial(regression.evaluate, free=True)
         lowest = flashed(theta)
         lowest = self._diverse(lowest, lowest.objective, tuning.LOWEST_REFINED)
         lowest = minimise(flashed, lowest, self.parameters, tuning.UNCONSTRAINED)

@@ -172,12 +172,14 @@ class LiquidRegression:
         evaluate, strict = partial(self.evaluate, resolution=resolution), tuning.POLISH[-1].penalty
         best = candidates = self.scanned(candidates, resolution)
         for descent in tuning.POLISH:
-            before = candidates.penalised(descent.penalty)
-            candidates = minimise(evaluate, candidates, self.parameters, descent)
-            values = candidates.penalised(descent.penalty)
-            in_the_running = values - 2 * (before - values) < values.min() + tuning.IN_THE_RUNNING
-            unsettled = in_the_running | (candidates.violation > tuning.MET_VIOLATION)
-            if not (settled := (before - values)[unsettled].max() < tuning.SLIGHT):
+            before, candidates = candidates, minimise(evaluate, candidates, self.parameters, descent)
+            values, types = candidates.penalised(descent.penalty), self.splitting(candidates.theta)
+            hope = 2 * np.maximum(before.objective - candidates.objective, 0)
+            in_the_running = candidates.objective - hope < values.min() + tuning.IN_THE_RUNNING
+            # One of another type need only become consistent, to be shown as a rival.
+            rival = (types != types[values.argmin()]).any(1) & (before.violation > tuning.MET_VIOLATION)
+            gains = (before.penalised(descent.penalty) - values)[in_the_running | rival]
+            if not (settled := gains.max() < tuning.SLIGHT):
                 candidates = self.scanned(candidates, resolution)
             # Steps can run into a fault that only the next scan shows, so the best scanned state is kept.
             better = np.flatnonzero(candidates.penalised(strict) < best.penalised(strict))

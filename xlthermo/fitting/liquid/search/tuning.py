@@ -39,10 +39,11 @@ _descent = partial(Descent, slack=0.05)
 
 # The penalty rises from stage to stage, so that early steps may cross an inconsistent stretch.
 ROUGH = Stage(16, _descent(3, 6, 2e-2), False)  # a few steps tell which starts are hopeless or twins
+FIRST_STARTS = 12  # for each variable; an easy system needs fewer than a later generation has
 FIRST_GENERATION = (
-    Stage(8, _descent(3, 4, 2e-2), False),
-    Stage(4.5, _descent(6, 5, 1e-2, reach=0.7)),
-    Stage(2, _descent(25, 6, 3e-3, reach=0.4)),
+    Stage(5.5, _descent(3, 3, 2e-2), False),
+    Stage(3.3, _descent(6, 4, 1e-2, reach=0.7)),
+    Stage(1.5, _descent(25, 5, 3e-3, reach=0.4)),
 )
 # Only a hard system gets more generations. Its minima are many, and its valleys long.
 LATER_GENERATION = (
@@ -52,7 +53,7 @@ LATER_GENERATION = (
 )
 POOLED = Stage(1.6, Descent(60, 9, 2e-3, reach=0.6))  # a later generation together with the earlier ones
 POLISH = tuple(_descent(penalty, 12, 1.5e-3) for penalty in (100, 200, 300, 300, 300, 300))
-UNCONSTRAINED = _descent(0, 12, 2e-2, reach=-0.15)  # only a minimum that is much lower is ever shown
+UNCONSTRAINED = _descent(0, 8, 2e-2, reach=-0.15)  # only a minimum that is much lower is ever shown
 DIRECT = Stage(10, Descent(100, 50, 2e-4))  # where no tie line is followed, one stage does it all
 POOL_PENALTY = 30.0  # ranks the generations' survivors, which the polish will make consistent
 FIRST_CHOICE_PENALTY = 1.0  # slight, since no step has yet tried to make the tie lines stable
@@ -62,13 +63,13 @@ UNCHECKED_STARTS = 4.5  # that may split the declared pairs, to find the false m
 TYPED_STARTS = 4  # take the user's starting values, with the other variables drawn anew for each
 RANDOM_OFFSPRING = 0.5  # of a later generation's starts owe nothing to the earlier ones
 SECOND_PATIENCE = 3  # generations, after the verdict refused what seemed much the best
-CONFIRMATIONS = 3  # a minimum that this many starts reached is seldom beaten
+CONFIRMATIONS = 2  # a minimum that this many starts reached is seldom beaten
 SIZE_LIMITS = (4, 14)  # variables; beyond them a population no longer needs to shrink or grow
 USUAL_LINES = 12  # more tie lines make each candidate dearer, and leave fewer minima to find
 LEAST_BREADTH = 0.5  # however many tie lines there are
 USUAL_PAIRS = 6  # a quaternary's; beyond it, each candidate's time and memory grow as the pairs squared
 NEAR_IDEAL = 0.4  # with more pairs, a start's coefficients are at most this share of a random one's
-PRIOR_BREADTH = 0.5  # a prior from groups leaves few minima
+PRIOR_BREADTH = 0.55  # a prior from groups leaves few minima
 FEW_VARIABLES = 6  # as in UNIQUAC, whose best minimum the first generation nearly always finds
 
 SLIGHT = 0.02  # a gain that is not worth another round
