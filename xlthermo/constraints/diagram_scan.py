@@ -98,13 +98,14 @@ class _Isotherm:
         return _pick(x, weakest), _pick(closest.y.reshape(x[:, 0].shape), weakest)
 
     def weakest_lines(self, groups: list[Array]) -> Array:
-        """At a fine resolution, each moves to where it is weaker still, and keeps both neighbours."""
+        """At a fine resolution, each moves to where it is weaker still, and keeps its neighbours."""
         for distance in self.resolution.zooms:
             x, trial = self.weakest(groups)
             # Along a family, a trial phase comes closest to the plane of the line that passes through it.
-            across = sideways(x, trial - x.mean(1))
-            across *= distance / (np.linalg.norm(across, axis=0) + 1e-12)
-            feeds = inside(np.dstack([x.mean(1) + across, x.mean(1) - across]))
+            towards = sideways(x, trial - x.mean(1))
+            reach = distance / (np.linalg.norm(towards, axis=0) + 1e-12)
+            shares = reach, -reach, np.minimum(reach, 0.5)
+            feeds = inside(np.dstack([x.mean(1) + share * towards for share in shares]))
             lines = np.concatenate([x, self.relatives(x, feeds)[0]], 3)
             groups = [lines[..., k :: len(groups)] for k in range(len(groups))]
         return lines if self.resolution.zooms else self.weakest(groups)[0]

@@ -26,7 +26,7 @@ class Resolution:
 
 
 COARSE = Resolution(2e-2, 4, {2: 50, 3: 18, 4: 10}, 0.13, 8, 4, {4: 5}, 2, ())
-FINE = Resolution(3e-3, 7, {2: 120, 3: 34, 4: 16}, 0.06, 26, 8, {4: 9}, 3, (0.025, 0.012, 0.008))
+FINE = Resolution(3e-3, 7, {2: 120, 3: 34, 4: 16}, 0.06, 26, 8, {4: 9}, 3, (0.025, 0.011, 0.005))
 COLD_FLASH_STEPS = 8  # from the measured ends, which may lie far from the model's
 FINAL_FLASH_ROUNDS = 6  # of such steps, for the statistics: a trace can lie many powers of ten from its guess
 SCAN_TOLERANCE = 8e-2  # a scanned line is only a start for the next flash

@@ -47,7 +47,7 @@ class Objective:
     options: ClassVar[tuple[Option, ...]] = ()
     of_lines: ClassVar[Callable[[MeasuredTieLines, np.ndarray], DataSet]] = TieLines
     has_prior: ClassVar[bool] = False
-    poor_value: ClassVar[float] = np.inf  # a `value` above this shows that the model is strained
+    poor_values = (np.inf, np.inf)  # above this `value` a model is strained: with many variables, with few
 
     def __init__(
         self, system: System, settings: Mapping[str, Any], T: float, pairs: Sequence[Pair], can_split: bool
@@ -95,7 +95,7 @@ class Objective:
 class Composition(Objective):
     name = "composition"
     meaning = "weighted RMSD of the flashed midpoints"
-    poor_value = 0.01  # reached by few published ternaries, most of them with a salt
+    poor_values = (0.0058, 0.01)  # reached by a tenth of published ternaries, most of them with a salt
 
     @staticmethod
     def value(loss: float, size: int) -> float:

@@ -177,10 +177,10 @@ class Search:
     def _signs_of_ease(self, pool: Fits) -> int:
         """How many hold: consistency costs next to nothing; several starts agree, or variables are few."""
         values, lowest = _values(pool), min(seen.objective.min() for seen in [pool, *self.lowest])
-        if self.regression.value(np.exp(values.min())) > self.regression.objective.poor_value:
+        simple, poor = len(self.parameters) <= tuning.FEW_VARIABLES, self.regression.objective.poor_values
+        if self.regression.value(np.exp(values.min())) > poor[simple]:
             return 0  # a model that is strained has many minima
         confirmed = (values < values.min() + tuning.CONFIRMING).sum() >= tuning.CONFIRMATIONS
-        simple = len(self.parameters) <= tuning.FEW_VARIABLES
         return int(values.min() < lowest + tuning.FREE_OF_COST) + int(confirmed or simple)
 
     def _refine(self, pool: Fits) -> None:
