@@ -27,7 +27,7 @@ def judged(n, **changed):
 @pytest.mark.parametrize("n", [5, 9])
 def test_true_parameters_are_consistent_and_the_verdict_says_that_it_sampled(n):
     verdict = judged(n)
-    assert verdict.reasons == ()
+    assert verdict.consistent
     assert f"With {n} components" in verdict.how_checked and "tangent-plane" in verdict.how_checked
 
 
@@ -37,13 +37,13 @@ def test_a_ternary_is_said_to_be_checked_whole():
 
 def test_three_liquids_far_from_the_tie_lines_are_found_among_seven_components():
     verdict = judged(7, tau16=2.5, tau36=2.5)
-    assert any("Three liquids coexist" in reason for reason in verdict.reasons)
+    assert any("Three liquids coexist" in reason for reason in verdict.reasons[:])
     allowed = replace(verdict.system, three_liquids=True)
-    assert Verdict(allowed, verdict.parameters, [300.0]).reasons == ()
+    assert Verdict(allowed, verdict.parameters, [300.0]).consistent
 
 
 def test_a_narrow_gap_between_two_solutes_is_found_among_seven_components():
-    (reason,) = judged(7, tau26=1.25).reasons
+    (reason,) = judged(7, tau26=1.25).reasons[:]
     assert "apart from all measured tie lines" in reason
 
 

@@ -1,6 +1,6 @@
-"""The constraints that G^M is convex where nothing may split: its curvature along short chords."""
+"""The constraints on the shape of G^M that need no flash: convex where nothing may split, and one gap."""
 
-from functools import cache
+from functools import cache, partial
 from itertools import combinations
 
 import numpy as np
@@ -12,6 +12,8 @@ from xlthermo.domain.composition import Array, Mask
 from xlthermo.equilibrium.lattice import edge_points
 from xlthermo.models.activity import ActivityModel
 from xlthermo.regression.residuals import Residuals
+
+_at = partial(np.take_along_axis, axis=2)
 
 
 def chord_curvature(liquid: ActivityModel, ends: Array) -> tuple[Array, Array]:
@@ -55,9 +57,9 @@ def edge_dips(models: LiquidModels, T: Array, pairs: Mask | bool = True) -> tupl
         floor = tol.EDGE_LOG_RATIOS[deepest + 2] + tol.EDGE_STEP * vertex
         depth[candidate, :, pair] = dips[rows, deepest].reshape(-1, len(T), tol.DIPS)
         log_ratio[candidate, :, pair] = floor.reshape(-1, len(T), tol.DIPS)
-    signs, log_ratio = signs[:, None, None, None], log_ratio.reshape(*shape[:2], -1)
-    ends = np.abs(signs) / (1 + np.exp(-signs * np.add.outer(tol.HALF_CHORD, log_ratio)))
-    return depth.reshape(log_ratio.shape), ends
+    signs, floors = signs[:, None, None, None], log_ratio.reshape(*shape[:2], -1)
+    ends = np.abs(signs) / (1 + np.exp(-signs * np.add.outer(tol.HALF_CHORD, floors)))
+    return depth.reshape(floors.shape), ends
 
 
 def splitting_pairs(models: LiquidModels, T: Array) -> Mask:
@@ -79,3 +81,34 @@ def convexity_constraints(models: LiquidModels, T: Array, start: WarmStart) -> R
         values[on] = curvature - margin * start.caution[candidate]
         jacobian[on] = models.chain(by_slot.T[None, :, None], T[level])[0, :, 0]
     return Residuals(values.reshape(len(on), -1), jacobian.reshape(len(on), on[0].size, -1))
+
+
+def single_gap_constraints(models: LiquidModels, T: Array, caution: Array) -> Residuals:
+    """Between two concave stretches, a binary's G^M stays above the tangent that touches beyond both.
+
+    Cloud points do not say which liquid appears. NRTL with a large α can put the two branches of a cloud
+    curve on two gaps, with a clear liquid between them that nobody saw.
+    """
+    edge, liquid = _edges(2)[0][:, 0, 0], models.over_points(T)
+    x, place, gibbs = edge[0], np.arange(edge.shape[1]), liquid.mixing_gibbs(edge[:, None, None])
+    concave = np.pad(np.diff(np.diff(gibbs) / np.diff(x)) < 0, ((0, 0), (0, 0), (1, 1)))
+    first, last = concave.argmax(2)[..., None], place[-1] - concave[..., ::-1].argmax(2)[..., None]
+    hollow = (place > first) & (place < last) & ~concave & concave.any(2, keepdims=True)
+    if not (on := hollow.any(2)).any():
+        return Residuals(np.ones(on.shape), np.zeros((*on.shape, models.theta.shape[1])))
+    left, right = first - 1, np.minimum(last + 1, place[-1])
+    for _ in range(tol.TANGENT_STEPS):
+        tilted = gibbs - x * (_at(gibbs, right) - _at(gibbs, left)) / (x[right] - x[left])
+        left = np.where(place < first, tilted, np.inf).argmin(2, keepdims=True)
+        right = np.where(place > last, tilted, np.inf).argmin(2, keepdims=True)
+    share = (x - x[left]) / (x[right] - x[left])
+    height = gibbs - (1 - share) * _at(gibbs, left) - share * _at(gibbs, right)
+    lowest = np.where(hollow, height, np.inf).argmin(2)[..., None]
+    points, weight = edge[:, np.dstack([lowest, left, right])], _at(share, lowest)
+    weights = points * np.dstack([np.ones_like(weight), weight - 1, -weight])
+    by_slot = np.einsum("ickp,isckp->cks", weights, liquid.sensitivities(points))
+    scale = tol.FLAT_HEIGHT * (x[right] - x[left])[..., 0] ** 2
+    highest = height.max(2, where=(share >= 0) & (share <= 1), initial=0)
+    clearance = _at(height, lowest)[..., 0] - tol.GAP_MARGIN * caution[:, None] * highest
+    jacobian = models.chain((by_slot / scale[..., None])[:, :, None], T)[:, :, 0]
+    return Residuals(np.where(on, clearance / scale, 1), np.where(on[..., None], jacobian, 0))

@@ -23,7 +23,7 @@ from xlthermo.equilibrium.two_liquids import solve_two_liquids
 from xlthermo.models.activity import ActivityModel
 
 
-def _pick(values: Array, index: np.ndarray) -> Array:
+def _pick(values: np.ndarray, index: np.ndarray) -> np.ndarray:
     """values[..., candidate, k] at index[candidate, j]."""
     return values[..., np.arange(len(index))[:, None], index]
 

@@ -9,7 +9,7 @@ from xlthermo.constraints import tolerances as tol
 from xlthermo.constraints.stability import relative_length
 from xlthermo.domain.composition import Array, normalise
 from xlthermo.equilibrium import NotConverged, flash, flash_many, lowest_curvature, tangent_plane_minimum
-from xlthermo.equilibrium.lattice import MOST_MAPPED, covering
+from xlthermo.equilibrium.lattice import covering
 from xlthermo.equilibrium.pairs import unstable_mixtures
 from xlthermo.equilibrium.phase_map import DEEP, phase_map
 from xlthermo.models.activity import ActivityModel
@@ -97,14 +97,3 @@ def around(z: Array, count: int) -> Array:
     """Random mixtures near the feeds z[i, k], which are always the same."""
     factors = np.random.default_rng(0).lognormal(0, tol.NEAR_SPREAD, (len(z), count))
     return normalise(z[:, np.arange(count) % z.shape[1]] * factors)
-
-
-def how_surveyed(n: int) -> str:
-    """For the user."""
-    if n <= MOST_MAPPED:
-        return "The whole phase diagram was checked, on a lattice of compositions."
-    return (
-        f"With {n} components the phase diagram is too large to map, so it was sampled: "
-        f"over {sampled_feeds(n).shape[1]} mixtures were flashed, each tested by tangent-plane minimisation "
-        "from many starts, and every three components were mapped alone. A small region could be missed."
-    )

@@ -62,6 +62,9 @@ WATCHED_DIPS = {n: max(comb(n, 2) - 3, 3) for n in range(2, 10)}  # nearly one f
 CANDIDATE_DIPS = 3  # for each watched one; most are inside the measured region, and are dropped
 DIP_DIVISIONS = {2: 60, 3: 20, 4: 10}
 DIP_SEARCH = (0.03, 0.015, 0.007)  # the shrinking steps in √x of the search for a dip's floor
+TANGENT_STEPS = 4  # each moves both ends to where the last chord's slope touches; it settles in three
+FLAT_HEIGHT = 0.02  # RT, for a gap of width 1; two gaps arise only where G^M is this flat
+GAP_MARGIN = 0.02  # of the highest point of G^M above the tangent, so that rounded parameters keep one gap
 
 # The scan of the diagram
 SCANNED_ISOTHERMS = 4  # parameters change smoothly with T, so the verdict's others rarely differ

@@ -5,9 +5,10 @@ from functools import cached_property
 from itertools import islice, pairwise
 
 import numpy as np
+from more_itertools import peekable
 
 from xlthermo.constraints import tolerances as tol
-from xlthermo.constraints.survey import MappedDiagram, SampledDiagram, how_surveyed
+from xlthermo.constraints.survey import MappedDiagram, SampledDiagram, sampled_feeds
 from xlthermo.datasets.base import DataSet
 from xlthermo.datasets.cloud_points import CloudPoints
 from xlthermo.datasets.measured_tie_lines import MeasuredTieLines
@@ -30,7 +31,7 @@ def line_numbers(system: System, left_out: bool = False) -> np.ndarray:
 
 
 class Verdict:
-    """Worked out only as far as it is asked for, since one fault is enough to pass over a candidate.
+    """Its `reasons` are worked out only as far as they are read, since one is enough to refuse a candidate.
 
     The checks hold at the `temperatures` [K] and between them. Of the `data_sets` that were fitted,
     cloud points and the bubble points of two liquids count as having seen their region. Unless `fine`, every
@@ -52,26 +53,24 @@ class Verdict:
         self.shown_by_boiling = [p for own in data_sets for p in getattr(own, "plateaus", ())]
         used = system.used_tie_lines
         self.lines = TieLines(MeasuredTieLines(system, used)).table(parameters) if used else None
-        self._unsaid = self._faults()
-
-    @cached_property
-    def first_reason(self) -> str | None:
-        return next(self._unsaid, None)
+        self.reasons = peekable(self._faults())
 
     @property
     def consistent(self) -> bool:
-        return self.first_reason is None
-
-    @cached_property
-    def reasons(self) -> tuple[str, ...]:
-        return () if self.first_reason is None else (self.first_reason, *self._unsaid)
+        return not self.reasons
 
     @property
     def how_checked(self) -> str:
         """For the user."""
         if not self.parameters.model.can_split:
             return "The model cannot give two liquids, so it has no phase diagram to check."
-        return how_surveyed(len(self.masses))
+        if (n := len(self.masses)) <= MOST_MAPPED:
+            return "The whole phase diagram was checked, on a lattice of compositions."
+        return (
+            f"With {n} components the phase diagram is too large to map, so it was sampled: over "
+            f"{sampled_feeds(n).shape[1]} mixtures were flashed, each tested by tangent-plane minimisation "
+            "from many starts, and every three components were mapped alone. A small region could be missed."
+        )
 
     @cached_property
     def split_pairs(self) -> tuple[Pair, ...]:

@@ -79,13 +79,8 @@ def group_jobs(jobs: Sequence[Job]) -> list[tuple[Job, ...]]:
 
 def failed(job: Job, reason: str) -> Fit:
     kind: Kind = "solubility" if _path(job).startswith("solid") else "lle"
-    return Fit(
-        job=job,
-        kind=kind,
-        objective=method_for(job).objective(job),
-        status="failed",
-        findings=findings("error", "failed", [reason]),
-    )
+    said = findings("error", "failed", [reason])
+    return Fit(job=job, kind=kind, objective=method_for(job).objective(job), status="failed", findings=said)
 
 
 def run_jobs(group: Sequence[Job]) -> list[Fit]:

@@ -16,9 +16,8 @@ class Linear:
     @classmethod
     def combined(cls, factors: Iterable[float], terms: Iterable["Linear"]) -> "Linear":
         """Σ factor × term. It does not depend on a term whose factor is 0."""
-        return sum(
-            (term * float(factor) for factor, term in zip(factors, terms, strict=True) if factor), cls()
-        )
+        products = (term * float(factor) for factor, term in zip(factors, terms, strict=True) if factor)
+        return sum(products, cls())
 
     def __add__(self, other: "Linear") -> "Linear":
         gains = {k: self.gains.get(k, 0.0) + other.gains.get(k, 0.0) for k in (*self.gains, *other.gains)}

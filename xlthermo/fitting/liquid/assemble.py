@@ -29,15 +29,6 @@ from xlthermo.models.activity import ParameterSet
 from xlthermo.regression.statistics import aicc, describe
 
 
-def _suspected(system: System) -> int | None:
-    """The position among the tie lines in use of the one that the data alone has shown to be an outlier."""
-    cells = {(one.sheet, one.cell) for one in system.findings if one.code == "outlier"}
-    for k, place in enumerate(line.place for line in system.used_tie_lines):
-        if place and any((place.sheet, cell) in cells for cell in place.cells.values()):
-            return k
-    return None
-
-
 def _calculable(system: System) -> tuple[System, list[str]]:
     """The system without the kinds of measurement that cannot be calculated, and why not."""
     notes = []
@@ -66,10 +57,7 @@ def assemble(found: Found, statistics: Statistics, position: int, cross_validate
     free = len(coefficients.variables(position)) if has_data else 0
     named = coefficients.named(position)
     parameters, correlations = describe(named, regression.parameters, found.best, statistics.covariance)
-    odd = suspected = _suspected(system)
-    if odd is None and free and verdict.consistent:
-        odd = outlier(statistics, position)
-    fitted = lines.numbered(line_numbers(system).tolist(), odd) if lines else ()
+    odd, of_outlier = outlier(statistics, position, bool(free) and verdict.consistent)
     unused = [line for line in system.tie_lines if line.left_out]
     predicted = TieLines(MeasuredTieLines(system, unused)).table(values) if unused else None
     calculable, omissions = _calculable(system)
@@ -77,13 +65,13 @@ def assemble(found: Found, statistics: Statistics, position: int, cross_validate
     evidence = statistics.evidence(position) if has_data else ()
     chi2 = statistics.chi2(position, lines) if has_data else None
     stated = has_data and statistics.stated(position)
-    found_none = has_data and len(found.minima) and can_split and lines and verdict.reasons
+    found_none = has_data and len(found.minima) and can_split and lines and not verdict.consistent
     said = (
-        *findings("error", "inconsistent", (*verdict.reasons, *([remarks.NONE_FOUND] if found_none else []))),
+        *findings("error", "inconsistent", verdict.reasons[:] + ([remarks.NONE_FOUND] if found_none else [])),
         *misfits.of_scatter(verdict, chi2 if free or stated else None, stated),
         # A fit that misses the only data that its system has is of no use.
         *findings("warning" if lines else "error", "misfit", (one for own in tables for one in own.misfits)),
-        *(misfits.of_outliers(fitted) if suspected is None else ()),
+        *of_outlier,
         *misfits.of_dilute_ends(verdict, reference_temperature(job), objective.has_prior and bool(free)),
         *missing_curves(job),
         *findings("note", "assumed", (*remarks.notes(regression, position, verdict), *omissions)),
@@ -105,7 +93,7 @@ def assemble(found: Found, statistics: Statistics, position: int, cross_validate
         history=found.history,
         chi2=chi2,
         rmsd=lines.rmsd if lines else None,
-        lines=fitted,
+        lines=lines.numbered(line_numbers(system).tolist(), odd) if lines else (),
         left_out=predicted.numbered(line_numbers(system, left_out=True).tolist()) if predicted else (),
         free_parameters=free,
         aicc=aicc(float(np.sum(lines.deviations**2)), lines.lines.count, free) if lines and plain else None,

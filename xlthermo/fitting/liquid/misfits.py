@@ -1,29 +1,30 @@
 """Where a fit contradicts the evidence, whatever its verdict. An error here makes it unusable."""
 
-from collections.abc import Iterable, Iterator
-from itertools import combinations
+from collections.abc import Iterator
 
 import numpy as np
 
 from xlthermo.constraints.plausibility import LEAST_GAMMA, ordinary_pairs
 from xlthermo.constraints.verdict import Verdict
 from xlthermo.datasets.prior import expectation
-from xlthermo.datasets.tie_lines import CalculatedTieLines, FittedLine
+from xlthermo.datasets.tie_lines import CalculatedTieLines
 from xlthermo.datasets.traces import TRACE, Traces
 from xlthermo.domain import Finding, System
+from xlthermo.domain.composition import Array, Mask
 from xlthermo.domain.findings import embedded
 
 POOR_RMSD = 0.02  # NRTL and UNIQUAC fit nearly all published systems to half of this
 _TRACE_FACTOR = 5.0  # published traces scatter by a factor of two or three
 # Published tie lines give a γ∞ within this factor, times γ∞ to this power, of modified UNIFAC's in 97 of 100.
 _GAMMA_FACTOR, _GAMMA_POWER = 30.0, 0.25
-_LARGEST_MISCIBLE = 7.0  # ln γ∞; no pair that mixes in all proportions comes near a γ∞ of 1,000
+_MISCIBLE = 7.0  # ln γ∞; no pair that mixes in all proportions comes near a γ∞ of 1,000
 _NEARLY_PURE = 0.7  # a liquid with this fraction of one component shows how much of a trace that dissolves
 _WIDE_SPAN = 25.0  # K; over less, a + b/T bends enough for any miscibility gap
 STATED_CHI2 = (1 / 9, 4.0)  # a scatter a third of the stated uncertainties, or twice them
 # With the default uncertainties. One published ternary in four reaches the first, one in thirty the second.
 LARGE_CHI2, POOR_CHI2 = 25.0, 100.0
 _PHASES = ("I", "II")
+_Surprise = tuple[float, int, int, float]  # how far beyond reason ln γ∞ of i in j is; what groups predict
 
 
 def _two_digits(ln_value: float) -> str:
@@ -34,12 +35,6 @@ def _two_digits(ln_value: float) -> str:
 
 def _name(system: System, i: int) -> str:
     return embedded(system.components[i].name)
-
-
-def of_outliers(lines: Iterable[FittedLine]) -> Iterator[Finding]:
-    for own in (own for own in lines if own.outlier):
-        message = f"Tie line {own.number} does not agree with the others. Check it, or leave it out."
-        yield Finding.at(own.line, "phases", "warning", message, "outlier")
 
 
 def of_scatter(verdict: Verdict, chi2: float | None, stated: bool) -> Iterator[Finding]:
@@ -91,44 +86,31 @@ def of_dilute_ends(verdict: Verdict, T: float, has_prior: bool) -> Iterator[Find
     def stated(i: int, j: int) -> str:
         return f"γ∞ of {_name(system, i)} in {_name(system, j)} is {_two_digits(fitted[i, j])}"
 
-    lowest = np.where(ordinary, fitted, np.inf)
+    lowest, lines = np.where(ordinary, fitted, np.inf), verdict.lines
     if not has_prior and verdict.parameters.a and lowest.min() < np.log(LEAST_GAMMA):
-        message = (
-            f"{stated(*divmod(int(lowest.argmin()), n))}, which no ordinary pair of liquids has. "
-            "These parameters hold for the tie lines at most."
-        )
-        yield Finding("error", message, code="implausible")
-    elif verdict.parameters.a and (surprise := _most_unexpected(verdict, T, fitted, ordinary)):
-        i, j, expected = surprise
-        if expected is None:
+        cause = f"{stated(*divmod(int(lowest.argmin()), n))}, which no ordinary pair of liquids has."
+        yield Finding("error", f"{cause} These parameters hold for tie lines at most.", code="implausible")
+    elif verdict.parameters.a and (surprises := list(_unexpected(verdict, T, fitted, ordinary))):
+        _, i, j, expected = max(surprises)
+        if np.isnan(expected):
             yield Finding("warning", f"{stated(i, j)}, far too much for a pair that mixes.", code="gamma")
-        elif verdict.lines and (
-            blamed := _blamed_trace(system, verdict.lines, i, j, fitted[i, j] - expected)
-        ):
-            yield blamed
         else:
             message = f"{stated(i, j)}, where modified UNIFAC expects about {_two_digits(expected)}."
-            yield Finding("warning", message, code="gamma")
-    if verdict.lines and verdict.lines.split.all() and verdict.lines.rmsd <= POOR_RMSD:
-        yield from _missed_trace(system, verdict.lines, has_prior)
+            blamed = _blamed_trace(system, lines, i, j, fitted[i, j] - expected) if lines else None
+            yield blamed or Finding("warning", message, code="gamma")
+    if lines and lines.split.all() and lines.rmsd <= POOR_RMSD:
+        yield from _missed_trace(system, lines, has_prior)
 
 
-def _most_unexpected(
-    verdict: Verdict, T: float, fitted: np.ndarray, ordinary: np.ndarray
-) -> tuple[int, int, float | None] | None:
-    """The solute and solvent whose ln γ∞ lies furthest beyond reason, and what groups predict of it."""
-    components = verdict.system.components
-    found: list[tuple[float, tuple[int, int, float | None]]] = []
-    for pair in (pair for pair in combinations(range(len(components)), 2) if ordinary[pair]):
-        expected = expectation(tuple(components[i] for i in pair), T, False)
+def _unexpected(verdict: Verdict, T: float, fitted: Array, ordinary: Mask) -> Iterator[_Surprise]:
+    for pair in np.argwhere(np.triu(ordinary)).tolist():
+        expected = expectation(tuple(verdict.system.components[i] for i in pair), T, False)
         for (i, j), value in zip((pair, pair[::-1]), expected.ln_gamma[[0, 1], [0, -1]], strict=True):
-            if expected.groups:
-                excess = abs(fitted[i, j] - value) - np.log(_GAMMA_FACTOR) - _GAMMA_POWER * abs(value)
-                found.append((excess, (i, j, float(value))))
-            elif pair not in verdict.split_pairs:
-                found.append((fitted[i, j] - _LARGEST_MISCIBLE, (i, j, None)))
-    excess, worst = max(found, key=lambda entry: entry[0], default=(0, None))
-    return worst if excess > 0 else None
+            excess = abs(fitted[i, j] - value) - np.log(_GAMMA_FACTOR) - _GAMMA_POWER * abs(value)
+            if expected.groups and excess > 0:
+                yield excess, i, j, value
+            elif not expected.groups and tuple(pair) not in verdict.split_pairs and fitted[i, j] > _MISCIBLE:
+                yield fitted[i, j] - _MISCIBLE, i, j, np.nan
 
 
 def _blamed_trace(system: System, lines: CalculatedTieLines, i: int, j: int, excess: float) -> Finding | None:

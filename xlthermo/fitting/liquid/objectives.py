@@ -3,7 +3,7 @@
 A new objective is a subclass, and a line in OBJECTIVES.
 """
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any, ClassVar
 
@@ -45,7 +45,7 @@ class Objective:
     name: ClassVar[str]
     meaning: ClassVar[str]
     options: ClassVar[tuple[Option, ...]] = ()
-    of_lines: ClassVar[Callable[[MeasuredTieLines, np.ndarray], DataSet]] = TieLines
+    of_lines: ClassVar[type[TieLines | Activities]] = TieLines
     has_prior: ClassVar[bool] = False
     poor_values = (np.inf, np.inf)  # above this `value` a model is strained: with many variables, with few
 
@@ -68,7 +68,7 @@ class Objective:
         lines, settings = self.lines, self.settings
         assert lines is not None
         weights = lines.weights(settings["uncertainties"])
-        data_sets = [type(self).of_lines(lines, weights), *self.penalties(lines)]
+        data_sets = [self.of_lines(lines, weights), *self.penalties(lines)]
         if weight := settings["cloud_weight"]:
             beside = replace(self.system, cloud_points=cloud_points_beside_lines(self.system))
             data_sets.append(CloudPoints(beside, weight))

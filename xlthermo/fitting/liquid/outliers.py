@@ -8,8 +8,10 @@ The numbers here were chosen on published systems with a planted error: see docs
 import numpy as np
 
 from xlthermo.analysis.outliers import FEWEST_TO_NAME_ONE, ln_odds
+from xlthermo.constraints.verdict import line_numbers
 from xlthermo.datasets.measured_tie_lines import MeasuredTieLines
 from xlthermo.datasets.tie_lines import TieLines
+from xlthermo.domain import Finding
 from xlthermo.domain.composition import Array
 from xlthermo.domain.sampling import at_even_steps
 from xlthermo.domain.temperature import isotherms
@@ -71,16 +73,27 @@ def _odds_by_data_alone(lines: MeasuredTieLines) -> Array:
     return odds
 
 
-def outlier(statistics: Statistics, position: int) -> int | None:
-    """Its position among the tie lines in use."""
-    member, models = statistics.members[position], statistics.models[position]
-    lines = member.objective.lines
+def outlier(statistics: Statistics, position: int, fitted: bool) -> tuple[int | None, list[Finding]]:
+    """Its position among the tie lines in use, and a warning unless the data alone has already shown it.
+
+    Only a consistent fit that was `fitted` to these lines can show another.
+    """
+    system = statistics.regression.coefficients.jobs[position].system
+    cells = {(one.sheet, one.cell) for one in system.findings if one.code == "outlier"}
+    for k, place in enumerate(line.place for line in system.used_tie_lines):
+        if place and any((place.sheet, cell) in cells for cell in place.cells.values()):
+            return k, []
+    lines = statistics.members[position].lines if fitted else None
     if lines is None or lines.triangles or len(lines.T) < _FEWEST:
-        return None
+        return None, []
+    member, models = statistics.members[position], statistics.models[position]
     if lines.feeds not in models.flashes:
         models = member.flashed_models(models.theta, always=True)
     residuals, jacobian = (part[0] for part in TieLines(lines).residuals(models))
     others = statistics.jacobian(lambda k, own: k != position or not hasattr(own, "lines"))
     ratios = _variance_ratios(lines, residuals, jacobian, others.T @ others / statistics.variance)
     evidence = np.log(ratios + 0.5) + _DATA_ALONE * np.arcsinh(_odds_by_data_alone(lines) / 2)
-    return int(evidence.argmax()) if evidence.max() > _THRESHOLD else None
+    if not evidence[k := int(evidence.argmax())] > _THRESHOLD:
+        return None, []
+    message = f"Tie line {line_numbers(system)[k]} does not agree with the others. Check it, or leave it out."
+    return k, [Finding.at(lines.rows[k], "phases", "warning", message, "outlier")]

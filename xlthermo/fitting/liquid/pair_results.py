@@ -1,6 +1,6 @@
 """What a fit says of its pairs: boiling diagrams, azeotropes, and a binary's critical solution points."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from itertools import groupby
 
@@ -79,15 +79,14 @@ def pair_results(system: System, parameter_set: ParameterSet) -> PairResults:
         for _, own in groupby(boiling_series(system), lambda series: series.pair)
         for series in at_even_steps(list(own), MOST_DIAGRAMS)
     ]
-    return PairResults(_critical_points(system, parameter_set), tuple(diagrams))
+    return PairResults(tuple(_critical_points(system, parameter_set)), tuple(diagrams))
 
 
 def _diagram(system: System, parameter_set: ParameterSet, series: BoilingSeries) -> BoilingDiagram:
     rising, A = (min(series.pair), max(series.pair)), int(series.pair[0] > series.pair[1])
     binary = BoilingMixture(parameter_set.part(rising), VaporModel.of(system, rising))
-    curve, azeotropes = pair_curve(
-        binary, None if series.isothermal else series.level, float(np.median(series.T))
-    )
+    isobar = None if series.isothermal else series.level
+    curve, azeotropes = pair_curve(binary, isobar, float(np.median(series.T)))
 
     def plain(values: Array) -> tuple[float | None, ...]:
         return tuple(value if np.isfinite(value) else None for value in values[curve.x[A].argsort()].tolist())
@@ -104,20 +103,13 @@ def _diagram(system: System, parameter_set: ParameterSet, series: BoilingSeries)
     return BoilingDiagram(series, T, P, x, y, found, of_A(widest))
 
 
-def _critical_points(system: System, parameter_set: ParameterSet) -> tuple[CriticalPoint, ...]:
-    if len(system.components) != 2 or not parameter_set.model.can_split:
-        return ()
+def _critical_points(system: System, parameter_set: ParameterSet) -> Iterator[CriticalPoint]:
     two_liquids = [*system.temperatures, *(point.T for point in system.cloud_points)]
     known = [*two_liquids, *(point.T for point in system.measurements)] or [system.T or 0.0]
-    if not all(known):
-        return ()
-    lowest = min(two_liquids, default=np.inf) - SAME_TEMPERATURE
-    highest = max(two_liquids, default=-np.inf) + SAME_TEMPERATURE
-    reach = max(min(known) - CRITICAL_REACH, min(known) / 2), max(known) + CRITICAL_REACH
-    masses = basis_masses(system)
-    return tuple(
-        CriticalPoint(
-            one.T, tuple(to_mass(one.x, masses).tolist()), one.upper, not lowest <= one.T <= highest
-        )
-        for one in critical_solutions(parameter_set, *reach)
-    )
+    if len(system.components) == 2 and parameter_set.model.can_split and all(known):
+        lowest = min(two_liquids, default=np.inf) - SAME_TEMPERATURE
+        highest = max(two_liquids, default=-np.inf) + SAME_TEMPERATURE
+        reach = max(min(known) - CRITICAL_REACH, min(known) / 2), max(known) + CRITICAL_REACH
+        for one in critical_solutions(parameter_set, *reach):
+            x = tuple(to_mass(one.x, basis_masses(system)).tolist())
+            yield CriticalPoint(one.T, x, one.upper, not lowest <= one.T <= highest)

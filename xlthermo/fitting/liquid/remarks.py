@@ -51,8 +51,8 @@ def rivals(best: Verdict, others: Iterable[Verdict]) -> tuple[Alternative, ...]:
 def false_minimum(best: Verdict, lowest: Verdict) -> Alternative | None:
     """The unchecked minimum, if it is much lower than the best fit, with the reason why it is false."""
     lines, label = lowest.lines, "lowest RMSD met, unchecked"
-    if best.lines and lines and lines.rmsd < _MUCH_LOWER * best.lines.rmsd and lowest.first_reason:
-        return Alternative(label, lines.rmsd, lowest.parameters, lowest.split_pairs, lowest.first_reason)
+    if best.lines and lines and lines.rmsd < _MUCH_LOWER * best.lines.rmsd and not lowest.consistent:
+        return Alternative(label, lines.rmsd, lowest.parameters, lowest.split_pairs, lowest.reasons[0])
     return None
 
 

@@ -119,10 +119,8 @@ class LiquidFit(TieLineFit):
     the best consistent fits of other diagram types; `unchecked` is the false minimum, where it is much
     lower. `correlations` run over the parameters that are not fixed, with None where there is none.
 
-    `tables` set each other kind of measurement beside its calculated values, fitted or not.
-    `predictor` gives intervals and tells what is
-    extrapolated. `wider_span` is the lowest and highest T of all fitted data, if that reaches beyond the
-    tie lines.
+    `tables` set each other kind of measurement beside its calculated values, fitted or not. `predictor` gives
+    intervals. `wider_span` is the lowest and highest T of all fitted data, if beyond the tie lines.
     """
 
     parameter_set: ParameterSet

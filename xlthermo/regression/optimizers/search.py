@@ -72,8 +72,7 @@ class Optimizer(ABC):
         self._trace = trace = list[tuple[int, float]]()
         first = rng.random((self.members(), len(low)))
         first[: len(starts)] = np.clip((starts - low) / np.where(high > low, high - low, 1.0), 0, 1)
-        one = first[:1]  # all that there is to try where nothing can vary
-        members, values = self.run(first, self.settings) if len(low) else (one, self.evaluate(one))
+        members, values = self.run(first, self.settings)
         self.population = self._in_box(members[values.argsort(kind="stable")])
         if len(trace) > _HISTORY_POINTS:  # thinned so that the fast early fall keeps its detail
             trace = [trace[round(k**2 * (len(trace) - 1))] for k in np.linspace(0, 1, _HISTORY_POINTS)]

@@ -16,7 +16,6 @@ from xlthermo.domain import Job, Objection, System, XlthermoError
 from xlthermo.domain.composition import Array
 from xlthermo.domain.temperature import SAME_TEMPERATURE, isotherms
 from xlthermo.fitting.liquid.parameters.bounds import VALUE, SlotLimits, read_bounds
-from xlthermo.fitting.liquid.parameters.conventions import convention_doubts
 from xlthermo.models.activity import ActivityModel, ParameterSet, Slot
 from xlthermo.models.activity.parameter_set import PARTS, ZERO_CELSIUS
 from xlthermo.regression.limits import Limits, Range
@@ -62,8 +61,8 @@ class Coefficients:
         self.objections: list[Objection] = []
         uses: dict[Hashable, list[_Use]] = defaultdict(list)
         for job, own in zip(jobs, measured, strict=True):
-            (limits, objections), T = read_bounds(job, model), reference_temperature(job)
-            self.objections += [*objections, *convention_doubts(limits, T)]
+            limits, objections = read_bounds(job, model, T := reference_temperature(job))
+            self.objections += objections
             for slot, said in limits.items():
                 uses[_key(job.system, slot)].append(_Use(job.system, slot, said, T, own))
         shared = {key: _Coefficient(sharing, self.parameters, prior) for key, sharing in uses.items()}
@@ -81,7 +80,7 @@ class Coefficients:
     def unfitted(self, position: int) -> str:
         """The coefficients of the job at this position that no fitted job has, and no bound fixes."""
         unknown = list(self.variables(position).difference(*map(self.variables, self.fitted)))
-        lacking = compress(self.slots[position], self.parts[position].gains[..., unknown].any((0, 2)))
+        lacking = compress(self.slots[position], np.abs(self.parts[position].gains[..., unknown]).sum((0, 2)))
         return ", ".join(slot.term.symbol + slot.digits for slot in lacking)
 
     def named(self, position: int) -> list[NamedParameter]:
@@ -218,8 +217,8 @@ class _Coefficient:
         if self.prior or curved or (self.spread > SAME_TEMPERATURE and said["a"].limited):
             return True
         # Each row away from the main isotherm gives n equations, for n (n − 1) slopes.
-        main = fmean(max(isotherms(self.measured), key=len, default=[0.0]))
-        away = sum(abs(T - main) >= LEAST_SPREAD / 2 for T in self.measured)
-        determined = self.spread >= LEAST_SPREAD and away >= self.n - 1
+        fullest = max(isotherms(self.measured), key=len, default=[0.0])
+        away = np.count_nonzero(np.abs(np.subtract(self.measured, fmean(fullest))) >= LEAST_SPREAD / 2)
+        determined = self.spread >= LEAST_SPREAD and int(away) >= self.n - 1
         self.held_slope = self.spread > 0 and not determined
         return determined

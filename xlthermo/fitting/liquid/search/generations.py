@@ -99,7 +99,7 @@ class Search:
         expected = any(member.objective.expects_unseen_split for member in regression.each)
         within = _values(pool) < _values(pool).min() + (tuning.SLIGHT if expected else tuning.REJECTED)
         # Those held at the brink of splitting are judged apart, or they would pass for refused neighbours.
-        held = sum(own.miscible.sum(1) for own in pool.warm_starts)
+        held = np.hstack([own.miscible for own in pool.warm_starts]).sum(1)
         for pairs_held in np.unique(held[within]):
             self._judge(pool.take(np.flatnonzero(within & (held == pairs_held))))
         return pool

@@ -8,11 +8,10 @@ from typing import Any
 
 import numpy as np
 
-from xlthermo.constraints.convexity import convexity_constraints, splitting_pairs
+from xlthermo.constraints.convexity import convexity_constraints, single_gap_constraints, splitting_pairs
 from xlthermo.constraints.diagram_scan import scan_diagram
 from xlthermo.constraints.plausibility import ordinary_pairs, plausibility_constraints
 from xlthermo.constraints.requirements import Requirements, WarmStart
-from xlthermo.constraints.single_gap import single_gap_constraints
 from xlthermo.constraints.stability import FlashedLines
 from xlthermo.constraints.tolerances import COARSE, FINAL_FLASH_ROUNDS, FINE, Resolution
 from xlthermo.constraints.verdict import Verdict
@@ -42,7 +41,7 @@ class Member(Requirements):
         # The γ∞[solute, solvent] that only a constraint keeps in bounds: fitted ones, with no prior.
         self.plausible = np.zeros((self.n, self.n), bool)
         if objective.settings["plausible"] and not objective.has_prior:
-            for slot in compress(coefficients.slots[position], self.parts.gains.any((0, 2))):
+            for slot in compress(coefficients.slots[position], np.abs(self.parts.gains).sum((0, 2))):
                 if slot.term.thermal and len(slot.index) == 2:
                     self.plausible[slot.index] = self.plausible[slot.index[::-1]] = True
             self.plausible &= ordinary_pairs(self.system)
@@ -109,11 +108,11 @@ class LiquidRegression:
         key, job = (position, theta.tobytes(), fine), self.coefficients.jobs[position]
         if key not in self._verdicts:
             # The parameters must hold at the data; without any, at the feeds or at the system's T.
-            asked = [row.T for row in (*job.feeds, *job.duties)] or [reference_temperature(job)]
-            T = sorted(set(self.objective.measured_temperatures(job.system) or asked))
+            asked = [row.T for row in job.feeds] + [row.T for row in job.duties]
+            T = self.objective.measured_temperatures(job.system) or asked or [reference_temperature(job)]
             fitted = self.members[position].data_sets if position in self.members else ()
             values = self.coefficients.parameter_set(position, theta)
-            self._verdicts[key] = Verdict(job.system, values, T, fitted, fine)
+            self._verdicts[key] = Verdict(job.system, values, sorted(set(T)), fitted, fine)
         return self._verdicts[key]
 
     def consistent(self, theta: Array, fine: bool) -> bool:
