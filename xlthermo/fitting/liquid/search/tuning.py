@@ -69,7 +69,7 @@ USUAL_LINES = 12  # more tie lines make each candidate dearer, and leave fewer m
 LEAST_BREADTH = 0.5  # however many tie lines there are
 USUAL_PAIRS = 6  # a quaternary's; beyond it, each candidate's time and memory grow as the pairs squared
 NEAR_IDEAL = 0.4  # with more pairs, a start's coefficients are at most this share of a random one's
-PRIOR_BREADTH = 0.55  # a prior from groups leaves few minima
+PRIOR_BREADTH = 0.75  # a prior from groups leaves few minima
 FEW_VARIABLES = 6  # as in UNIQUAC, whose best minimum the first generation nearly always finds
 
 SLIGHT = 0.02  # a gain that is not worth another round
