@@ -7,8 +7,7 @@ import numpy as np
 from xlthermo.constraints.plausibility import LEAST_GAMMA, ordinary_pairs
 from xlthermo.constraints.verdict import Verdict
 from xlthermo.datasets.prior import expectation
-from xlthermo.datasets.tie_lines import CalculatedTieLines
-from xlthermo.datasets.traces import TRACE, Traces
+from xlthermo.datasets.tie_lines import TRACE, CalculatedTieLines, Traces
 from xlthermo.domain import Finding, System
 from xlthermo.domain.composition import Array, Mask
 from xlthermo.domain.findings import embedded

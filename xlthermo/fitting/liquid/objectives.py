@@ -12,15 +12,19 @@ import numpy as np
 from xlthermo.datasets.base import DataSet
 from xlthermo.datasets.bubble_points import BubblePoints
 from xlthermo.datasets.cloud_points import CloudPoints
-from xlthermo.datasets.equal_activities import Activities, KValues, LogActivities
+from xlthermo.datasets.equal_activities import (
+    Activities,
+    CoefficientPenalty,
+    DiluteDistribution,
+    KValues,
+    LogActivities,
+)
 from xlthermo.datasets.liquid_models import LiquidModels
 from xlthermo.datasets.literature import Literature, PublishedPoint
 from xlthermo.datasets.measured_tie_lines import MeasuredTieLines
 from xlthermo.datasets.prior import Prior
 from xlthermo.datasets.registry import kinds_of
-from xlthermo.datasets.sorensen import CoefficientPenalty, DiluteDistribution
-from xlthermo.datasets.tie_lines import TieLines
-from xlthermo.datasets.traces import RELATIVE_UNCERTAINTY, Traces
+from xlthermo.datasets.tie_lines import RELATIVE_UNCERTAINTY, TieLines, Traces
 from xlthermo.domain import CloudPoint, Option, Pair, System
 from xlthermo.domain.temperature import SAME_TEMPERATURE
 from xlthermo.regression.residuals import Loss, add, log_of_squares, stack, sum_of_squares
