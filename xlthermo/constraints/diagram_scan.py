@@ -46,7 +46,7 @@ class _Isotherm:
     def flash(self, z: Array, u: Array) -> tuple[Array, Mask]:
         """The lines through these feeds, and which were found."""
         liquid = self._liquid(z.shape[2])
-        solved = solve_two_liquids(liquid, _flat(z), _flat(u), tol.SCAN_TOLERANCE, tol.COLD_FLASH_STEPS)
+        solved = solve_two_liquids(liquid, _flat(z), _flat(u), tol.SCAN_TOLERANCE, tol.FLASH_STEPS)
         return solved.x.reshape(len(z), 2, *z.shape[1:]), solved.found.reshape(z.shape[1:])
 
     def relatives(self, known: Array, z: Array) -> tuple[Array, Mask]:

@@ -109,3 +109,13 @@ def test_leave_one_out_is_worse_than_the_fit_but_of_its_order():
 def test_aicc_needs_data_to_spare():
     assert aicc(18 * np.e, 18, 6) == pytest.approx(18 + 12 + 84 / 11)
     assert aicc(1.0, 7, 6) is None
+
+
+def test_the_outlier_is_named_among_more_tie_lines_than_the_smooth_curves_are_taken_from():
+    feeds = [((1 - s) / 2, s, (1 - s) / 2) for s in np.linspace(0.02, 0.3, 80)]
+    system = noisy(made(truth(), feeds), np.random.default_rng(0), 1e-3)
+    lines = list(system.tie_lines)
+    first, (a, b, c) = lines[41].phases
+    lines[41] = replace(lines[41], phases=(first, (a, b + 0.04, c - 0.04)))
+    fitted = fit(replace(system, tie_lines=tuple(lines)), effort="quick")
+    assert [line.number for line in fitted.lines if line.outlier] == [42]

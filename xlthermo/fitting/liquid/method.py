@@ -112,7 +112,7 @@ class LiquidMethod(Method):
         if objective.has_prior and settings["cloud_weight"]:
             words = "The likelihood objective weighs cloud points by their uncertainty. Delete cloud_weight."
             objections.append(Objection(job, "options", words, "warning"))
-        refused = conflicts(job, self.liquid, objective, settings)
+        refused = conflicts(job, settings, self.liquid.can_split, objective.has_prior)
         return objections + [Objection(job, "options", words) for words in refused]
 
     def group(self, job: Job) -> Hashable | None:

@@ -72,14 +72,11 @@ class Objective:
         lines, settings = self.lines, self.settings
         assert lines is not None
         weights = lines.weights(settings["uncertainties"])
-        data_sets = [self.of_lines(lines, weights), *self.penalties(lines)]
+        data_sets: list[DataSet] = [self.of_lines(lines, weights)]
         if weight := settings["cloud_weight"]:
             beside = replace(self.system, cloud_points=cloud_points_beside_lines(self.system))
             data_sets.append(CloudPoints(beside, weight))
         return data_sets, [LogActivities(lines, weights)]
-
-    def penalties(self, lines: MeasuredTieLines) -> list[DataSet]:
-        return []
 
     @staticmethod
     def loss(data_sets: Sequence[DataSet], models: LiquidModels) -> Loss:
@@ -127,9 +124,11 @@ class Sorensen(Objective):
         Option("distribution", 0.0, "That distribution, II over I; 0 extrapolates the tie lines.", 0, 1e9),
     )
 
-    def penalties(self, lines: MeasuredTieLines) -> list[DataSet]:
-        dilute = DiluteDistribution.of(lines, self.settings["dilution_weight"], self.settings["distribution"])
-        return [CoefficientPenalty(lines.T, self.settings["penalty"]), *filter(None, [dilute])]
+    def choose(self) -> tuple[list[DataSet], list[DataSet]]:
+        (data_sets, cheap), lines, settings = super().choose(), self.lines, self.settings
+        assert lines is not None
+        dilute = DiluteDistribution.of(lines, settings["dilution_weight"], settings["distribution"])
+        return [*data_sets, CoefficientPenalty(lines.T, settings["penalty"]), *filter(None, [dilute])], cheap
 
 
 class Likelihood(Objective):

@@ -1,17 +1,13 @@
 """The options of a fit of tie lines, and the combinations that cannot work."""
 
-from collections.abc import Iterator, Mapping
-from typing import Any
+from collections.abc import Iterator
 
 from xlthermo.domain import Job, Option, XlthermoError
-from xlthermo.fitting.liquid.objectives import Objective, cloud_points_beside_lines
+from xlthermo.fitting.liquid.objectives import cloud_points_beside_lines
 from xlthermo.fitting.liquid.search.tuning import EFFORTS
-from xlthermo.models.activity import ActivityModel
-from xlthermo.regression.optimizers import check_budget
+from xlthermo.regression.optimizers import Settings, check_budget
 
-LITERATURE = Option(
-    "literature", False, "Add other papers' measurements from your library to a likelihood fit."
-)
+LITERATURE = Option("literature", False, "Add other papers' data from your library to a likelihood fit.")
 OPTIONS = (
     Option("effort", "normal", "How long the search goes on.", choices=tuple(EFFORTS)),
     Option("isotherms", "joint", "Fit temperatures as one, or one by one.", choices=("joint", "separate")),
@@ -29,9 +25,7 @@ def wants_literature(job: Job) -> bool:
     return bool(LITERATURE.parse(job.options.get(LITERATURE.name, "no")))
 
 
-def conflicts(
-    job: Job, model: type[ActivityModel], objective: type[Objective], settings: Mapping[str, Any]
-) -> Iterator[str]:
+def conflicts(job: Job, settings: Settings, can_split: bool, has_prior: bool) -> Iterator[str]:
     system = job.system
     try:
         check_budget(job.optimizer, settings)
@@ -43,11 +37,11 @@ def conflicts(
         yield "A joint fit takes all isotherms together. Delete joint, or isotherms=separate."
     if settings["leave_one_out"] and len(system.used_tie_lines) < 2:
         yield "leave_one_out needs at least two tie lines. Delete it."
-    if settings["literature"] and not objective.has_prior:
+    if settings["literature"] and not has_prior:
         yield "Only likelihood can weigh other papers. Clear the Objective, or delete literature."
-    if not settings["cloud_weight"] or objective.has_prior:
+    if not settings["cloud_weight"] or has_prior:
         return
     if not cloud_points_beside_lines(system):
         yield "cloud_weight needs cloud points at the T of the tie lines. Delete it, or choose likelihood."
-    elif not model.can_split:
-        yield f"Cloud points need a binodal, and {model.name} has none. Delete cloud_weight."
+    elif not can_split:
+        yield f"Cloud points need a binodal, and {job.model} has none. Delete cloud_weight."
