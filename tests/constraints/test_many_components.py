@@ -51,3 +51,4 @@ def test_nine_components_are_fitted_from_noisy_tie_lines():
     assert fitted.status == "consistent"
     assert fitted.rmsd < 1.2e-3
     assert held_out_error(fitted, truth) < 0.02
+    assert len(flash_many(fitted.parameter_set.at(300.0), blend_feeds(9, 200, seed=1).T).fractions) == 2

@@ -156,6 +156,9 @@ def scan_diagram(
             beyond = isotherm.continued if n == 3 else isotherm.spread
             family += beyond(family[0], lines.positive[..., here])
             ends = [way[..., -1:] for way in family[1:] if n == 3]
+            if suspects := required.suspects[-tol.SUSPECTS :]:
+                feeds = inside(np.array(suspects).T)[:, None].repeat(len(T), 1)
+                family += np.split(isotherm.relatives(np.concatenate(family, 3), feeds)[0], len(suspects), 3)
             weakest = np.concatenate([isotherm.weakest_lines([*family, earlier]), *ends], 3)
             T = np.hstack([T, np.full(weakest.shape[2:], isotherm.T)])
             z = np.hstack([z, inside(weakest.mean(1)).transpose(1, 2, 0)])

@@ -11,6 +11,7 @@ from xlthermo.datasets.measured_tie_lines import MeasuredTieLines
 from xlthermo.domain import System
 from xlthermo.domain.composition import Array, Mask
 from xlthermo.domain.temperature import spread_isotherms
+from xlthermo.equilibrium.lattice import MOST_MAPPED
 from xlthermo.models.activity.segments import segment_numbers
 from xlthermo.regression.least_squares import Batch
 
@@ -56,6 +57,7 @@ class Requirements:
         self.T = np.concatenate([np.zeros(0), *(own.T for own in self.feeds)])
         self.z = np.vstack([np.zeros((0, self.n)), *(own.z.T for own in self.feeds)])
         self.u = np.vstack([np.zeros((0, self.n)), *(own.u.T for own in self.feeds)])
+        self.suspects: list[Array] = []  # feeds at which a verdict found three liquids; scans watch them
         self.pairs = list(combinations(range(self.n), 2))
         self.declared = np.array([pair in system.miscible_pairs for pair in self.pairs])
         self.levels, self.isotherms = np.unique(np.linspace(span[0], span[-1], 2 + tol.MOST_BETWEEN)), 0
@@ -69,6 +71,8 @@ class Requirements:
 
     def cold_start(self, theta: Array) -> WarmStart:
         """For each of these candidates: the data sets' own lines, as measured."""
+        # Per segment, even a stable polymer solution has only a share of an ideal mixture's curvature.
+        share = 1 / segment_numbers(self.system.components).max(keepdims=True)
         one = WarmStart(
             T=self.T[None],
             z=self.z[None],
@@ -78,7 +82,6 @@ class Requirements:
             chords=np.zeros((1, len(self.levels), 0, self.n, 2)),
             watched=np.zeros((1, len(self.levels), 0), bool),
             miscible=self.declared[None],
-            # Per segment, even a stable polymer solution has only this share of an ideal mixture's curvature.
-            caution=1 / segment_numbers(self.system.components).max(keepdims=True),
+            caution=share * (tol.SPARSE_CAUTION if self.n > MOST_MAPPED else 1),
         )
         return one.take(np.zeros(len(theta), int))

@@ -38,6 +38,7 @@ CROWDING = 2.0  # the power that crowds a lattice towards the edges, where solub
 STABILITY_MARGIN = 3e-3
 PAIR_MARGIN = 6e-4
 CONVEXITY_MARGIN = 4e-3
+SPARSE_CAUTION = 10.0  # widens these beyond four components, where the constrained lines lie far apart
 # A shorter tie line, in squared Hellinger distance, lies where G^M is flat and has less margin.
 FULL_LENGTH = 0.1
 NO_SPLIT_VIOLATION = 0.05  # the least violation of a midpoint that does not split
@@ -71,6 +72,7 @@ GAP_MARGIN = 0.02  # of the highest point of G^M above the tangent, so that roun
 SCANNED_ISOTHERMS = 4  # parameters change smoothly with T, so the verdict's others rarely differ
 FEED_CROWDING = 1.7
 NEAR_FEEDS = 40  # beside a lattice of five components or more, which has no point near the measured ones
+SUSPECTS = 12  # the latest feeds with three liquids that are watched, each as a group of its own
 LEAST_SHARE = 0.02  # of either liquid, in the guess for a flash
 BRIDGE = np.array([0.25, 0.5, 0.75])  # the shares of the way from one line to another at which G^M must bulge
 

@@ -53,6 +53,7 @@ class Verdict:
         self.shown_by_boiling = [p for own in data_sets for p in getattr(own, "plateaus", ())]
         used = system.used_tie_lines
         self.lines = TieLines(MeasuredTieLines(system, used)).table(parameters) if used else None
+        self.with_three_liquids: list[Array] = []  # the feeds that the reasons read so far have met
         self.reasons = peekable(self._faults())
 
     @property
@@ -182,7 +183,9 @@ class Verdict:
         diagram = MappedDiagram(liquid, fine) if mapped else SampledDiagram(liquid, False, seen)
         if self.clouds and not self.lines and liquid.n == 2 and len(binary_gaps(liquid, (0, 1))) > 1:
             yield "gaps", f"The model has two separate gaps, with one clear liquid between them{at}."
-        for feed, sure in islice(diagram.three_liquids(), 0 if system.allows_three_liquids else 1):
+        found = list(islice(diagram.three_liquids(), 0 if system.allows_three_liquids else liquid.n - 2))
+        self.with_three_liquids += [feed for feed, _ in found]
+        for feed, sure in found[:1]:
             verb = "coexist" if sure else "all but coexist"
             yield "three", f"Three liquids {verb} around {self._place(feed)}{at}."
         if (self.lines or self.measured) and (strays := diagram.unvisited_regions(seen)):

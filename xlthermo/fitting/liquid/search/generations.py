@@ -197,11 +197,11 @@ class Search:
         held = (np.arange(len(chosen)) >= len(best))[:, None] & ~regression.splitting(chosen.theta)
         chosen = replace(chosen, warm_starts=regression.holding(chosen.warm_starts, held))
         refused = self._judge(regression.polished(chosen, self.resolution))
-        # The constraints overlooked something, so those refused get the fine ones, and then wider margins.
-        if len(refused) and self.resolution is COARSE:
-            refused = self._judge(regression.polished(refused, FINE))
-        if len(refused):
-            self._judge(regression.polished(self._with_more_caution(refused), FINE))
+        # The constraints overlooked something, so those refused get the fine ones, and at last wider margins.
+        for attempt in range(tuning.SECOND_TRIES, -1, -1):
+            if len(refused):
+                again = refused if attempt else self._with_more_caution(refused)
+                refused = self._judge(regression.polished(again, FINE))
 
     def _with_more_caution(self, refused: Fits) -> Fits:
         """Two copies of each, with wider margins. In the second, no pair may split unless it was seen to."""

@@ -116,7 +116,12 @@ class LiquidRegression:
         return self._verdicts[key]
 
     def consistent(self, theta: Array, fine: bool) -> bool:
-        return all(self.verdict(position, theta, fine).consistent for position in self.members)
+        """Later scans look where this finds a third liquid."""
+        for position, member in self.members.items():
+            if not (verdict := self.verdict(position, theta, fine)).consistent:
+                member.suspects += verdict.with_three_liquids
+                return False
+        return True
 
     def splitting(self, theta: Array) -> Mask:
         """Which pairs split: the diagram's type."""

@@ -92,7 +92,8 @@ SUPPOSED_SHARE = 0.8  # of those pairs, in each such start
 HOPELESS_VIOLATION = 0.01  # not worth a verdict
 MET_VIOLATION = 3e-4  # the constraints' own margins cover it
 SAME_MINIMUM = 0.98  # the similarity above which a finalist would be refused like its twin
-MORE_CAUTION = 3.0  # widens the margins of a finalist that the verdict refused twice
+SECOND_TRIES = 2  # of a finalist that the verdict refuses
+MORE_CAUTION = 3.0  # widens its margins after those
 
 # A named optimizer
 VISITED = 300  # the points on its way from which the search goes on
