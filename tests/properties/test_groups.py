@@ -1,14 +1,12 @@
+from dataclasses import replace
+
 import pytest
 
 from xlthermo.domain import Component
 from xlthermo.properties import fill_in, identify
 from xlthermo.properties.fragments import fragment
 from xlthermo.properties.group_sets import DORTMUND_SET
-from xlthermo.properties.groups import (
-    _assigned_counts,
-    _assigned_modified_counts,
-    _original_counts_by_structure,
-)
+from xlthermo.properties.groups import modified_groups, size
 from xlthermo.properties.identity import Substance
 from xlthermo.properties.tables import table_path
 
@@ -23,9 +21,10 @@ def test_groups_from_structure_are_those_that_the_ddbst_assigns():
     compared = 0
     for line in table.read_text(encoding="utf-8").splitlines()[::4]:
         _, cas, _, M, smiles, _, key, *_ = line.split("\t")
-        assigned = _assigned_modified_counts(Substance("", cas, float(M), smiles, key))
+        found = modified_groups(Substance("", cas, float(M), smiles, key))
+        assigned = found and "DDBST" in found[1] and modified(Component("", modified_unifac_groups=found[0]))
         if assigned and (own := fragment(smiles)) and smiles != "C(CO)O":  # glycol is one group
-            assert own == {group.name: count for group, count in assigned.items()}, smiles
+            assert own == assigned, smiles
             compared += 1
     assert compared > 150
 
@@ -33,11 +32,12 @@ def test_groups_from_structure_are_those_that_the_ddbst_assigns():
 @pytest.mark.parametrize("name", ["cyclohexanol", "tert-butanol", "1,4-dioxane", "benzyl acetate", "DIPE"])
 def test_sizes_from_structure_are_those_of_the_ddbst_s_groups(name):
     substance = identify(Component(name))
-    assert _original_counts_by_structure(substance) == _assigned_counts(substance)
+    for field in "rq":
+        assert size(replace(substance, cas=""), field) == size(substance, field) is not None
 
 
 def test_a_substance_that_the_ddbst_lacks_gets_its_groups_from_its_structure():
-    assert not _assigned_modified_counts(identify(Component("glycerol")))
+    assert modified_groups(identify(Component("glycerol")))[1] == "from its structure"
     assert modified(Component("glycerol")) == {"CH2": 2, "CH": 1, "OH(P)": 2, "OH(S)": 1}
 
 

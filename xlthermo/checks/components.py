@@ -2,14 +2,14 @@
 
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
-from typing import Any
+from dataclasses import replace
+from typing import Any, NamedTuple
 
 from xlthermo.checks.groups import check_groups
 from xlthermo.checks.slips import Tolerance
 from xlthermo.domain import Component, Finding
 from xlthermo.models.activity.parameter_set import ZERO_CELSIUS
-from xlthermo.properties.constants import CONSTANTS, listed_constant, listed_values
+from xlthermo.properties.constants import CONSTANTS, UNITS, listed_constant, listed_values
 from xlthermo.properties.estimates import estimate_constants, solid_volume
 from xlthermo.properties.groups import size_range
 from xlthermo.properties.identity import MASS_TOLERANCE, Substance, by_cas, by_name, by_smiles, resolve
@@ -32,11 +32,9 @@ _DENSITIES = (0.55, 3.5)  # g/cm³: from liquid butane to diiodomethane
 _SOLID_DENSITIES = (0.75, 2.2)  # of molecular crystals with few heavy atoms
 _AREA_OVER_VOLUME = (0.5, 1.6)  # q/r: from fused rings to water
 _CRITICAL_PRESSURES = (5.0, 250.0)  # bar: from fats to water
-_UNITS = {"M": " g/mol", "Vs": " cm³/mol", "Vl": " cm³/mol"} | {name: c.unit for name, c in CONSTANTS.items()}
 
 
-@dataclass(frozen=True)
-class Expected:
+class Expected(NamedTuple):
     """The range that an attribute should lie in."""
 
     field: str
@@ -78,7 +76,9 @@ def _identity_doubt(component: Component) -> Finding | None:
         return Finding.at(component, "smiles", "warning", message, "identity")
     if not component.cas:
         return None
-    if _check_digit_fails(component.cas):
+    from chemicals.identifiers import check_CAS
+
+    if re.fullmatch(r"[0-9]+-[0-9]{2}-[0-9]", component.cas.strip()) and not check_CAS(component.cas.strip()):
         message = f'The CAS number of "{component.name}" is mistyped: its last digit does not fit the others.'
         return Finding.at(component, "cas", "warning", f"{message} Correct it, or clear it.", "identity")
     numbered, named = by_cas(component.cas), by_name(component.name)
@@ -103,13 +103,6 @@ def _smiles_doubt(component: Component, smiles: str) -> str:
         f'The SMILES of "{component.name}" has M = {drawn.M:.5g}, but {listed} has {listed.M:.5g}. '
         "Correct it, or clear it."
     )
-
-
-def _check_digit_fails(cas: str) -> bool:
-    if not re.fullmatch(r"[0-9]+-[0-9]{2}-[0-9]", cas.strip()):
-        return False
-    last, *others = (int(digit) for digit in reversed(cas.strip().replace("-", "")))
-    return sum(place * digit for place, digit in enumerate(others, 1)) % 10 != last
 
 
 def _possible(M: float | None, r: float | None) -> Iterator[Expected]:
@@ -151,7 +144,7 @@ def _constant(substance: Substance, field: str) -> Iterator[Expected]:
 
 
 def _figures(component: Component, expected: Expected) -> str:
-    low, high, unit = f"{expected.low:.4g}", f"{expected.high:.4g}", _UNITS.get(expected.field, "")
+    low, high, unit = f"{expected.low:.4g}", f"{expected.high:.4g}", UNITS.get(expected.field, "")
     right = low if low == high else f"{low} to {high}"
     return f"{expected.field} is {getattr(component, expected.field):.6g}{unit}, where {right} is expected"
 

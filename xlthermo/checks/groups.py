@@ -2,7 +2,7 @@
 
 from xlthermo.domain import Component, Finding, XlthermoError
 from xlthermo.properties.group_sets import DORTMUND_SET, LLE_SET, spelled, weigh
-from xlthermo.properties.groups import modified_counts, ring_count
+from xlthermo.properties.groups import modified_groups, ring_count
 from xlthermo.properties.identity import Substance
 
 # A molecule can be divided into groups in several ways, but each must show the same functions.
@@ -21,12 +21,10 @@ _HYDROCARBONS = {1, 2, 3, 4, 42}  # modified UNIFAC's main groups
 def check_groups(component: Component, substance: Substance | None) -> list[Finding]:
     for group_set in (LLE_SET, DORTMUND_SET):
         try:
-            counts = group_set.read(component) if getattr(component, group_set.field) else {}
+            counts = group_set.read(component)
         except XlthermoError:
-            continue  # the model that reads them says so
+            continue  # none are typed, or the model that reads them says what is wrong
         names = {group.name.upper(): count for group, count in counts.items()}
-        if not counts:
-            continue
         if substance and not weigh(counts, substance.M):
             fault = f"do not weigh the {substance.M:.5g} g/mol of {substance.name}"
         elif not (fault := _other_functions(set(names), substance) or _loose_bonds(names)):
@@ -44,9 +42,10 @@ def _other_functions(typed: set[str], substance: Substance | None) -> str:
     def functions(names: set[str]) -> list[str]:
         return [function for function, groups in _FUNCTIONS.items() if names.intersection(groups.split())]
 
-    if substance is None:
+    if substance is None or not (found := modified_groups(substance)):
         return ""
-    own = {group.name for group in modified_counts(substance) if group.main not in _HYDROCARBONS}
+    counts = DORTMUND_SET.read(Component(substance.name, modified_unifac_groups=found[0]))
+    own = {group.name for group in counts if group.main not in _HYDROCARBONS}
     # What the groups above do not cover, such as an amide, is rightly typed as the nearest that they do.
     if not own or not all(functions({name}) for name in own) or own & {"COO", "HCOO", "FURFURAL"}:
         return ""

@@ -12,16 +12,16 @@ from typing import Any
 
 from xlthermo.domain import Component, XlthermoError
 from xlthermo.domain.composition import Array
-from xlthermo.properties.constants import CONSTANTS, listed_constant
+from xlthermo.properties.constants import CONSTANTS, UNITS, listed_constant
 from xlthermo.properties.estimates import ESTIMATED, estimate_constants
 from xlthermo.properties.groups import lle_groups, modified_groups, size, translated_groups
 from xlthermo.properties.identity import Substance, identify
 from xlthermo.properties.identity import is_salt_or_polymer as is_salt_or_polymer
 from xlthermo.properties.vapor_pressure import LookedUpCurve, published_curve
 
-# Each gives a value and the words that say what it is and where it is from, or None.
+# Each gives a value and its source, or None.
 _LOOK_UPS: dict[str, Callable[[Substance], tuple[Any, str] | None]] = {
-    "M": lambda substance: (substance.M, f"M = {substance.M:.6g} g/mol (from its formula)"),
+    "M": lambda substance: (substance.M, "from its formula"),
     **{field: partial(size, field=field) for field in "rq"},
     **{field: partial(listed_constant, field=field) for field in CONSTANTS},
     "unifac_groups": lle_groups,
@@ -81,11 +81,16 @@ def _filled(component: Component, substance: Substance, fields: list[str]) -> Co
     found |= {name: estimate_constants(substance)[name] for name in estimated}
     if not found:
         return component
-    note = f"{_known_as(component, substance)}: {'; '.join(account for _, account in found.values())}."
+    accounts = (f"{_stated(name, value)} ({source})" for name, (value, source) in found.items())
+    note = f"{_known_as(component, substance)}: {'; '.join(accounts)}."
     values = {name: value for name, (value, _) in found.items()}
     return replace(
         component, **values, notes=(*component.notes, note), estimated=component.estimated + estimated
     )
+
+
+def _stated(field: str, value: Any) -> str:
+    return f"{_LABELS[field]} {value}" if field in _LABELS else f"{field} = {value:.6g}{UNITS.get(field, '')}"
 
 
 def _known_as(component: Component, substance: Substance) -> str:

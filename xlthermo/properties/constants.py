@@ -25,14 +25,15 @@ CONSTANTS = {
     "Tm": Constant(1.0, 4000.0, 0.02, " K"),
     "Hfus": Constant(0.01, 500.0, 0.2, " kJ/mol", 1e3),
 }
+UNITS = {"M": " g/mol", "Vs": " cm³/mol", "Vl": " cm³/mol"} | {name: c.unit for name, c in CONSTANTS.items()}
 _ESTIMATES = {"JOBACK", "WILSON_JASPERSON", "ACENTRIC_DEFINITION"}  # the library's own, made in bulk
 _MOST_HEAT_OF_FUSION = 0.4  # kJ/g, of an organic solid; more is a misfiled heat of sublimation
 _SMALLEST_SCALE = 0.1  # for the spread of an acentric factor near 0
 
 
 def listed_constant(substance: Substance, field: str) -> tuple[float, str] | None:
-    """The value of the library's most trusted source that is possible and agrees with the others."""
-    low, high, spread, unit, in_SI = CONSTANTS[field]
+    """The library's most trusted value that is possible and agrees with the others, and its source."""
+    low, high, spread, _, in_SI = CONSTANTS[field]
     if field == "Tc" and (boiling := listed_values(substance.cas, "Tb")):
         low = max(low, median(boiling.values()))
     if field == "Hfus" and re.match(r"C(?![a-z])", substance.formula):
@@ -42,7 +43,7 @@ def listed_constant(substance: Substance, field: str) -> tuple[float, str] | Non
     for source, value in possible.items():
         middle = median(possible.values())
         if abs(value - middle) <= spread * max(abs(middle), _SMALLEST_SCALE):
-            return value, f"{field} = {value:.6g}{unit} (chemicals, {source})"
+            return value, f"chemicals, {source}"
     return None
 
 

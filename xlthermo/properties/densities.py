@@ -46,7 +46,7 @@ def _room_density(substance: Substance, T: float) -> float | None:
     expected = _refractive_density(substance, float(row.RI))
     if expected is None:
         return float(row.rho / 1e3)
-    others = rows_of("chemicals", "Misc/common_chemistry_data.tsv", substance.cas.replace("-", ""))
+    others = rows_of("Misc/common_chemistry_data.tsv", substance.cas.replace("-", ""))
     listed = [float(row.rho / 1e3), *(substance.M / float(other[4]) / 1e6 for other in others if other[4])]
     return next((one for one in listed if _LOWEST < one / expected < _HIGHEST), None)
 

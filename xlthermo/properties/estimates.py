@@ -38,15 +38,11 @@ _JOBACK_GROUPS = (
 
 @cache
 def estimate_constants(substance: Substance) -> dict[str, tuple[float, str]]:
-    """Those of `ESTIMATED` that the structure gives, each with the words that say where it is from."""
+    """Those of `ESTIMATED` that the structure gives, to four digits, each with its method."""
     values = {name: (value, "Joback's groups") for name, value in _critical_constants(substance).items()}
     if volume := solid_volume(substance):
         values["Vs"] = volume, "Hofmann's atomic volumes"
-    units = {name: constant.unit for name, constant in CONSTANTS.items()} | {"Vs": " cm³/mol"}
-    return {
-        name: (float(f"{value:.4g}"), f"{name} = {value:.4g}{units[name]} (estimated, by {method})")
-        for name, (value, method) in values.items()
-    }
+    return {name: (float(f"{value:.4g}"), f"estimated, by {way}") for name, (value, way) in values.items()}
 
 
 @cache

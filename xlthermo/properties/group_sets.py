@@ -4,7 +4,7 @@ import re
 import unicodedata
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
-from functools import cache, cached_property
+from functools import cached_property
 from typing import Any
 
 from xlthermo.domain import Component, XlthermoError, suggest
@@ -39,15 +39,26 @@ class Group:
     mass: float
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class GroupSet:
-    """The groups of one method. `field` is the component's attribute that lists them."""
+    """One method's groups: a `table` of `thermo`, `mended`. `field` is where a component lists them."""
 
     field: str
     label: str
     title: str
-    groups: Callable[[], Mapping[int, Group]]
+    table: str
+    mended: Mapping[int, Mapping[str, Any]]
     remedy: Callable[[str], str]
+
+    def groups(self) -> dict[int, Group]:
+        from chemicals.elements import molecular_weight
+        from thermo import unifac
+
+        groups = (
+            Group(number, own.group, own.main_group_id, own.R, own.Q, molecular_weight(own.atoms))
+            for number, own in getattr(unifac, self.table).items()
+        )
+        return {group.number: replace(group, **self.mended.get(group.number, {})) for group in groups}
 
     @cached_property
     def named(self) -> dict[str, Group]:
@@ -99,35 +110,6 @@ def _mass(counts: Mapping[Group, float]) -> float:
     return sum(group.mass * count for group, count in counts.items())
 
 
-def _groups(table: Mapping[int, Any], mended: Mapping[int, Mapping[str, Any]]) -> dict[int, Group]:
-    """A table of `thermo`, with some fields of some groups mended."""
-    from chemicals.elements import molecular_weight
-
-    groups = (
-        Group(number, own.group, own.main_group_id, own.R, own.Q, molecular_weight(own.atoms))
-        for number, own in table.items()
-    )
-    return {group.number: replace(group, **mended.get(group.number, {})) for group in groups}
-
-
-@cache
-def _lle_groups() -> dict[int, Group]:
-    from thermo.unifac import LLEUFSG
-
-    # It calls an ether's CH-O by the aldehyde's name, and has 9183 for the R of a ring ether's CH2O.
-    return _groups(LLEUFSG, {29: {"name": "CH-O"}, 30: {"R": 0.9183, "mass": 30.03}})
-
-
-@cache
-def _dortmund_groups() -> dict[int, Group]:
-    from thermo.unifac import DOUFSG
-
-    # Its formulas of the ring ethers, CH2OCH2 and CH2O(CH2)½, and of CONHCH3 lack atoms.
-    return _groups(
-        DOUFSG, {26: {"name": "CH-O"}, 27: {"mass": 44.05}, 83: {"mass": 37.04}, 92: {"mass": 58.06}}
-    )
-
-
 def _lle_remedy(name: str) -> str:
     """A real group that the set lacks has no stand-in, however alike another's name looks."""
     from thermo.unifac import UFSG
@@ -143,7 +125,11 @@ def _dortmund_remedy(name: str) -> str:
     return "Type OH(P), OH(S) or OH(T), for a primary, secondary or tertiary alcohol." if name == "OH" else ""
 
 
-LLE_SET = GroupSet("unifac_groups", "UNIFAC groups", "UNIFAC's LLE set", _lle_groups, _lle_remedy)
+# `thermo` calls an ether's CH-O by the aldehyde's name, and has 9183 for the R of a ring ether's CH2O.
+_LLE_MENDED: dict = {29: {"name": "CH-O"}, 30: {"R": 0.9183, "mass": 30.03}}
+# Its formulas of modified UNIFAC's ring ethers, CH2OCH2 and CH2O(CH2)½, and of CONHCH3 lack atoms.
+_MENDED: dict = {26: {"name": "CH-O"}, 27: {"mass": 44.05}, 83: {"mass": 37.04}, 92: {"mass": 58.06}}
+LLE_SET = GroupSet("unifac_groups", "UNIFAC groups", "UNIFAC's LLE set", "LLEUFSG", _LLE_MENDED, _lle_remedy)
 DORTMUND_SET = GroupSet(
-    "modified_unifac_groups", "modified UNIFAC groups", "modified UNIFAC", _dortmund_groups, _dortmund_remedy
+    "modified_unifac_groups", "modified UNIFAC groups", "modified UNIFAC", "DOUFSG", _MENDED, _dortmund_remedy
 )

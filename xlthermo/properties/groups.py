@@ -1,4 +1,4 @@
-"""A substance's UNIFAC groups, and the sizes that they add up to."""
+"""A substance's UNIFAC groups, and the sizes that they add up to. Each comes with its source."""
 
 from collections import Counter
 from collections.abc import Mapping
@@ -6,10 +6,11 @@ from functools import cache
 
 from xlthermo.domain import Component, XlthermoError
 from xlthermo.properties.fragments import fragment
-from xlthermo.properties.group_sets import DORTMUND_SET, LLE_SET, Group, spelled, weigh
+from xlthermo.properties.group_sets import DORTMUND_SET, LLE_SET, spelled, weigh
 from xlthermo.properties.identity import Substance
 from xlthermo.properties.tables import chemsep_column
 
+_ASSIGNED = "thermo, DDBST assignments"
 # The automatic assignments use the original UNIFAC's groups, which the LLE set numbers and names otherwise.
 _LLE_NAMES = {26: "CH-O", 27: "FCH2O"}
 _WHOLE_MOLECULES = {
@@ -61,15 +62,13 @@ _MOLECULES = {
 
 
 def lle_groups(substance: Substance) -> tuple[str, str] | None:
-    """The groups of UNIFAC's liquid-liquid set, and the words that say where they are from."""
+    """The groups of UNIFAC's liquid-liquid set."""
     from thermo.unifac import UFSG
 
     if molecule := _WHOLE_MOLECULES.get(substance.cas):
-        return f"{molecule}:1", f"UNIFAC groups {molecule}:1 (the LLE set's own group for it)"
-    if counts := _assigned_counts(substance):
-        text = ", ".join(f"{_LLE_NAMES.get(k, UFSG[k].group)}:{count}" for k, count in counts.items())
-        return text, f"UNIFAC groups {text} (thermo, DDBST assignments)"
-    return None
+        return f"{molecule}:1", "the LLE set's own group for it"
+    entries = [f"{_LLE_NAMES.get(k, UFSG[k].group)}:{n}" for k, n in _assigned_counts(substance).items()]
+    return (", ".join(entries), _ASSIGNED) if entries else None
 
 
 @cache
@@ -78,10 +77,9 @@ def size(substance: Substance, field: str) -> tuple[float, str] | None:
     from thermo.unifac import UNIFAC_RQ
 
     if counts := _sized_counts(substance):
-        value = round(UNIFAC_RQ(counts)["rq".index(field)], 6)
-        return value, f"{field} = {value:.6g} (thermo, sum over UNIFAC groups)"
+        return round(UNIFAC_RQ(counts)["rq".index(field)], 6), "thermo, sum over UNIFAC groups"
     if substance.cas and (listed := float(chemsep_column(f"Uniquac{field.upper()}").get(substance.cas, 0))):
-        return listed, f"{field} = {listed:.6g} (chemicals, ChemSep)"
+        return listed, "chemicals, ChemSep"
     return None
 
 
@@ -95,21 +93,16 @@ def size_range(substance: Substance, field: str) -> tuple[float, float] | None:
     return found[0] - fitted * _OH_EXCESS[field], found[0] + bondi * _OH_EXCESS[field]
 
 
-def modified_groups(substance: Substance) -> tuple[str, str] | None:
-    """The groups of modified UNIFAC, and the words that say where they are from."""
-    if not (counts := modified_counts(substance)):
-        return None
-    assigned = counts == _assigned_modified_counts(substance)
-    source = "thermo, DDBST assignments" if assigned else "from its structure"
-    return spelled(counts), f"modified UNIFAC groups {spelled(counts)} ({source})"
-
-
 @cache
-def modified_counts(substance: Substance) -> dict[Group, int]:
-    counts = _assigned_modified_counts(substance)
-    if not weigh(counts, substance.M):
-        counts = {DORTMUND_SET.named[name]: count for name, count in fragment(substance.smiles).items()}
-    return counts if weigh(counts, substance.M) else {}
+def modified_groups(substance: Substance) -> tuple[str, str] | None:
+    """The groups of modified UNIFAC: those assigned, if they weigh what it does, or else its fragments."""
+    assigned, groups = _assigned_counts(substance, "MODIFIED_UNIFAC"), DORTMUND_SET.named
+    if all(str(number) in groups for number in assigned):
+        counts = {groups[str(number)]: count for number, count in assigned.items()}
+        if weigh(counts, substance.M):
+            return spelled(counts), _ASSIGNED
+    counts = {groups[name]: count for name, count in fragment(substance.smiles).items()}
+    return (spelled(counts), "from its structure") if weigh(counts, substance.M) else None
 
 
 def ring_count(counts: Mapping[str, float]) -> float | None:
@@ -144,21 +137,11 @@ def _assigned_counts(substance: Substance, model: str = "UNIFAC") -> dict[int, i
 
 
 def _sized_counts(substance: Substance) -> dict[int, int]:
-    return _assigned_counts(substance) or _original_counts_by_structure(substance)
-
-
-def _original_counts_by_structure(substance: Substance) -> dict[int, int]:
-    """Modified UNIFAC's own R and Q are fitted, and no use to UNIQUAC."""
+    """In the original UNIFAC's groups. Modified UNIFAC's own R and Q are fitted, and no use to UNIQUAC."""
+    if assigned := _assigned_counts(substance):
+        return assigned
     counts: Counter[int] = Counter()
     for name, count in fragment(substance.smiles).items():
         for number in _IN_THE_ORIGINAL.get(name, [DORTMUND_SET.named[name].number]):
             counts[number] += count
     return counts
-
-
-@cache
-def _assigned_modified_counts(substance: Substance) -> dict[Group, int]:
-    counts, groups = _assigned_counts(substance, "MODIFIED_UNIFAC"), DORTMUND_SET.groups()
-    return (
-        {groups[number]: count for number, count in counts.items()} if counts.keys() <= groups.keys() else {}
-    )

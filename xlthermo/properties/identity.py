@@ -4,7 +4,6 @@ The databases' synonyms were deposited by anyone: they list polystyrene under st
 o-xylene. So a record's own two names come first, and a synonym counts only if it can mean nothing else.
 """
 
-import mmap
 import re
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field
@@ -14,7 +13,7 @@ from itertools import product
 from xlthermo.domain import Component, XlthermoError
 from xlthermo.properties.formulas import molar_mass
 from xlthermo.properties.structure import LONGEST_SMILES, elements
-from xlthermo.properties.tables import cells, line_spans, table_path
+from xlthermo.properties.tables import cells, rows_holding, table_path
 
 MASS_TOLERANCE = 0.01  # relative: wide enough for an M rounded to three digits
 
@@ -85,7 +84,7 @@ _COMMON_TABLES = (
     "chemical identifiers example user db",
     "chemical identifiers pubchem small",
 )
-_LARGE_TABLE = "chemical identifiers pubchem large"
+_LARGE_TABLE = "Identifiers/chemical identifiers pubchem large.tsv"
 _SEVERAL = "such a name can stand for several substances"
 _NO_MOLECULE = "a polymer or a natural mixture has no one formula"
 
@@ -173,7 +172,7 @@ def by_cas(typed: str) -> Substance | str:
     cas, doubt = typed.strip().lstrip("0"), "the databases do not have it. Check it"
     if _CAS.fullmatch(cas):
         line = _common_lines_by_cas().get(cas.encode())
-        records = [_record(line)] if line else _rare_records(f"\t{cas}\t")
+        records = [_record(cells(line))] if line else _rare_records(f"\t{cas}\t")
         if substance := next((record for record in records if record.cas == cas), None):
             if substance.is_molecule:
                 return substance
@@ -252,15 +251,15 @@ def _element(key: str) -> Substance | None:
     return None
 
 
-def _record(line: bytes) -> Substance:
-    _, cas, formula, mass, smiles, _, inchi_key, *names = cells(line)
+def _record(row: list[str]) -> Substance:
+    _, cas, formula, mass, smiles, _, inchi_key, *names = row
     return Substance(names[1], cas, float(mass), smiles, inchi_key, formula, tuple(map(str.casefold, names)))
 
 
 def _common_records(text: str) -> Iterable[Substance]:
     """The records of usual substances that hold the text, whatever its spaces and hyphens."""
     needle = _squeezed(text.lower()).encode(errors="replace")
-    return (_record(line) for line, squeezed in _common_lines() if needle in squeezed)
+    return (_record(cells(line)) for line, squeezed in _common_lines() if needle in squeezed)
 
 
 @cache
@@ -276,9 +275,7 @@ def _common_lines_by_cas() -> dict[bytes, bytes]:
 
 
 def _rare_records(text: str) -> Iterable[Substance]:
-    path = table_path("chemicals", f"Identifiers/{_LARGE_TABLE}.tsv")
-    with path.open("rb") as file, mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ) as large:
-        return [_record(large[span]) for span in line_spans(large, text.encode(errors="replace"))]
+    return map(_record, rows_holding(_LARGE_TABLE, text))
 
 
 _SPELLS: tuple[Callable[[str], str], ...] = (str, _squeezed)

@@ -4,10 +4,9 @@ Importing those libraries and letting them index their tables takes from half a 
 200 MB. Finding one line takes a millisecond. The tests compare what is found with the libraries' answers.
 """
 
-from collections.abc import Iterator
 from functools import cache
 from importlib.util import find_spec
-from mmap import mmap
+from mmap import ACCESS_READ, mmap
 from pathlib import Path
 
 from xlthermo.domain import XlthermoError
@@ -21,30 +20,23 @@ def table_path(library: str, name: str) -> Path:
     raise XlthermoError(f'The table "{name}" of the library {library} is missing. Install xlthermo again.')
 
 
-def line_spans(text: bytes | mmap, needle: bytes) -> Iterator[slice]:
-    """Where the lines that hold the needle are, from the top."""
-    at = text.find(needle)
-    while at >= 0:
-        end = text.find(b"\n", at)
-        end = len(text) if end < 0 else end
-        yield slice(text.rfind(b"\n", 0, at) + 1, end)
-        at = text.find(needle, end)
-
-
 def cells(line: bytes) -> list[str]:
-    return line.decode(errors="replace").rstrip("\r").split("\t")
+    return line.decode(errors="replace").rstrip("\r\n").split("\t")
 
 
-def rows_of(library: str, name: str, key: str) -> list[list[str]]:
-    """The rows of a table whose first cell is the key."""
-    text = _text(library, name) if key else b""
-    rows = (cells(text[span]) for span in line_spans(text, f"{key}\t".encode()))
-    return [row for row in rows if row[0] == key]
+def rows_holding(name: str, text: str) -> list[list[str]]:
+    """The rows of a table of `chemicals` in which the text stands, from the top."""
+    path, rows = table_path("chemicals", name), []
+    with path.open("rb") as file, mmap(file.fileno(), 0, access=ACCESS_READ) as table:
+        while (at := table.find(text.encode(errors="replace"), table.tell())) >= 0:
+            table.seek(table.rfind(b"\n", 0, at) + 1)
+            rows.append(cells(table.readline()))
+    return rows
 
 
-@cache
-def _text(library: str, name: str) -> bytes:
-    return table_path(library, name).read_bytes()
+def rows_of(name: str, key: str) -> list[list[str]]:
+    """Those whose first cell is the key."""
+    return [row for row in rows_holding(name, f"{key}\t") if row[0] == key] if key else []
 
 
 @cache
@@ -52,6 +44,6 @@ def chemsep_column(tag: str) -> dict[str | None, str]:
     """One entry of ChemSep's databank, by CAS number. `chemicals` has no function that reads it."""
     from lxml import etree
 
-    databank = etree.fromstring(_text("chemicals", "Misc/ChemSep8.32.xml"))
+    databank = etree.fromstring(table_path("chemicals", "Misc/ChemSep8.32.xml").read_bytes())
     entries = databank.iterfind(f"compound[CAS]/{tag}")
     return {entry.getparent().find("CAS").get("value"): entry.get("value") for entry in entries}

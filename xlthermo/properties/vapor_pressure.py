@@ -17,12 +17,11 @@ from xlthermo.properties.tables import rows_of, table_path
 _LN_PA_IN_BAR = log(1e5)
 _LN_ATM_IN_BAR = log(1.01325)
 _BOILING_MISS = 0.1  # in ln P, or about 3 K: by which handbooks' boiling points differ
-_FLATTENING = (
-    0.75  # the heat of vaporisation falls to no less than this share on the way to the boiling point
-)
+_FLATTENING = 0.75  # the heat of vaporisation keeps at least this share on the way to the boiling point
 _SAFE_EXTRAPOLATION = 10.0  # K
 _AGREEMENT = 0.03  # in ln P: sound compilations differ by 1 or 2 %, and one with a misprint by far more
 _COMPARED_BETWEEN = (log(0.01), log(2.0))  # ln(P/bar): where pressures are measured best, and most used
+_STEPS = 60  # temperatures at which a curve is tested
 _SLOPE_SPAN = 0.01  # share of an equation's range over which its slope at either end is taken
 
 
@@ -59,20 +58,18 @@ class LookedUpCurve:
 def published_curve(substance: Substance, T: Array) -> LookedUpCurve | None:
     """The most trusted of the sound curves that reach T [K], or else the one that comes nearest."""
     curves = _sound_curves(substance.cas)
-    return min(
-        curves, key=lambda curve: max(curve.beyond(T).max(initial=0), _SAFE_EXTRAPOLATION), default=None
-    )
+    return min(curves, key=lambda curve: curve.beyond(T).max(initial=_SAFE_EXTRAPOLATION), default=None)
 
 
 @cache
 def _sound_curves(cas: str) -> list[LookedUpCurve]:
     """A reference equation's, or else those that meet the boiling point; the confirmed first."""
-    if reference := _reference_curve(cas):
-        return [reference]
+    fits = _reference_fits().get(cas, {}).get("VaporPressure", {})
+    if fit := fits.get("exp_stable_polynomial_parameters", {}).get("HEOS_FIT"):
+        polynomial = np.polynomial.Polynomial(fit["coeffs"][::-1], domain=(fit["Tmin"], fit["Tmax"]))
+        return [LookedUpCurve("thermo's fit to its reference equation", fit["Tmin"], fit["Tmax"], polynomial)]
     curves = [curve for curve in _compiled_curves(cas) if _rises(curve)]
-    curves = sorted(
-        curves, key=lambda one: not any(_agree(one, other) for other in curves if other is not one)
-    )
+    curves = sorted(curves, key=lambda one: not any(_agree(one, own) for own in curves if own is not one))
     if not curves or not (boiling := list(listed_values(cas, "Tb").values())):
         return curves
     met = [c for c in curves if abs(c.ln_pressure(np.array(boiling)) - _LN_ATM_IN_BAR).min() < _BOILING_MISS]
@@ -86,28 +83,16 @@ def _bends_to(curve: LookedUpCurve, Tb: float) -> bool:
     return Tb > curve.high and _FLATTENING < (_LN_ATM_IN_BAR - at_end) / (straight - at_end) < 1
 
 
-def _grid(low: float, high: float) -> Array:
-    return np.linspace(low, high, 60)
-
-
 def _rises(curve: LookedUpCurve) -> bool:
     with np.errstate(all="ignore"):
-        return bool((np.diff(curve.equation(_grid(curve.low, curve.high))) > 0).all())
+        return bool((np.diff(curve.equation(np.linspace(curve.low, curve.high, _STEPS))) > 0).all())
 
 
 def _agree(one: LookedUpCurve, other: LookedUpCurve) -> bool:
     low, high = max(one.low, other.low), min(one.high, other.high)
-    own, others = one.ln_pressure(_grid(low, high)), other.ln_pressure(_grid(low, high))
+    own, others = (curve.ln_pressure(np.linspace(low, high, _STEPS)) for curve in (one, other))
     compared = (own > _COMPARED_BETWEEN[0]) & (own < _COMPARED_BETWEEN[1])
     return bool(low < high and compared.any() and abs(own - others)[compared].mean() < _AGREEMENT)
-
-
-def _reference_curve(cas: str) -> LookedUpCurve | None:
-    fits = _reference_fits().get(cas, {}).get("VaporPressure", {})
-    if fit := fits.get("exp_stable_polynomial_parameters", {}).get("HEOS_FIT"):
-        polynomial = np.polynomial.Polynomial(fit["coeffs"][::-1], domain=(fit["Tmin"], fit["Tmax"]))
-        return LookedUpCurve("thermo's fit to its reference equation", fit["Tmin"], fit["Tmax"], polynomial)
-    return None
 
 
 @cache
@@ -134,7 +119,7 @@ def _compiled_curves(cas: str) -> Iterator[LookedUpCurve]:
     for A, B, C, low, high in _rows("Landolt_antoine_V20", cas):
         antoine = partial(_antoine, A, B, C)
         yield LookedUpCurve("Antoine's equation, from Landolt-Börnstein", low, high, antoine)
-    for row in rows_of("chemicals", "Misc/webbook_constants.tsv", cas.replace("-", "")):
+    for row in rows_of("Misc/webbook_constants.tsv", cas.replace("-", "")):
         if all(row[-5:]):
             low, high, A, B, C = map(float, row[-5:])
             antoine = partial(_antoine, A, B, C)
@@ -143,7 +128,7 @@ def _compiled_curves(cas: str) -> Iterator[LookedUpCurve]:
 
 def _rows(table: str, cas: str) -> list[list[float]]:
     """The numbers after the CAS number and the name, in rows that have them all."""
-    rows = rows_of("chemicals", f"Vapor Pressure/{table}.tsv", cas)
+    rows = rows_of(f"Vapor Pressure/{table}.tsv", cas)
     return [list(map(float, row[2:])) for row in rows if all(cell.strip() for cell in row[2:])]
 
 
