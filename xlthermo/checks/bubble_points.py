@@ -6,14 +6,16 @@ were typed, but can follow them as read in another way, that reading names the s
 
 from collections.abc import Iterator
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import replace
+from functools import partial
 
 import numpy as np
 from more_itertools import map_reduce
+from numpy.typing import ArrayLike
 
 from xlthermo.analysis.point_test import PASS_MARK, PointTest, point_tests
 from xlthermo.checks.slips import IN_CELSIUS, Tolerance, pressure_mix_ups
-from xlthermo.domain import BubblePoint, Finding, Pair, Placed, System, XlthermoError
+from xlthermo.domain import BubblePoint, Finding, Pair, System, XlthermoError
 from xlthermo.domain.composition import Array, to_mole
 from xlthermo.domain.findings import embedded
 from xlthermo.models.activity.parameter_set import ZERO_CELSIUS
@@ -29,36 +31,6 @@ _IMPOSSIBLE = 0.7  # a misfit that no liquid explains: a factor of two in P
 _LEAST_ACTIVITY = 0.15  # of the pressure by Raoult's law; a mixture must react to boil lower
 _PURE_MISS = 0.03  # relative, in a pure liquid's P: more than a kelvin explains
 _INCONSISTENT = 3 * PASS_MARK  # a quarter of published series miss the mark itself, and are still of use
-
-
-@dataclass(frozen=True)
-class Reading:
-    """One way to read a pair's rows. `cause` says what was mistyped, in this `field` of the `subject`."""
-
-    T: Array
-    P: Array
-    x: Array
-    y: Array
-    vapor: VaporModel
-    subject: Placed
-    field: str = "P"
-    cause: str = ""
-    ln_factors: tuple[float, float] = (0, 0)  # on the vapour pressures
-
-    def misfits(self) -> Array:
-        """Of each row, by the best constants on a grid that closes in on them."""
-        pure, x = self.vapor.at(self.T[None]), np.array([self.x, 1 - self.x])[:, None].clip(1e-12)
-        steps = np.array(np.meshgrid(*[np.linspace(-1, 1, 11)] * 2)).reshape(2, -1, 1)
-        best = np.full((2, 1, 1), _LN_GAMMA_CENTRE)
-        for reach in _LN_GAMMA_REACH / 4.0 ** np.arange(4):
-            A = best + reach * steps
-            ln_activity = np.minimum(np.log(x) + x[::-1] ** 2 * (A + 2 * (A[::-1] - A) * x), 0)
-            vapor = pure.vapor(ln_activity + np.reshape(self.ln_factors, (2, 1, 1)))
-            misfits = abs(np.log(vapor.P / self.P)) + np.nan_to_num(abs(vapor.y - self.y))
-            misfits = np.nan_to_num(misfits, nan=np.inf)
-            k = misfits.mean(1).argmin()
-            best = A[:, k, None]
-        return misfits[k]
 
 
 def check_bubble_points(system: System) -> list[Finding]:
@@ -92,20 +64,36 @@ def _impossible(rows: list[BubblePoint], wrong: Array, raoult: Array, subject: s
     return Finding.at(rows[k], "P", "error" if wrong.mean() > 0.5 else "warning", message, "bubble points")
 
 
+def _misfits(model: VaporModel, T: Array, P: Array, x: Array, y: Array, ln_factors: ArrayLike = 0) -> Array:
+    """Of each row, by the best constants on a grid that closes in. Factors scale the vapour pressures."""
+    pure, x = model.at(T[None]), np.array([x, 1 - x])[:, None].clip(1e-12)
+    steps = np.array(np.meshgrid(*[np.linspace(-1, 1, 11)] * 2)).reshape(2, -1, 1)
+    best = np.full((2, 1, 1), _LN_GAMMA_CENTRE)
+    for reach in _LN_GAMMA_REACH / 4.0 ** np.arange(4):
+        A = best + reach * steps
+        ln_activity = np.minimum(np.log(x) + x[::-1] ** 2 * (A + 2 * (A[::-1] - A) * x), 0)
+        vapor = pure.vapor(ln_activity + np.reshape(ln_factors, (-1, 1, 1)))
+        misfits = np.nan_to_num(abs(np.log(vapor.P / P)) + np.nan_to_num(abs(vapor.y - y)), nan=np.inf)
+        k = misfits.mean(1).argmin()
+        best = A[:, k, None]
+    return misfits[k]
+
+
 def _check_pair(system: System, pair: Pair, rows: list[BubblePoint]) -> Finding | None:
     T, P, x, y = np.array([(row.T, row.P, row.x, row.y) for row in rows], float).T
-    typed = Reading(T, P, x, y, VaporModel.of(system, pair), rows[0])
+    model = VaporModel.of(system, pair)
+    misfits_with = partial(_misfits, model, T=T, P=P, x=x, y=y)
     subject = f"bubble points of {' + '.join(embedded(system.components[i].name) for i in pair)}"
-    misfits = typed.misfits()
+    misfits = misfits_with()
     if len(rows) >= _FEWEST and misfits.mean() > _FOLLOWED:
-        others = [(reading.misfits().mean(), reading) for reading in _readings(system, pair, typed)]
-        misfit, best = min(others, key=lambda other: other[0])
-        if severity := _BETTER.judge(misfits.mean() / (misfit + _NOISE)):
-            message = f"The {subject} do not suit their vapour pressures. {best.cause}"
-            return Finding.at(best.subject, best.field, severity, message, "bubble points")
+        slips = [(misfits_with(**read).mean(), *slip) for read, *slip in _slips(system, rows[0], T, P, x, y)]
+        least, record, field, cause = min(slips, key=lambda slip: slip[0])
+        if severity := _BETTER.judge(misfits.mean() / (least + _NOISE)):
+            message = f"The {subject} do not suit their vapour pressures. {cause}"
+            return Finding.at(record, field, severity, message, "bubble points")
     if (P > HIGHEST_PRESSURE).any():
         return None  # the fit refuses these, as its vapour is an ideal gas
-    pure = typed.vapor.at(T).pressure
+    pure = model.at(T).pressure
     raoult = x * pure[0] + (1 - x) * pure[1]
     # Between Raoult's law and the sum of both pressures, it may be Margules' equation that fails.
     wrong = (misfits > _IMPOSSIBLE) & ~((raoult < P) & (pure.sum(0) > P))
@@ -143,31 +131,27 @@ def _check_consistency(system: System, rows: list[BubblePoint], subject: str) ->
     return None
 
 
-def _readings(system: System, pair: Pair, typed: Reading) -> Iterator[Reading]:
-    x, y, components = typed.x, typed.y, [system.components[i] for i in pair]
+def _slips(system: System, row: BubblePoint, T: Array, P: Array, x: Array, y: Array) -> Iterator[tuple]:
+    """What would be read otherwise, the record and the field that would be mistyped, and what to say."""
+    components = [system.components[i] for i in row.pair]
     first, second = (f'"{component.name}"' for component in components)
     for factor, cause in pressure_mix_ups():
-        yield replace(typed, P=typed.P * factor, cause=cause)
-    yield replace(typed, T=typed.T + ZERO_CELSIUS, field="T", cause=IN_CELSIUS)
+        yield {"P": P * factor}, row, "P", cause
+    yield {"T": T + ZERO_CELSIUS}, row, "T", IN_CELSIUS
     cause = f"The fractions seem to be those of {second}, which is Component B. Swap the two names."
-    yield replace(typed, x=1 - x, y=1 - y, field="x", cause=cause)
+    yield {"x": 1 - x, "y": 1 - y}, row, "x", cause
     if not np.isnan(y).all():
-        both = np.where(np.isnan(y), x, y)
-        yield replace(
-            typed, x=both, y=x + 0 * y, field="x", cause="x and y seem to be swapped. Swap their headers."
-        )
-        yield replace(
-            typed, y=1 - y, field="y", cause=f"y seems to be that of {second}. Type that of {first}."
-        )
+        swapped = {"x": np.where(np.isnan(y), x, y), "y": x + 0 * y}
+        yield swapped, row, "x", "x and y seem to be swapped. Swap their headers."
+        yield {"y": 1 - y}, row, "y", f"y seems to be that of {second}. Type that of {first}."
     if all(M := [fill_in(component, ["M"]).M or 0 for component in components]):
         cause = "The fractions seem to be by mass. Convert them to mole fractions."
-        yield replace(typed, x=to_mole([x, 1 - x], M)[0], y=to_mole([y, 1 - y], M)[0], field="x", cause=cause)
-    for k, component in enumerate(components):
+        yield {"x": to_mole([x, 1 - x], M)[0], "y": to_mole([y, 1 - y], M)[0]}, row, "x", cause
+    for component, own in zip(components, np.eye(2), strict=True):
         for factor in (10, 100, 750.06, 1e3, 1e5) if component.antoine and not component.checked else ():
-            for ln_factor, too in ((-np.log(factor), "high"), (np.log(factor), "low")):
+            for sign, too in ((-1, "high"), (1, "low")):
                 cause = (
                     f'The Antoine constants of "{component.name}" seem to give a pressure {factor:.3g} times '
                     f"too {too}. Check the unit of P in their Antoine form."
                 )
-                factors = (ln_factor, 0) if k == 0 else (0, ln_factor)
-                yield replace(typed, subject=component, field="antoine", cause=cause, ln_factors=factors)
+                yield {"ln_factors": sign * np.log(factor) * own}, component, "antoine", cause

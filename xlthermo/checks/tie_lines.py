@@ -1,4 +1,4 @@
-"""Whether the columns of the tie lines hold what their headers say.
+"""Whether the columns of the tie lines hold what their headers say, and which lines are outliers.
 
 Real tie lines do not cross or overlap, and modified UNIFAC finds their two liquids roughly in equilibrium.
 The rows are judged by both as typed, and with two columns swapped or on the other basis. A reading that
@@ -6,16 +6,16 @@ does far better than the typed one names the slip.
 """
 
 from collections.abc import Iterator
-from dataclasses import dataclass
 from itertools import combinations, permutations
 
 import numpy as np
 
-from xlthermo.analysis.lines import isotherm_numbers
+from xlthermo.analysis.lines import isotherm_numbers, phases_of
+from xlthermo.analysis.outliers import outlying
 from xlthermo.checks.prediction import predicted_liquid
 from xlthermo.checks.slips import Tolerance
 from xlthermo.domain import Finding, System, TieLine
-from xlthermo.domain.composition import Array, normalise
+from xlthermo.domain.composition import Array, normalise, to_mole
 from xlthermo.domain.sampling import at_even_steps
 from xlthermo.models.activity.base import ActivityModel
 from xlthermo.properties import fill_in
@@ -29,18 +29,18 @@ _ON_A_LINE = 0.015  # the distance, as a share of its length, within which an en
 _INNER = 0.4  # how far from its middle a point is still well inside a tie line, as a share of its length
 
 
-@dataclass(frozen=True)
-class Reading:
-    """Fractions [component, phase, line] and their masses. `cause` is what was mistyped, in this `column`."""
-
-    fractions: Array
-    masses: Array
-    column: str = ""
-    cause: str = ""
-
-    def misfit(self, liquid: ActivityModel | None) -> float:
-        x = normalise(self.fractions / self.masses[:, None, None])
-        return _TANGLE * _tangle(self.fractions) + (_imbalance(liquid, x) if liquid else _UNPREDICTED)
+def check_outliers(system: System) -> list[Finding]:
+    if len(system.components) < 3 or system.allows_three_liquids:
+        return []
+    message = (
+        "This tie line lies far off the smooth series that the others at its temperature form. "
+        "Check it for a typing error. To fit without it, type yes under Leave out."
+    )
+    return [
+        Finding.at(system.tie_lines[numbers[k] - 1], "phases", "warning", message, "outlier")
+        for numbers in isotherm_numbers(system).values()
+        for k in outlying(phases_of(system, numbers))
+    ]
 
 
 def check_columns(system: System) -> list[Finding]:
@@ -53,39 +53,40 @@ def check_columns(system: System) -> list[Finding]:
         return []
     M = np.array([fill_in(component, ["M"]).M for component in system.components], float)
     liquid = None if np.isnan(M).any() else predicted_liquid(system.components, lines[0].T)
-    masses = M if liquid and system.basis == "mass" else np.ones(len(M))
-    typed = Reading(normalise(np.array([line.phases for line in lines]).T), masses)
+    masses, others = (M, np.ones(len(M))) if system.basis == "mass" else (np.ones(len(M)), M)
+    typed = normalise(np.array([line.phases for line in lines]).T)
+
+    def misfit(fractions: Array, masses: Array = masses) -> float:
+        x = to_mole(fractions, masses)
+        return _TANGLE * _tangle(fractions) + (_imbalance(liquid, x) if liquid else _UNPREDICTED)
+
     with np.errstate(all="ignore"):
-        misfit = typed.misfit(liquid)
-        if not _BETTER.judge(misfit / _NOISE):
+        if not _BETTER.judge((as_typed := misfit(typed)) / _NOISE):
             return []
-        others = [(reading.misfit(liquid), reading) for reading in _readings(system, typed, M)]
-    least, best = min(others, key=lambda other: np.nan_to_num(other[0], nan=np.inf))
-    if not (severity := _BETTER.judge(misfit / (least + _NOISE))):
+        slips = [(misfit(fractions), column, cause) for fractions, column, cause in _swaps(system, typed)]
+        basis = "mole" if system.basis == "mass" else "mass"
+        slips.append((misfit(typed, others), "Basis", f"They would as {basis} fractions. Check the Basis."))
+    least, column, cause = min(slips, key=lambda slip: np.nan_to_num(slip[0], nan=np.inf))
+    if not (severity := _BETTER.judge(as_typed / (least + _NOISE))):
         return []
-    message = f'As typed, the tie lines of "{system.name}" do not look like equilibria. {best.cause}'
-    return [
-        Finding.at(system if best.column == "Basis" else lines[0], best.column, severity, message, "columns")
-    ]
+    message = f'As typed, the tie lines of "{system.name}" do not look like equilibria. {cause}'
+    return [Finding.at(system if column == "Basis" else lines[0], column, severity, message, "columns")]
 
 
-def _readings(system: System, typed: Reading, M: Array) -> Iterator[Reading]:
-    count, names = len(M), [component.name for component in system.components]
+def _swaps(system: System, typed: Array) -> Iterator[tuple[Array, str, str]]:
+    """The fractions [component, phase, line] with columns swapped, the first such column, and what to say."""
+    count, names = len(typed), [component.name for component in system.components]
     swaps = {(i, j): [{i: j, j: i}.get(k, k) for k in range(count)] for i, j in combinations(range(count), 2)}
     for (i, j), order in swaps.items():
         for phase, name in enumerate(("I", "II")):
-            fractions = typed.fractions.copy()
+            fractions = typed.copy()
             fractions[:, phase] = fractions[order, phase]
             cause = f"They would if {name} {i + 1} and {name} {j + 1} were swapped. Check those columns."
-            yield Reading(fractions, typed.masses, f"{name} {i + 1}", cause)
+            yield fractions, f"{name} {i + 1}", cause
     for order in map(list, permutations(range(count))) if count == 3 else swaps.values():
         listed = ", ".join(names[k] for k in np.argsort(order))
-        cause = (
-            f"They would if their columns were in the order {listed}. Check that against the Systems sheet."
-        )
-        yield Reading(typed.fractions[order], typed.masses, "I 1", cause)
-    other, masses = ("mole", np.ones(count)) if system.basis == "mass" else ("mass", M)
-    yield Reading(typed.fractions, masses, "Basis", f"They would as {other} fractions. Check the Basis.")
+        cause = f"They would if their columns were in the order {listed}."
+        yield typed[order], "I 1", f"{cause} Check that against the Systems sheet."
 
 
 def _imbalance(liquid: ActivityModel, x: Array) -> float:
