@@ -178,11 +178,10 @@ def server(monkeypatch):
 
     with HTTPServer(("127.0.0.1", 0), Handler) as served:
         served.content, served.starts, served.resumes = archive(THREE), [], True
-        served.url, digest = (
-            f"http://127.0.0.1:{served.server_port}/",
-            hashlib.sha256(served.content).hexdigest(),
-        )
-        monkeypatch.setattr(download, "NIST", download.Archive(served.url, len(served.content), digest))
+        served.url = f"http://127.0.0.1:{served.server_port}/"
+        monkeypatch.setattr(download, "URL", served.url)
+        monkeypatch.setattr(download, "SIZE", len(served.content))
+        monkeypatch.setattr(download, "SHA256", hashlib.sha256(served.content).hexdigest())
         threading.Thread(target=served.serve_forever, args=(0.01,), daemon=True).start()
         yield served
         served.shutdown()
@@ -200,5 +199,5 @@ def test_a_broken_download_goes_on_and_is_not_repeated(server, capsys, resumes):
 def test_a_download_with_another_checksum_is_deleted(server, library_folder, change):
     server.content, server.starts = change(server.content), [0]
     with pytest.raises(XlthermoError, match="checksum"):
-        download.download(download.NIST._replace(url=server.url))
+        download.download(server.url)
     assert list(library_folder.iterdir()) == []

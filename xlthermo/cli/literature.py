@@ -26,7 +26,7 @@ _bar = partial(tqdm, leave=False, disable=None)  # it shows on a terminal only
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    actions = parser.add_subparsers(title="actions", metavar="ACTION", required=True)
+    actions = parser.add_subparsers(title="actions", dest="action", metavar="ACTION", required=True)
 
     def action(name: str, act: Callable[[argparse.Namespace], int], summary: str) -> argparse.ArgumentParser:
         own = actions.add_parser(name, help=summary, description=f"{summary[0].upper()}{summary[1:]}.")
@@ -44,13 +44,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    return args.act(args)
+    return {"download": _download, "find": _find}.get(args.action, _index)(args)
 
 
 def _download(args: argparse.Namespace) -> int:
-    archive = download.NIST._replace(url=args.url or download.NIST.url)
-    with _bar(desc="Fetching", total=archive.size, unit="B", unit_scale=True) as bar:
-        args.paths = [download.download(archive, bar.update)]
+    with _bar(desc="Fetching", total=download.SIZE, unit="B", unit_scale=True) as bar:
+        args.paths = [download.download(args.url or download.URL, bar.update)]
     return _index(args)
 
 
