@@ -1,4 +1,5 @@
 import pickle
+from unittest.mock import Mock
 
 import numpy as np
 import pytest
@@ -75,3 +76,10 @@ def test_the_minimum_is_found_only_when_it_is_read_or_sent_to_another_process(mo
     monkeypatch.setattr("xlthermo.extraction.design.minimum_solvent", None)
     assert design(solvent=60, stages=3).recovery == result.recovery
     assert pickle.loads(sent).minimum_solvent == result.minimum_solvent == expected < 60
+
+
+@pytest.mark.parametrize("fault", [OverflowError, ZeroDivisionError, np.linalg.LinAlgError])
+def test_a_numerical_fault_in_the_minimum_costs_neither_the_design_nor_its_fit(monkeypatch, fault):
+    monkeypatch.setattr("xlthermo.extraction.minimum._limit", Mock(side_effect=fault))
+    received = pickle.loads(pickle.dumps(design(solvent=60, stages=3)))
+    assert received.minimum_solvent is None and 0.5 < received.recovery < 1

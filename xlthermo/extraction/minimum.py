@@ -31,10 +31,10 @@ _AT_AN_END = 0.02  # a pinch whose ln x of solute is so near to an end stage's l
 
 @np.errstate(all="ignore")
 def minimum_solvent(search: Search) -> Minimum:
-    """For the target of a search. It raises nothing."""
+    """For the target of a search. It is read long after its design was made, so it raises nothing."""
     extractor, duty = search.extractor, search.extractor.duty
     recovery = None if duty.raffinate else duty.recovery or -expm1(extractor.ln_target)
-    with suppress(XlthermoError):
+    with suppress(XlthermoError, ArithmeticError, ValueError):
         if extractor.ln_target >= 0:  # the solvent gives solute to the feed
             return Minimum()
         if (settled := single_stage(extractor, NEGLIGIBLE)) and settled.reaches:
