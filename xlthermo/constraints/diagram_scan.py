@@ -10,10 +10,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from xlthermo.constraints import tolerances as tol
-from xlthermo.constraints.convexity import edge_dips
 from xlthermo.constraints.requirements import Requirements, WarmStart
 from xlthermo.constraints.stability import TrialPhases, relative_length
 from xlthermo.constraints.survey import around
+from xlthermo.constraints.unflashed import edge_dips
 from xlthermo.datasets.liquid_models import LiquidModels
 from xlthermo.domain.composition import Array, Mask, normalise
 from xlthermo.equilibrium.continuation import follow_tie_lines, inside, log_ratios, normal, sideways

@@ -10,8 +10,8 @@ from dataclasses import replace
 import numpy as np
 
 from xlthermo.constraints import tolerances as tol
-from xlthermo.constraints.convexity import chord_curvature
 from xlthermo.constraints.requirements import Requirements, WarmStart
+from xlthermo.constraints.unflashed import chord_curvature
 from xlthermo.datasets.liquid_models import LiquidModels
 from xlthermo.domain.composition import Array, Indices, normalise
 from xlthermo.equilibrium.lattice import MOST_MAPPED, covering

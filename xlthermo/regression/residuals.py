@@ -44,9 +44,7 @@ def sum_of_squares(residuals: Residuals) -> Loss:
     return Loss(residuals.squares, residuals)
 
 
-def rescaled(
-    loss: Loss, count: Array | float, dof: Array | float, least: float = 0.0, most: float = np.inf
-) -> Loss:
+def rescaled(loss: Loss, count: float, dof: float, least: float = 0.0, most: float = np.inf) -> Loss:
     """−2 ln of a multivariate Student's t: `count` observations share a variance that is itself uncertain.
 
     That variance, relative to the nominal one, is estimated as if `dof` further observations had shown
@@ -58,9 +56,7 @@ def rescaled(
     return Loss(value, loss.residuals.times(variance[:, None] ** -0.5))
 
 
-def unknown_variance(
-    residuals: Residuals, count: Array | float, dof: Array | float, least: float = 0.0
-) -> Loss:
+def unknown_variance(residuals: Residuals, count: float, dof: float, least: float = 0.0) -> Loss:
     return rescaled(sum_of_squares(residuals), count, dof, least)
 
 

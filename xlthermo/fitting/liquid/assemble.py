@@ -48,8 +48,8 @@ def _tables(system: System, values: ParameterSet) -> tuple[DataTable, ...]:
     return tuple(filter(None, tables))
 
 
-def assemble(found: Found, statistics: Statistics, position: int, cross_validate: bool) -> LiquidFit:
-    """The fit of the job at this position."""
+def assemble(found: Found, statistics: Statistics, position: int, in_turn: bool) -> LiquidFit:
+    """The fit of the job at this position, with each tie line also left out `in_turn` if that is asked."""
     regression, coefficients = statistics.regression, statistics.regression.coefficients
     job, verdict = coefficients.jobs[position], regression.verdict(position, found.best)
     system, lines, values, objective = job.system, verdict.lines, verdict.parameters, regression.objective
@@ -97,9 +97,7 @@ def assemble(found: Found, statistics: Statistics, position: int, cross_validate
         left_out=predicted.numbered(line_numbers(system, left_out=True).tolist()) if predicted else (),
         free_parameters=free,
         aicc=aicc(float(np.sum(lines.deviations**2)), lines.lines.count, free) if lines and plain else None,
-        leave_one_out=leave_one_out(regression, found.best, position)
-        if cross_validate and has_data
-        else None,
+        leave_one_out=leave_one_out(regression, found.best, position) if in_turn and has_data else None,
         parameter_set=values,
         temperatures=system.temperatures or tuple(verdict.temperatures),
         wider_span=wider_span(verdict),

@@ -51,16 +51,16 @@ def _each_isotherm(job: Job) -> list[Job]:
     def nearest(T: float) -> int:
         return int(np.argmin([np.abs(np.subtract(group, T)).min() for group in groups]))
 
-    def only(k: int) -> Job:
-        def own(rows: Sequence[Any]) -> tuple[Any, ...]:
-            return tuple(row for row in rows if nearest(row.T) == k)
+    def own(rows: Sequence[Any], k: int) -> tuple[Any, ...]:
+        return tuple(row for row in rows if nearest(row.T) == k)
 
+    jobs = []
+    for k, group in enumerate(groups):
         # The other isotherms stay, left out, so that the lines keep their numbers.
         lines = tuple(t if nearest(t.T) == k else replace(t, left_out=True) for t in system.tie_lines)
-        part = replace(system, T=fmean(groups[k]), tie_lines=lines, cloud_points=own(system.cloud_points))
-        return replace(job, system=part, feeds=own(job.feeds), duties=own(job.duties))
-
-    return [only(k) for k in range(len(groups))] or [job]
+        part = replace(system, T=fmean(group), tie_lines=lines, cloud_points=own(system.cloud_points, k))
+        jobs.append(replace(job, system=part, feeds=own(job.feeds, k), duties=own(job.duties, k)))
+    return jobs or [job]
 
 
 def _as_part_of(job: Job, fit: Fit) -> Fit:

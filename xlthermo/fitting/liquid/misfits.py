@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from xlthermo.constraints.plausibility import LEAST_GAMMA, ordinary_pairs
+from xlthermo.constraints.unflashed import LEAST_GAMMA, ordinary_pairs
 from xlthermo.constraints.verdict import Verdict
 from xlthermo.datasets.prior import expectation
 from xlthermo.datasets.tie_lines import TRACE, CalculatedTieLines, Traces

@@ -9,16 +9,11 @@ from typing import Any, ClassVar
 
 import numpy as np
 
+from xlthermo.datasets import equal_activities
 from xlthermo.datasets.base import DataSet
 from xlthermo.datasets.bubble_points import BubblePoints
 from xlthermo.datasets.cloud_points import CloudPoints
-from xlthermo.datasets.equal_activities import (
-    Activities,
-    CoefficientPenalty,
-    DiluteDistribution,
-    KValues,
-    LogActivities,
-)
+from xlthermo.datasets.equal_activities import Activities, KValues, LogActivities
 from xlthermo.datasets.liquid_models import LiquidModels
 from xlthermo.datasets.literature import Literature, PublishedPoint
 from xlthermo.datasets.measured_tie_lines import MeasuredTieLines
@@ -127,8 +122,10 @@ class Sorensen(Objective):
     def choose(self) -> tuple[list[DataSet], list[DataSet]]:
         (data_sets, cheap), lines, settings = super().choose(), self.lines, self.settings
         assert lines is not None
-        dilute = DiluteDistribution.of(lines, settings["dilution_weight"], settings["distribution"])
-        return [*data_sets, CoefficientPenalty(lines.T, settings["penalty"]), *filter(None, [dilute])], cheap
+        data_sets.append(equal_activities.CoefficientPenalty(lines.T, settings["penalty"]))
+        weight, measured = settings["dilution_weight"], settings["distribution"]
+        data_sets += filter(None, [equal_activities.DiluteDistribution.of(lines, weight, measured)])
+        return data_sets, cheap
 
 
 class Likelihood(Objective):

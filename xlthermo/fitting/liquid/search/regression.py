@@ -8,9 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from xlthermo.constraints.convexity import convexity_constraints, single_gap_constraints, splitting_pairs
+from xlthermo.constraints import unflashed
 from xlthermo.constraints.diagram_scan import scan_diagram
-from xlthermo.constraints.plausibility import ordinary_pairs, plausibility_constraints
 from xlthermo.constraints.requirements import Requirements, WarmStart
 from xlthermo.constraints.stability import FlashedLines
 from xlthermo.constraints.tolerances import COARSE, FINAL_FLASH_ROUNDS, FINE, Resolution
@@ -44,15 +43,15 @@ class Member(Requirements):
             for slot in compress(coefficients.slots[position], np.abs(self.parts.gains).sum((0, 2))):
                 if slot.term.thermal and len(slot.index) == 2:
                     self.plausible[slot.index] = self.plausible[slot.index[::-1]] = True
-            self.plausible &= ordinary_pairs(self.system)
+            self.plausible &= unflashed.ordinary_pairs(self.system)
 
     def pair_constraints(self, models: LiquidModels, start: WarmStart) -> Iterator[Residuals]:
         """Those that need no flash."""
-        yield convexity_constraints(models, self.levels, start)
+        yield unflashed.convexity_constraints(models, self.levels, start)
         if self.n == 2 and self.model.can_split and len(without_lines := self.levels[self.isotherms :]):
-            yield single_gap_constraints(models, without_lines, start.caution)
+            yield unflashed.single_gap_constraints(models, without_lines, start.caution)
         for T in self.span if self.plausible.any() else ():
-            yield plausibility_constraints(models, T, self.plausible)
+            yield unflashed.plausibility_constraints(models, T, self.plausible)
 
     def models(self, theta: Array, derivatives: bool = True) -> LiquidModels:
         return LiquidModels(self.model, self.system.components, self.parts, theta, derivatives)
@@ -125,7 +124,7 @@ class LiquidRegression:
 
     def splitting(self, theta: Array) -> Mask:
         """Which pairs split: the diagram's type."""
-        return np.hstack([splitting_pairs(member.models(theta), member.levels) for member in self.each])
+        return np.hstack([unflashed.splitting_pairs(own.models(theta), own.levels) for own in self.each])
 
     def holding(self, starts: WarmStarts, miscible: Mask, caution: float = 1.0) -> WarmStarts:
         """With these pairs held miscible beside the declared ones, and the margins times `caution`."""
@@ -167,6 +166,8 @@ class LiquidRegression:
 
     def scanned(self, candidates: Fits, resolution: Resolution) -> Fits:
         """Evaluated anew, after a fresh scan of each candidate's whole diagram."""
+        if not self.follows_tie_lines:
+            return candidates
         theta, both = candidates.theta, zip(self.each, candidates.warm_starts, strict=True)
         starts = (scan_diagram(member, member.models(theta), start, resolution) for member, start in both)
         return self.evaluate(theta, tuple(starts), resolution)

@@ -14,7 +14,6 @@ from xlthermo.fitting.liquid.search import tuning
 from xlthermo.fitting.liquid.search.generations import Found, Search
 from xlthermo.fitting.liquid.search.regression import LiquidRegression
 from xlthermo.regression import optimizers
-from xlthermo.regression.least_squares import minimise
 
 
 def _as_it_is(theta: Array) -> Found:
@@ -61,12 +60,8 @@ def leave_one_out(regression: LiquidRegression, theta: Array, position: int) -> 
     system, squares = regression.members[position].system, []
     for k in line_numbers(system):
         others = replace(system, tie_lines=system.tie_lines[: k - 1] + system.tie_lines[k:])
-        fewer, refitted = LiquidRegression(coefficients, objective, settings, {position: others}), theta
-        if len(theta) and fewer.follows_tie_lines:
-            refitted = fewer.polished(fewer.evaluate(theta[None]), COARSE).theta[0]
-        elif len(theta):
-            start = fewer.evaluate(theta[None])
-            refitted = minimise(fewer.evaluate, start, fewer.parameters, tuning.DIRECT.descent).theta[0]
+        fewer = LiquidRegression(coefficients, objective, settings, {position: others})
+        refitted = fewer.polished(fewer.evaluate(theta[None]), COARSE).theta[0] if len(theta) else theta
         left_out = TieLines(MeasuredTieLines(system, system.tie_lines[k - 1 : k]))
         squares.append(left_out.table(coefficients.parameter_set(position, refitted)).rmsd ** 2)
     return float(np.sqrt(np.mean(squares)))

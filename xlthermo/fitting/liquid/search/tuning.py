@@ -4,16 +4,15 @@ Objectives are on the scale of ln(sum of squares), on which 0.02 is 1 % in RMSD.
 smallest at which the benchmarks' systems still reach their best known fits.
 """
 
-from dataclasses import dataclass
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
 from xlthermo.regression.least_squares import Descent
 
 
-@dataclass(frozen=True)
-class Effort:
+class Effort(NamedTuple):
     """`breadth` scales every population. The search ends after `patience` generations with no progress,
     less one for each sign that the system is easy, and at the latest after `most`."""
 
@@ -22,8 +21,7 @@ class Effort:
     most: int
 
 
-@dataclass(frozen=True)
-class Stage:
+class Stage(NamedTuple):
     """`entrants` candidates for each variable go through this descent. Unless it `flashes`, it is on the
     cheap stand-in for the objective."""
 

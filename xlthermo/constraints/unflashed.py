@@ -1,18 +1,25 @@
-"""The constraints on the shape of G^M that need no flash: convex where nothing may split, and one gap."""
+"""The constraints that need no flash: G^M is convex where nothing may split, and each γ∞ is plausible."""
 
 from functools import cache, partial
 from itertools import combinations
 
 import numpy as np
 
+from xlthermo import properties
 from xlthermo.constraints import tolerances as tol
 from xlthermo.constraints.requirements import WarmStart
 from xlthermo.datasets.liquid_models import LiquidModels
+from xlthermo.domain import System
 from xlthermo.domain.composition import Array, Mask
 from xlthermo.equilibrium.lattice import edge_points
 from xlthermo.models.activity import ActivityModel
+from xlthermo.models.activity.segments import segment_numbers
 from xlthermo.regression.residuals import Residuals
 
+LEAST_GAMMA = 1e-3  # only a reaction, a salt or a polymer brings a γ∞ below this
+_MARGIN = 0.05  # in ln γ∞; the search accepts a slight violation of any constraint
+_OUT_OF_REACH = 4.0  # in ln γ∞; few steps cross this much, so the slopes need not be known
+_SCALE = 0.2  # brings ln γ∞ to the size of the other constraints
 _at = partial(np.take_along_axis, axis=2)
 
 
@@ -112,3 +119,27 @@ def single_gap_constraints(models: LiquidModels, T: Array, caution: Array) -> Re
     clearance = _at(height, lowest)[..., 0] - tol.GAP_MARGIN * caution[:, None] * highest
     jacobian = models.chain((by_slot / scale[..., None])[:, :, None], T)[:, :, 0]
     return Residuals(np.where(on, clearance / scale, 1), np.where(on[..., None], jacobian, 0))
+
+
+def ordinary_pairs(system: System) -> Mask:
+    """[solute, solvent]: those of which neither is a salt or a polymer."""
+    small = segment_numbers(system.components) == 1
+    ordinary = small & [not properties.is_salt_or_polymer(component) for component in system.components]
+    return np.outer(ordinary, ordinary) & ~np.eye(len(ordinary), dtype=bool)
+
+
+def plausibility_constraints(models: LiquidModels, T: float, pairs: Mask) -> Residuals:
+    """No γ∞ of the `pairs`[solute, solvent] is absurdly small at T [K].
+
+    Tie lines fix only ratios of γ between two liquids, so a close fit of them alone can have any γ∞ at all
+    (Li, Smith, Mumford, Wang and Stevens, Fluid Phase Equilib. 398, 36, 2015).
+    """
+    pure, levels = np.eye(len(pairs)), np.full(len(pairs), T)
+    ln_gamma = models.by_mole(levels).ln_gamma(pure[:, None])
+    room = ln_gamma.swapaxes(0, 1)[:, pairs] - np.log(LEAST_GAMMA) - _MARGIN
+    if room.min() > _OUT_OF_REACH:
+        return Residuals(np.ones(room.shape), np.zeros((*room.shape, models.theta.shape[1])))
+    slopes = models.ln_gamma(levels, pure)[1]
+    # A violation can reach thousands, where it would drown the objective.
+    jacobian = slopes.swapaxes(0, 1)[:, pairs] / np.hypot(1, room)[..., None]
+    return Residuals(np.arcsinh(room), jacobian).times(_SCALE)
