@@ -79,8 +79,8 @@ def name_with_unit(parameter: Parameter) -> str:
     return f"{parameter.name} [{parameter.unit}]" if parameter.unit else parameter.name
 
 
-def _told_apart(names: Sequence[str], details: Sequence[str]) -> list[str]:
-    """Names with their details, wherever those differ among fits of the same name."""
+def told_apart(names: Sequence[str], details: Sequence[str]) -> list[str]:
+    """Names with their details, wherever those differ among those of the same name."""
     variety = Counter(name for name, _ in set(zip(names, details, strict=True)))
     pairs = zip(names, details, strict=True)
     return [f"{name}, {detail}" if detail and variety[name] > 1 else name for name, detail in pairs]
@@ -92,10 +92,10 @@ def variants(fits: Sequence[Fit]) -> list[str]:
         ", ".join([job.model, *(word for word in (job.objective, job.optimizer) if word not in _DEFAULTS)])
         for job in (fit.job for fit in fits)
     ]
-    names = _told_apart(names, ["" if fit.objective in _DEFAULTS else fit.objective for fit in fits])
+    names = told_apart(names, ["" if fit.objective in _DEFAULTS else fit.objective for fit in fits])
     options = (fit.job.options.items() for fit in fits)
-    names = _told_apart(names, ["; ".join(f"{name}={value}" for name, value in own) for own in options])
-    return _told_apart(names, [f"seed {fit.job.seed}" for fit in fits])
+    names = told_apart(names, ["; ".join(f"{name}={value}" for name, value in own) for own in options])
+    return told_apart(names, [f"seed {fit.job.seed}" for fit in fits])
 
 
 def by_variant(fits: Sequence[Fit]) -> dict[str, list[Fit]]:
@@ -110,8 +110,8 @@ def fitted_temperatures(fit: Fit) -> set[float]:
 def labelled(fits: Sequence[AnyFit]) -> dict[str, AnyFit]:
     """One system's fits, each under the short name that it has in every output."""
     measured = map(fitted_temperatures, fits)
-    names = _told_apart(variants(fits), [temperature_range(T) if T else "" for T in measured])
-    names = _told_apart(names, [f"no. {names[: k + 1].count(name)}" for k, name in enumerate(names)])
+    names = told_apart(variants(fits), [temperature_range(T) if T else "" for T in measured])
+    names = told_apart(names, [f"no. {names[: k + 1].count(name)}" for k, name in enumerate(names)])
     return dict(zip(names, fits, strict=True))
 
 
