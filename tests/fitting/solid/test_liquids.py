@@ -161,3 +161,12 @@ def test_a_large_set_is_fitted_to_its_scatter():
     fit = fitted(made(measured, temperatures), "NRTL")
     assert fit.status == "consistent"
     assert fit.aapd < 1.02 * 100 * np.abs(x / measured - 1).mean()
+
+
+def test_the_search_keeps_a_sound_valley_beside_one_that_nearly_splits(shared):
+    """Roflumilast in dimethyl sulfoxide. The other valley has b12 at its bound, and misses 323 K 250-fold."""
+    sets = json.loads((shared / "data" / "wider.json").read_text(encoding="utf-8"))
+    data = next(one for one in sets if one["id"].startswith("roflumilast+dimethyl-sulfoxide~"))
+    system = liquid_system([(T, x, 0) for T, _, x in data["points"]], Tm=data["Tm"], Hfus=data["Hfus"])
+    fit = fitted(system, "NRTL")
+    assert fit.aapd < 2.06 and fit.held_out_aapd < 3.5

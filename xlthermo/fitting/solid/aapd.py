@@ -129,9 +129,11 @@ class AapdSearch:
         if not self.model.several_minima:
             return self._best(self._explored(minima[0]), minima)
         minima = self._best(self._descend(self._scattered(minima, SCATTERED), self._exact, LEAST_SQUARES))
+        valleys = [minima[1:]]  # each is refined once, even if what is explored about the best crowds it out
         for _ in range(ROUNDS):
             before, minima = minima[:1], self._best(self._explored(minima[0]), minima)
-            minima = self._best(self.refined(minima, FINISHING[:1]), minima)
+            minima = self._best(self.refined(np.vstack([minima, *valleys]), FINISHING[:1]), minima)
+            valleys = []
             if self.aapd(minima[:1]) > (1 - SAME_MINIMUM) * self.aapd(before):
                 break
         return minima[:FINISHED]
