@@ -353,3 +353,11 @@ def test_names_stay_text_in_figures_and_their_files(tmp_path, monkeypatch):
 def test_numbers_after_a_persian_name_keep_their_order():
     system = replace(DODECANE, components=(replace(COMPONENTS[0], name="آب"), *COMPONENTS[1:]))
     assert wording.numbered_components(system)[:2] == ["آب\u200e (1)", "butyric acid (2)"]
+
+
+def test_isotherms_fitted_apart_are_drawn_at_the_temperature_of_a_joint_fit():
+    joint = made_up("s", COMPONENTS, [(0.5, 0.1, 0.4)], [298.0, 308.0])
+    system, job = joint.job.system, replace(joint.job, options={"isotherms": "separate"})
+    apart = [replace(joint, job=job, lines=(line,), temperatures=(line.line.T,)) for line in joint.lines]
+    titles = [chart.title for chart in charts_of(detail_sheets(system, [*apart, joint]))]
+    assert "Pair 1-3, 298 K" in titles

@@ -62,8 +62,10 @@ def tangent_chart(system: System, model: DrawnModel) -> Chart | None:
 
 
 def _splits(system: System, models: Sequence[DrawnModel]) -> Iterator[Chart]:
-    """Each model at the middle one of its temperatures."""
-    fits = [model.liquids[len(model.liquids) // 2] for model in models]
+    """Each model at the middle one of its temperatures. Isotherms fitted apart follow a fit of them all."""
+    middles = [model.liquids[len(model.liquids) // 2] for model in models]
+    middle = main_temperature(max(middles, key=lambda fit: len(fit.temperatures)))
+    fits = [min(model.liquids, key=lambda fit: abs(main_temperature(fit) - middle)) for model in models]
     drawn = [(one, fit.parameter_set, main_temperature(fit)) for one, fit in zip(models, fits, strict=True)]
     where = wording.temperature_range(T for *_, T in drawn)
     pairs = list(combinations(range(len(system.components)), 2))
@@ -96,7 +98,7 @@ def _miscibility_map(liquid: Nrtl, title: str) -> Chart:
     high = max(10, 5 * math.ceil((liquid.tau.max() + 1.5) / 5))
     series, colours = [], dict[float, int]()
     for k, (i, j) in enumerate(combinations(range(liquid.n), 2)):
-        if (alpha := round(float(liquid.alpha[i, j]), 4)) not in colours:
+        if (alpha := round(float(liquid.alpha[i, j]), 3)) not in colours:
             series.append(curves(f"α = {alpha:.3g}", miscibility_boundary(alpha, low, high), k))
         point = Series("", [liquid.tau[i, j]], [liquid.tau[j, i]], "none", k, colours.setdefault(alpha, k))
         series.append(replace(point, size=8, labels=[f"{i + 1}-{j + 1}"], label_side="right"))
