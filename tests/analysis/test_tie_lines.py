@@ -9,9 +9,11 @@ from scipy import stats
 from tests.known import DODECANE
 from xlthermo.analysis import analyse_system
 from xlthermo.analysis.cloud_curve import distances
+from xlthermo.analysis.distribution import ratios, uncertainties, zeros
 from xlthermo.analysis.lines import Missing
 from xlthermo.analysis.outliers import outlying
 from xlthermo.domain import Component, System, TieLine
+from xlthermo.report.analysis.distribution import table
 
 LINES = DODECANE.tie_lines
 
@@ -24,7 +26,7 @@ def with_lines(*lines):
 def test_the_dodecane_paper():
     analysis = analyse_system(DODECANE)
     S = [343.78, 247.62, 247.02, 152.57, 123.66, 122.44]
-    assert [row.figures[2] for row in analysis.distributions] == pytest.approx(S, abs=0.005)
+    assert [ratios(line.phases)[2] for line in analysis.system.tie_lines] == pytest.approx(S, abs=0.005)
     for key, known in {"othmer_tobias": (1.6321, 1.3991, 0.9979), "hand": (-1.1698, 0.7178, 0.9974)}.items():
         line = analysis.tests[key]
         assert pytest.approx(known, abs=5e-5) == (line.A, line.B, line.R2)
@@ -78,15 +80,16 @@ def test_the_regions_beside_a_tie_triangle_are_not_drawn_as_one_line():
 def test_zeros_give_blanks_with_reasons():
     no_solute, dry = ((0.999, 0, 0.001), (0.004, 0, 0.996)), ((0.95, 0.05, 0), (0, 0.1, 0.9))
     analysis = with_lines(no_solute, dry, *LINES)
-    first, second = analysis.distributions[:2]
-    assert first.figures == (pytest.approx(0.004 / 0.999), None, None) and "zero: solute in I" in first.reason
-    assert second.figures == (0, 2, None) and "carrier in II" in second.reason
+    first, second = analysis.system.tie_lines[:2]
+    assert ratios(first.phases) == (pytest.approx(0.004 / 0.999), None, None)
+    assert "zero: solute in I" in zeros(first)
+    assert ratios(second.phases) == (0, 2, None) and "carrier in II" in zeros(second)
     assert analysis.tests["hand"].skipped == (1,)
 
 
 def test_a_tie_line_that_is_left_out_keeps_its_row_but_not_its_place_in_the_fit():
     analysis = with_lines(replace(LINES[0], left_out=True), *LINES[1:])
-    assert len(analysis.distributions) == 6
+    assert len(table(analysis).rows) == 6
     assert analysis.tests["hand"].B == with_lines(*LINES[1:]).tests["hand"].B
 
 
@@ -96,10 +99,10 @@ def test_two_tie_lines_prove_nothing():
 
 def test_stated_uncertainties_propagate_as_random_errors_would():
     u = ((0.004, 0.002, 0.001), (0.0002, 0.004, 0.004))
-    row = with_lines(replace(LINES[3], uncertainty=u)).distributions[0]
+    found = uncertainties(replace(LINES[3], uncertainty=u))
     one, two = np.random.default_rng(0).normal(LINES[3].phases, u, (40000, 2, 3)).transpose(1, 2, 0)
     D1, D2 = two[:2] / one[:2]
-    assert row.uncertainty == pytest.approx((D1.std(), D2.std(), (D2 / D1).std()), rel=0.02)
+    assert found == pytest.approx((D1.std(), D2.std(), (D2 / D1).std()), rel=0.02)
 
 
 def test_each_isotherm_has_its_own_lines():

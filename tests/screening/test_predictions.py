@@ -13,7 +13,7 @@ from xlthermo.domain.screenings import Screening
 from xlthermo.equilibrium.flash import flash
 from xlthermo.models.activity import ModifiedUnifac
 from xlthermo.screening import screen
-from xlthermo.screening.learning import ERRORS, learn, likeness
+from xlthermo.screening.estimates import ERRORS, learn, likeness
 from xlthermo.screening.prediction import is_predictable, predict_tie_lines, with_groups
 from xlthermo.screening.solvents import COMMON_SOLVENTS, MISCIBLE_WITH_WATER, named
 

@@ -4,7 +4,6 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 from xlthermo.analysis.cloud_curve import distances
-from xlthermo.analysis.distribution import Distribution, distributions
 from xlthermo.analysis.lines import Missing, cloud_points_at, isotherm_numbers, phases_of
 from xlthermo.analysis.plait import PlaitPoint, treybal
 from xlthermo.analysis.ranking import Ranking, rankings
@@ -28,10 +27,9 @@ class Isotherm:
 
 @dataclass(frozen=True)
 class SystemAnalysis:
-    """`distributions` cover every tie line, in order. `tests` pool all that are in use, whatever their T."""
+    """`tests` pool all the tie lines that are in use, whatever their T."""
 
     system: System
-    distributions: tuple[Distribution, ...]
     isotherms: tuple[Isotherm, ...]
     tests: Mapping[str, StraightLine | Missing]
     plait_point: PlaitPoint | Missing
@@ -57,7 +55,7 @@ def analyse_system(system: System) -> SystemAnalysis:
     else:
         tests = straight_lines(system, sorted(n for isotherm in isotherms for n in isotherm.numbers))
         point = Missing("A plait point belongs to the tie lines of one temperature.")
-    return SystemAnalysis(system, distributions(system), isotherms, tests, point)
+    return SystemAnalysis(system, isotherms, tests, point)
 
 
 def _isotherm(system: System, T: float, numbers: tuple[int, ...]) -> Isotherm:

@@ -12,9 +12,8 @@ import numpy as np
 
 from xlthermo.domain import Duty
 from xlthermo.domain.composition import Array, column, to_mass
-from xlthermo.extraction.duties import SOLUTE, carrier_of
+from xlthermo.extraction.duties import SOLUTE, carrier_of, flow_in
 from xlthermo.extraction.equilibrium import EXTRACT, RAFFINATE, Equilibrium
-from xlthermo.extraction.wording import flow_in
 
 _TOLERANCE = 1e-11  # in ln activity, and as a share of each component's flow through a stage
 _MOST_ITERATIONS = 30

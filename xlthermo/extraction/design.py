@@ -12,7 +12,7 @@ from xlthermo.domain import BubblePoint, Duty, System, XlthermoError
 from xlthermo.domain.composition import basis_masses, normalise, to_mole
 from xlthermo.equilibrium.regeneration import regenerate
 from xlthermo.extraction.cascade import Cascade, Extractor
-from xlthermo.extraction.duties import SOLUTE, fault_of, solute_fed, solvents_of
+from xlthermo.extraction.duties import SOLUTE, fault_of, percent, solute_fed, solvents_of
 from xlthermo.extraction.equilibrium import NEGLIGIBLE, Equilibrium
 from xlthermo.extraction.interval import with_intervals
 from xlthermo.extraction.limits import impure_solvent, single_stage
@@ -20,7 +20,6 @@ from xlthermo.extraction.measured import MeasuredEquilibrium
 from xlthermo.extraction.minimum import minimum_solvent
 from xlthermo.extraction.results import ExtractionDesign, LazyMinimum, NoDesign, Stage, Stream
 from xlthermo.extraction.sizing import Search, fewest_stages, sized
-from xlthermo.extraction.wording import percent
 from xlthermo.models.activity import ModifiedUnifac, ParameterSet
 from xlthermo.properties import fill_in
 

@@ -1,6 +1,6 @@
-"""The parts that a duty gives its components, and whether it can be asked at all."""
+"""A duty: the parts that it gives its components, whether it can be asked, and its figures in words."""
 
-from math import inf, nextafter
+from math import floor, inf, log10, nextafter
 from typing import get_args
 
 import numpy as np
@@ -11,6 +11,7 @@ from xlthermo.domain.duties import Scheme
 
 SOLUTE = 1
 MOST_STAGES = 100
+_MOST_DECIMALS = 6
 
 
 def carrier_of(duty: Duty) -> int:
@@ -68,3 +69,25 @@ def fault_of(duty: Duty, n: int) -> str | None:
         if value is not None and not 0 < value < limit:
             return f"the {name} cannot be {value:g}. Give {remedy}."
     return None
+
+
+def percent(recovery: float) -> str:
+    """With enough decimals to show how far from 100 % it is."""
+    loss = max(1 - recovery, 1e-12)
+    decimals = min(max(1, -floor(log10(100 * loss)) + 1), _MOST_DECIMALS)
+    return f"{round(100 * recovery, decimals) + 0.0:.10g} %"
+
+
+def significant(value: float, digits: int = 4) -> str:
+    """Without an exponent, unless it is tiny."""
+    return f"{float(f'{value:.{digits}g}'):.12g}"
+
+
+def flow_in(unit: str, value: float) -> str:
+    return f"{significant(value)} {unit}".strip()
+
+
+def target(duty: Duty, recovery: float | None = None) -> str:
+    if duty.raffinate:
+        return f"a raffinate of {significant(100 * duty.raffinate)} %"
+    return f"{percent(recovery or duty.recovery or 0)} recovery"

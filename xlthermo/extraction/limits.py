@@ -12,10 +12,9 @@ import numpy as np
 from xlthermo.domain.composition import Array, normalise
 from xlthermo.extraction.cascade import Cascade, Extractor, balanced, sensitivities, solve
 from xlthermo.extraction.continuation import with_ratio, with_stages
-from xlthermo.extraction.duties import SOLUTE
+from xlthermo.extraction.duties import SOLUTE, percent, target
 from xlthermo.extraction.equilibrium import EXTRACT, RAFFINATE
 from xlthermo.extraction.results import NoDesign
-from xlthermo.extraction.wording import percent, target
 
 _SHARES = np.linspace(0.04, 0.96, 24)
 # Solvent to feed: evenly along the mixing line, and by decades towards its ends, as solubilities are.

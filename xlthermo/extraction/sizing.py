@@ -12,9 +12,8 @@ from xlthermo.domain.names import counted
 from xlthermo.extraction import limits
 from xlthermo.extraction.cascade import Cascade, Extractor, balanced, solve
 from xlthermo.extraction.continuation import with_ratio, with_stages, with_target
-from xlthermo.extraction.duties import MOST_STAGES, SOLUTE
+from xlthermo.extraction.duties import MOST_STAGES, SOLUTE, flow_in, percent, target
 from xlthermo.extraction.results import NoDesign
-from xlthermo.extraction.wording import flow_in, percent, target
 
 _DETOURS = [1.25**power for power in accumulate(range(8))]  # factors of the flow, ever further apart
 _CLEAR_OF_SATURATION = 1.05

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from xlthermo.analysis import SystemAnalysis
-from xlthermo.analysis.distribution import ratios
+from xlthermo.analysis.distribution import ratios, uncertainties
 from xlthermo.analysis.lines import progress
 from xlthermo.datasets.tie_lines import FittedLine
 from xlthermo.domain.composition import Array
@@ -23,7 +23,7 @@ _MOST_ISOTHERMS = 8
 
 
 def verdict(analysis: SystemAnalysis) -> Cell:
-    used = [analysis.distributions[n - 1].figures for one in analysis.isotherms for n in one.numbers]
+    used = [ratios(line.phases) for line in analysis.system.used_tie_lines]
     D2, S = ([value for row in used if (value := row[k]) is not None] for k in (1, 2))
     if not S:
         return Cell("Zeros leave S undefined in every tie line.", tone="warning")
@@ -43,7 +43,7 @@ def _span(values: Sequence[float]) -> str:
 
 def table(analysis: SystemAnalysis) -> Table:
     """Each column has the digits of its uncertainty. All remarks stand beneath the table."""
-    system, w, rows = analysis.system, fraction_symbol(analysis.system), analysis.distributions
+    system, w = analysis.system, fraction_symbol(analysis.system)
     lines, notes = system.tie_lines, [f"Phase I is rich in {system.components[0].name}."]
     down: dict[Column, Sequence[Entry]] = {Column("No.", "0"): range(1, len(lines) + 1)}
     if any(line.replicates for line in lines):
@@ -59,13 +59,14 @@ def table(analysis: SystemAnalysis) -> Table:
     for i, column in enumerate(fraction_columns(system, "Phase III")):
         down[column] = [line.third[i] if line.third else None for line in lines]
     if len(system.components) > 2:  # else there is no solute to distribute
+        figures, errors = [ratios(line.phases) for line in lines], [*map(uncertainties, lines)]
         for k, name in enumerate(_NAMES):
-            pairs = [derived(row.figures[k], row.uncertainty[k]) for row in rows]
+            pairs = [derived(own[k], u[k]) for own, u in zip(figures, errors, strict=True)]
             down[Column(name)], down[Column(f"u({name})")] = zip(*pairs, strict=True)
         notes.append(f"Di = {w}i in II / {w}i in I, and S = D2/D1.")
-        if any(None in row.figures for row in rows):
+        if any(None in own for own in figures):
             notes.append("They are blank where a fraction that was measured as zero leaves them undefined.")
-        if any(any(row.uncertainty) for row in rows):
+        if any(map(any, errors)):
             notes.append("Their standard uncertainties u are propagated from those of the fractions.")
     if left_out := [number for number, line in enumerate(lines, 1) if line.left_out]:
         notes.append(f"Left out of the tests and the fits: {tie_lines(left_out)}.")
@@ -78,7 +79,7 @@ def charts(analysis: SystemAnalysis, models: Sequence[DrawnModel]) -> list[Chart
 
 def _chart(analysis: SystemAnalysis, models: Sequence[DrawnModel], k: int) -> Chart:
     """Figure k of D1, D2 and S against the solute in phase I."""
-    system, rows = analysis.system, analysis.distributions
+    system = analysis.system
     sets = {kelvin(isotherm.T): isotherm.numbers for isotherm in analysis.isotherms}
     # With a fourth component, a third liquid or temperatures mixed, the points lie on no single curve.
     joined = len(system.components) == 3 and not system.allows_three_liquids and len(sets) <= _MOST_ISOTHERMS
@@ -86,10 +87,10 @@ def _chart(analysis: SystemAnalysis, models: Sequence[DrawnModel], k: int) -> Ch
         sets = {"Measured": tuple(number for numbers in sets.values() for number in numbers)}
     observed, modelled = [], list[Series]()
     for position, (name, numbers) in enumerate(sets.items()):
-        known = {n: rows[n - 1] for n in numbers if rows[n - 1].figures[k] is not None}
-        x = [system.tie_lines[n - 1].phases[0][1] for n in known]
-        y = [row.figures[k] for row in known.values()]
-        errors = [row.uncertainty[k] for row in known.values()]
+        known = {n: D for n in numbers if (D := ratios(system.tie_lines[n - 1].phases)[k]) is not None}
+        own = [system.tie_lines[n - 1] for n in known]
+        x, y = [one.phases[0][1] for one in own], [*known.values()]
+        errors = [uncertainties(one)[k] for one in own]
         colour: Colour = position if several else "ink"
         bars = errors if any(errors) else None
         observed.append(Series(name, x, y, marker=position, colour=colour, y_error=bars))

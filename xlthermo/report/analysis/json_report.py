@@ -4,6 +4,7 @@ from collections.abc import Collection, Sequence
 
 from xlthermo.analysis import Isotherm, SystemAnalysis
 from xlthermo.analysis.candidates import Candidate
+from xlthermo.analysis.distribution import ratios, uncertainties, zeros
 from xlthermo.analysis.lines import Missing
 from xlthermo.analysis.lser import Lser
 from xlthermo.analysis.plait import PlaitPoint
@@ -18,8 +19,7 @@ from xlthermo.report.wording import labelled
 
 
 def analyses_json(outcome: Outcome) -> list[Json]:
-    systems = outcome.analysis.systems if outcome.analysis else ()
-    return plain([_system(analysis, outcome.fits_of(analysis.system)) for analysis in systems])
+    return plain([_system(analysis, outcome.fits_of(analysis.system)) for analysis in outcome.analyses])
 
 
 def rankings_json(outcome: Outcome) -> list[Json]:
@@ -27,7 +27,8 @@ def rankings_json(outcome: Outcome) -> list[Json]:
 
 
 def _system(analysis: SystemAnalysis, fits: Sequence[Fit]) -> Json:
-    rows, outliers = analysis.distributions, findings.outliers(analysis.system, fits)
+    lines, outliers = analysis.system.tie_lines, findings.outliers(analysis.system, fits)
+    figures, errors = [ratios(line.phases) for line in lines], [*map(uncertainties, lines)]
     isotherms = [
         {"T": one.T, "tie_lines": one.numbers, **_constructions(one, outliers & {*one.numbers})}
         | {"model_plait_points": model_plait_points(labelled(fits), one.T)}
@@ -36,9 +37,9 @@ def _system(analysis: SystemAnalysis, fits: Sequence[Fit]) -> Json:
     ]
     return (
         {"system": analysis.system.name, "basis": analysis.system.basis, "isotherms": isotherms}
-        | {"D": [row.figures[:2] for row in rows], "D_uncertainty": [row.uncertainty[:2] for row in rows]}
-        | {"S": [row.figures[2] for row in rows], "S_uncertainty": [row.uncertainty[2] for row in rows]}
-        | {"remarks": [row.reason or None for row in rows], **_constructions(analysis, outliers)}
+        | {"D": [own[:2] for own in figures], "D_uncertainty": [own[:2] for own in errors]}
+        | {"S": [own[2] for own in figures], "S_uncertainty": [own[2] for own in errors]}
+        | {"remarks": [zeros(line) or None for line in lines], **_constructions(analysis, outliers)}
     )
 
 

@@ -8,6 +8,7 @@ from more_itertools import map_reduce
 
 from xlthermo.analysis.candidates import NEEDS_M, TEMPERATURE, Candidate
 from xlthermo.analysis.ranking import Groups, Ranking, family
+from xlthermo.domain.names import some_of
 from xlthermo.report.analysis import lser
 from xlthermo.report.chart import Axis, BarChart, Bars, Chart, Series
 from xlthermo.report.document import (
@@ -17,7 +18,6 @@ from xlthermo.report.document import (
     Exhibit,
     Facts,
     Headline,
-    Paragraph,
     Parts,
     Sheet,
     Table,
@@ -38,6 +38,12 @@ _MEANINGS = (
     "The raffinate is the carrier's liquid after extraction. D2 is the solute's fraction in the solvent's "
     "liquid over that in the raffinate, and S is D2 over the same ratio for the carrier."
 )
+_INTERPOLATED = "Interpolated between tie lines, never beyond them, at the content that most systems cover."
+_FIGURES = (
+    "D2 is by mass, and loss is the solvent's mass fraction in the raffinate. "
+    "S often peaks in the most dilute tie line, so its maximum favours the most dilute measurements."
+)
+_TYPED = "S is as typed in the Systems sheet."
 
 
 def solvent_sheets(outcome: Outcome) -> list[Sheet]:
@@ -55,13 +61,15 @@ def _sheet(ranking: Ranking | None, duties: Sequence[Sequence[by_duty.Place]], a
     if ranking:
         named = dict(zip(_names(ranking.solvents), ranking.solvents, strict=True))
         verdicts += [*_verdicts(ranking, named).items(), *map(lser.verdict, ranking.lser)]
-        charts, maxima = _curves(ranking, named), {n: p.max_S for n, p in named.items() if p.rank}
+        charts, table = _curves(ranking, named), _table(ranking, named)
         if ranking.solute_content:
             at = f"{100 * ranking.solute_content:g} mass % of {ranking.solute.name} in the raffinate"
-            blocks.append(section(f"Ranking at {at}", table := _level_table(named)))
+            blocks.append(section(f"Ranking at {at}", table, charts))
             exhibits = [Exhibit(f"The solvents at {at}.", table), Exhibit("The solvents compared.", charts)]
-        bars = None if ranking.solute_content else by_duty.bars("Maximum separation factor", "S", maxima)
-        blocks += [charts, section("Ranking by the maximum of S", _table(ranking), bars)]
+        else:
+            maxima = {name: one.max_S for name, one in named.items() if one.rank}
+            bars = by_duty.bars("Maximum separation factor", "S", maxima)
+            blocks.append(section("Ranking by the maximum of S", table, charts, bars))
         blocks += [*starmap(_grouped, ranking.groupings.items()), *map(lser.blocks, ranking.lser)]
     pair = (ranking.carrier, ranking.solute) if ranking else by_duty.carrier_and_solute(duties[0][0].question)
     carrier, solute = (component.name for component in pair)
@@ -121,34 +129,27 @@ def _winners(values: dict[str, float | None], symbol: str, tone: Tone) -> Cell:
     return Cell(text, tone=tone) if text else Cell("none, as zeros leave S undefined")
 
 
-def _table(ranking: Ranking) -> Table:
-    columns = [Column("Rank", "0"), Column("Solvent", span=3), Column("System", span=3)]
-    columns += [Column("T [K]", "0.00"), Column("Maximum S", span=2), Column("Lowest S")]
-    columns += [Column(name, FRACTION, group="At the maximum of S") for name in ("Solute", "D2", "Loss")]
-    rows = []
-    for own in ranking.solvents:
-        known, name = [one for one in own.extractions if one.S is not None], own.system.name
-        best = max(known, key=lambda one: one.S or 0, default=None)
-        system = link_to(name) if own.system.tie_lines else None if name == own.solvent else name
-        at_maximum = [best.solute, figure(best.D2), best.loss] if best else []
-        row = [own.rank, own.solvent, system, own.T, figure(own.max_S), figure(own.min_S), *at_maximum]
-        rows += [row, Paragraph(NEEDS_M if own.reason == NEEDS_M else "", "warning")]
-    note = "D2 is by mass. Solute and loss are mass fractions of solute and of solvent in the raffinate. "
-    note += "S often peaks in the most dilute tie line, so its maximum favours the most dilute measurements."
-    measured = any(one.system.tie_lines for one in ranking.solvents)
-    return Table(columns, rows, note if measured else "S is as typed in the Systems sheet.")
-
-
-def _level_table(named: Named) -> Table:
-    columns = [Column("By S", group="Rank"), Column("By D2", group="Rank"), Column("Solvent", span=4)]
-    rows = []
+def _table(ranking: Ranking, named: Named) -> Table:
+    """The figures are at the common solute content or, where there is none, at each one's maximum of S."""
+    content, rows = ranking.solute_content, []
+    columns = [Column(f"By {name}", "0", group="Rank") for name in ("S", "D2", "max S")]
+    columns += [Column("Solvent", span=3), Column("T [K]", "0.00"), Column("Maximum S"), Column("Lowest S")]
+    at = f"At {100 * content:g} mass % solute" if content else "At the maximum of S"
+    columns += [Column(name, FRACTION, group=at) for name in ("S" if content else "Solute", "D2", "Loss")]
     for name, one in sorted(named.items(), key=lambda item: item[1].rank_by_S or len(named) + 1):
-        level = one.level
-        figures = [derived(level.S, None)[0], derived(level.D2, None)[0], level.loss] if level else [None] * 3
-        rows.append([one.rank_by_S, one.rank_by_D2, name, *figures, one.reason])
-    note = "Interpolated between tie lines, never beyond them, at the content that the most systems cover. "
-    note += "D2 is by mass, and loss is the solvent's mass fraction in the raffinate."
-    return Table([*columns, "S", "D2", Column("Loss", FRACTION), Column("Remark", span=3)], rows, note)
+        solvent = link_to(one.system.name, text=name) if one.system.tie_lines else name
+        row = [one.rank_by_S, one.rank_by_D2, one.rank, solvent, one.T, *map(_shown, (one.max_S, one.min_S))]
+        known = [line for line in one.extractions if line.S is not None]
+        own = one.level if content else max(known, key=lambda line: line.S or 0, default=None)
+        row += [_shown(own.S) if content else own.solute, _shown(own.D2), own.loss] if own else [None] * 3
+        rows.append([*row, one.reason if content or one.reason == NEEDS_M else ""])
+    notes = [_INTERPOLATED if content else "", _FIGURES]
+    measured = any(one.system.tie_lines for one in ranking.solvents)
+    return Table([*columns, Column("Remark", span=3)], rows, notes if measured else _TYPED)
+
+
+def _shown(ratio: float | None) -> Cell | None:
+    return derived(ratio, None)[0]
 
 
 def _curves(ranking: Ranking, named: Named) -> Charts:
@@ -173,9 +174,9 @@ def _grouped(condition: str, groups: Groups) -> Parts:
         label = "not given" if value is None else value if isinstance(value, str) else f"{value:g}"
         labels.append(label)
         listed = [f"{n} ({c.max_S:.3g})" if c.max_S else n for c, n in zip(own, _names(own), strict=True)]
-        if len(listed) > _MOST_LISTED:
-            listed[_MOST_LISTED:] = [f"and {len(listed) - _MOST_LISTED} more"]
-        rows.append([Cell(label, tone="strong"), len(own), figure(own[0].max_S), "; ".join(listed)])
+        rows.append(
+            [Cell(label, tone="strong"), len(own), figure(own[0].max_S), some_of(listed, _MOST_LISTED)]
+        )
         for candidate in own:  # the highest comes first
             if candidate.max_S is not None:
                 highest.setdefault(candidate.solvent, {}).setdefault(label, candidate.max_S)

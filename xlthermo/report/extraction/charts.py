@@ -9,10 +9,9 @@ from xlthermo.analysis.lines import as_ternary
 from xlthermo.domain import System, XlthermoError
 from xlthermo.domain.composition import Array, basis_masses, normalise, to_mass
 from xlthermo.domain.findings import embedded
-from xlthermo.extraction.duties import carrier_of
+from xlthermo.extraction.duties import carrier_of, target
 from xlthermo.extraction.measured import MeasuredEquilibrium, measured_lines, raffinate_first
 from xlthermo.extraction.results import ExtractionDesign
-from xlthermo.extraction.wording import target
 from xlthermo.fitting.liquid.results import LiquidFit
 from xlthermo.report.chart import Axis, Chart, Series, Side, curve, curves, join_paths
 from xlthermo.report.document import Charts, Paragraph, Parts

@@ -12,9 +12,8 @@ from xlthermo.analysis.ranking import family
 from xlthermo.domain import Component, System
 from xlthermo.domain.temperature import isotherms
 from xlthermo.domain.units import FLOW, flow_on_basis
-from xlthermo.extraction.duties import carrier_of
+from xlthermo.extraction.duties import carrier_of, flow_in, solvents_of
 from xlthermo.extraction.results import ExtractionDesign, LazyMinimum, Minimum, Stream
-from xlthermo.extraction.wording import flow_in
 from xlthermo.report.chart import FEWEST_BARS, Axis, BarChart, Bars
 from xlthermo.report.document import Cell, Charts, Column, Paragraph, Parts, link_to, section
 from xlthermo.report.extraction import words
@@ -76,8 +75,7 @@ def _key(design: ExtractionDesign) -> tuple[int, float] | None:
 
 
 def _solvent(question: Question) -> str:
-    richer = np.flatnonzero(np.greater(question.duty.solvent_composition, question.duty.feed_composition))
-    return " + ".join(question.system.components[i].name for i in richer if i != 1)
+    return " + ".join(question.system.components[i].name for i in np.flatnonzero(solvents_of(question.duty)))
 
 
 def _by_mass(system: System, design: ExtractionDesign) -> ExtractionDesign:

@@ -6,8 +6,8 @@ from math import inf
 from xlthermo.domain import Duty, System
 from xlthermo.domain.findings import embedded
 from xlthermo.domain.names import counted
+from xlthermo.extraction.duties import flow_in, percent, significant, target
 from xlthermo.extraction.results import ExtractionDesign, Interval
-from xlthermo.extraction.wording import flow_in, percent, significant, target
 
 SUFFIX = "extraction"
 
