@@ -8,7 +8,7 @@ from scipy import stats
 
 from tests.known import DODECANE
 from xlthermo.analysis import analyse_system
-from xlthermo.analysis.cloud_curve import distances
+from xlthermo.analysis.binodal import distances
 from xlthermo.analysis.distribution import ratios, uncertainties, zeros
 from xlthermo.analysis.lines import Missing
 from xlthermo.analysis.outliers import outlying

@@ -3,9 +3,8 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from xlthermo.analysis.cloud_curve import distances
+from xlthermo.analysis.binodal import PlaitPoint, distances, treybal
 from xlthermo.analysis.lines import Missing, cloud_points_at, isotherm_numbers, phases_of
-from xlthermo.analysis.plait import PlaitPoint, treybal
 from xlthermo.analysis.ranking import Ranking, rankings
 from xlthermo.analysis.reliability import StraightLine, straight_lines
 from xlthermo.domain import Study, System

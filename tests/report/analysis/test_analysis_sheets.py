@@ -13,7 +13,7 @@ from tests.known import DODECANE
 from tests.report.handmade import judged, made_up
 from xlthermo.analysis import analyse
 from xlthermo.domain import CloudPoint, Component, Study, System, TieLine
-from xlthermo.report.analysis import analyses_json, rankings_json
+from xlthermo.report.analysis.json_report import analyses_json, rankings_json
 from xlthermo.report.chart import BarChart
 from xlthermo.report.document import Cell, Table
 from xlthermo.report.outcome import Outcome

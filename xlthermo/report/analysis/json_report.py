@@ -3,16 +3,16 @@
 from collections.abc import Collection, Sequence
 
 from xlthermo.analysis import Isotherm, SystemAnalysis
+from xlthermo.analysis.binodal import PlaitPoint
 from xlthermo.analysis.candidates import Candidate
 from xlthermo.analysis.distribution import ratios, uncertainties, zeros
 from xlthermo.analysis.lines import Missing
 from xlthermo.analysis.lser import Lser
-from xlthermo.analysis.plait import PlaitPoint
 from xlthermo.analysis.ranking import Ranking
 from xlthermo.analysis.reliability import StraightLine
 from xlthermo.domain import Fit
 from xlthermo.report import findings
-from xlthermo.report.analysis.plait import model_plait_points
+from xlthermo.report.analysis.constructions import model_plait_points
 from xlthermo.report.outcome import Outcome
 from xlthermo.report.plain import Json, fields_of, plain, view
 from xlthermo.report.wording import labelled
