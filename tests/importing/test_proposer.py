@@ -191,3 +191,15 @@ def test_nine_components(tmp_path):
 )
 def test_names_in_a_title(title, names):
     assert "|".join(names_in(title)) == names
+
+
+def test_a_range_of_rows_to_skip_may_be_typed_backwards(tmp_path):
+    text = "water,acetic acid,toluene\n0.9,0.09,0.01\n0.8,0.18,0.02\n0.7,0.27,0.03\n0.6,0.36,0.04\n"
+    result = imported(tmp_path, text, *T, *MASS, "--rows", "points", "--skip-rows", "4-3")
+    assert [row["1"] for row in result.tables["Binodal"]] == [0.9, 0.6]
+
+
+def test_a_lone_row_that_has_no_other_half_is_asked_about(tmp_path):
+    cold = "T = 298 K\nwater,acetic acid,toluene\n0.9,0.09,0.01\n0.01,0.04,0.95\n"
+    result = imported(tmp_path, f"{cold}T = 308 K\n0.7,0.28,0.02\n", *MASS, "--rows", "halves")
+    assert "Does the map pair row 6 rightly?" in result.doubts[0]

@@ -235,7 +235,8 @@ def _rows(text: str) -> tuple[range, ...]:
     spans = [re.fullmatch(r"\s*(\d+)(?:-(\d+))?\s*", part) for part in text.split(",")]
     if not all(spans):
         raise ArgumentTypeError("type row numbers, such as 7,12-14")
-    return tuple(range(int(span[1]), int(span[2] or span[1]) + 1) for span in spans if span)
+    ends = (sorted(map(int, span.groups(span[1]))) for span in spans if span)
+    return tuple(range(first, last + 1) for first, last in ends)
 
 
 def _pressure_unit(text: str) -> str:

@@ -213,7 +213,7 @@ def _phase(block: Block, row: Row) -> str:
 
 
 def _lines(block: Block, rows: list[Row], x: Liquids, phase: Mapping[Row, str]) -> list[list[Row]]:
-    half, told = len(rows) // 2, block.draft.hints.rows
+    half, told = max(len(rows) // 2, 1), block.draft.hints.rows
     pairs, halves = [rows[k : k + 2] for k in range(0, len(rows), 2)], [rows[k::half] for k in range(half)]
     if told:
         return pairs if told == "pairs" else halves
