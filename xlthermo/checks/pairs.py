@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 from more_itertools import map_reduce, unique_everseen
 
-from xlthermo.checks.prediction import predicted_liquid
+from xlthermo.checks.slips import predicted_liquid
 from xlthermo.datasets.heats_of_mixing import HeatOfMixing
 from xlthermo.datasets.infinite_dilution import InfiniteDilution
 from xlthermo.domain import Finding, System

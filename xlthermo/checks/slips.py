@@ -1,11 +1,14 @@
-"""What the checks share: how far off a figure may be, and the slips of units."""
+"""What the checks share: what is expected of a liquid, how far off a figure may be, and slips of units."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from itertools import permutations
 from typing import NamedTuple
 
-from xlthermo.domain import Severity
+from xlthermo.domain import Component, Severity
 from xlthermo.domain.units import PRESSURE
+from xlthermo.models.activity import ModifiedUnifac, ParameterSet
+from xlthermo.models.activity.base import ActivityModel
+from xlthermo.properties import fill_in
 
 IN_CELSIUS = "T seems to be in °C. Change its header to T [°C]."
 HEADER_UNITS = ("bar", "MPa", "kPa", "Pa")
@@ -19,6 +22,12 @@ class Tolerance(NamedTuple):
 
     def judge(self, figure: float) -> Severity | None:
         return "error" if figure > self.sure else "warning" if figure > self.likely else None
+
+
+def predicted_liquid(components: Sequence[Component], T: float) -> ActivityModel | None:
+    """Modified UNIFAC at T [K], if every component has groups."""
+    known = tuple(fill_in(component, ModifiedUnifac.needs) for component in components)
+    return None if ModifiedUnifac.objections(known) else ParameterSet(ModifiedUnifac, known).at(T)
 
 
 def pressure_mix_ups(units: tuple[str, ...] = (*HEADER_UNITS, "mmHg", "psi")) -> Iterator[tuple[float, str]]:

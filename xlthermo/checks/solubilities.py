@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from xlthermo.checks.slips import pressure_mix_ups
+from xlthermo.checks.slips import HEADER_UNITS, pressure_mix_ups
 from xlthermo.domain import Finding, System
 from xlthermo.properties import fill_in
 
@@ -40,7 +40,7 @@ def check_solubilities(system: System) -> list[Finding]:
     if P.max() < _DENSE_FROM * known.Pc and T.min() > known.Tc:
         # Over a gas, y is the solid's own pressure over P, and falls with P.
         rises = np.ptp(P) * np.ptp(y) > 0 and np.corrcoef(P, np.log(y))[0, 1] > _SIGNIFICANT
-        mix_ups = pressure_mix_ups(("bar", "MPa", "kPa", "Pa"))
+        mix_ups = pressure_mix_ups(HEADER_UNITS)
         _, cause = min(mix_ups, key=lambda one: abs(np.log(one[0] * np.median(P) / _USUAL)))
         message = (
             f'These pressures are read as {P.min():.4g} to {P.max():.4g} bar, where "{fluid.name}" is a gas '

@@ -12,8 +12,7 @@ import numpy as np
 
 from xlthermo.analysis.lines import isotherm_numbers, phases_of
 from xlthermo.analysis.outliers import outlying
-from xlthermo.checks.prediction import predicted_liquid
-from xlthermo.checks.slips import Tolerance
+from xlthermo.checks.slips import Tolerance, predicted_liquid
 from xlthermo.domain import Finding, System, TieLine
 from xlthermo.domain.composition import Array, normalise, to_mole
 from xlthermo.domain.sampling import at_even_steps

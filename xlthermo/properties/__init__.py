@@ -6,7 +6,7 @@ a constant must agree with the other sources of it. The component's notes say wh
 
 from collections.abc import Callable, Iterable
 from dataclasses import replace
-from functools import cache, partial
+from functools import partial
 from math import log
 from typing import Any
 
@@ -75,7 +75,7 @@ def liquid_vapor_pressure(component: Component, T: Array) -> LookedUpCurve:
 
 
 def _filled(component: Component, substance: Substance, fields: list[str]) -> Component:
-    found = {name: result for name in fields if (result := _look_up(substance, name))}
+    found = {name: own for name, look in _LOOK_UPS.items() if name in fields and (own := look(substance))}
     lacking = [name for name in fields if name in ESTIMATED and name not in found]
     estimated = tuple(name for name in lacking if name in estimate_constants(substance))
     found |= {name: estimate_constants(substance)[name] for name in estimated}
@@ -95,8 +95,3 @@ def _stated(field: str, value: Any) -> str:
 
 def _known_as(component: Component, substance: Substance) -> str:
     return f'"{component.name}" was looked up as {substance}'
-
-
-@cache
-def _look_up(substance: Substance, field: str) -> tuple[Any, str] | None:
-    return _LOOK_UPS[field](substance) if field in _LOOK_UPS else None

@@ -31,6 +31,7 @@ _MOST_HEAT_OF_FUSION = 0.4  # kJ/g, of an organic solid; more is a misfiled heat
 _SMALLEST_SCALE = 0.1  # for the spread of an acentric factor near 0
 
 
+@cache
 def listed_constant(substance: Substance, field: str) -> tuple[float, str] | None:
     """The library's most trusted value that is possible and agrees with the others, and its source."""
     low, high, spread, _, in_SI = CONSTANTS[field]

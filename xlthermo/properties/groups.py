@@ -61,6 +61,7 @@ _MOLECULES = {
 }
 
 
+@cache
 def lle_groups(substance: Substance) -> tuple[str, str] | None:
     """The groups of UNIFAC's liquid-liquid set."""
     from thermo.unifac import UFSG

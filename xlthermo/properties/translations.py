@@ -28,10 +28,6 @@ def substance(name: str) -> Substance | None:
     return next((known for known in found if isinstance(known, Substance)), None)
 
 
-def molar_mass_of(name: str) -> float | None:
-    return known.M if (known := substance(name)) else molar_mass_of_name(name)
-
-
 def recognised(name: str, M: float | None) -> tuple[dict[str, str | float], str]:
     """The CAS number or the M that a look-up by this name alone would miss, and a note if so."""
     if isinstance(by_name(name), Substance):

@@ -16,7 +16,8 @@ from xlthermo.importing.ordering import ROUNDING
 from xlthermo.models.reference_fluid import reference_fluid
 from xlthermo.models.vapor import HIGHEST_PRESSURE
 from xlthermo.properties.densities import liquid_density
-from xlthermo.properties.translations import molar_mass_of, substance
+from xlthermo.properties.formulas import molar_mass_of_name
+from xlthermo.properties.translations import substance
 from xlthermo.workbook.sheets import COMPONENTS, SOLUBILITY, SYSTEMS, TIE_LINES
 
 _WORST_MISS = 0.2  # fractions whose sum misses 1 by more are no composition
@@ -194,10 +195,10 @@ class Finisher:
             density = reference_fluid(Component(name)).density(cells["T"], cells["P"]) if k else math.inf
             return float(density) / 1e3
         known = self.components[name_key(name)].get(column)
-        if not known and column == "M":
-            known = molar_mass_of(name)
-        elif not known and (liquid := substance(name)):
-            known = liquid_density(liquid, cells["T"])
+        if not known and (listed := substance(name)):
+            known = listed.M if column == "M" else liquid_density(listed, cells["T"])
+        elif not known and column == "M":
+            known = molar_mass_of_name(name)
         if not known:
             flag = f"--{column.replace('D', 'd')} {quoted(f'{name}=…')}, in {unit}"
             raise XlthermoError(f"The {what} of {quoted(name)} would convert them by {measure}. Give {flag}.")
