@@ -127,9 +127,7 @@ def test_in_doubt_the_map_is_saved_marked_and_a_drop_finishes_the_job(run_import
     assert "table (2).map.xlsx" in run_import(TABLE).said  # the mended one is not replaced
     run.source.unlink()
     fitted = []
-    monkeypatch.setattr(
-        "xlthermo.cli.drop.fit_paths", lambda paths, settings: (fitted.extend(paths) or 0, [])
-    )
+    monkeypatch.setattr("xlthermo.cli.fit.fit_paths", lambda paths, settings: (fitted.extend(paths) or 0, []))
     assert main(["drop", str(path)]) == 0
     assert_same(written_rows(*fitted), list(flat(DODECANE)), "")
 

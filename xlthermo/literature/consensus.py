@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from xlthermo.domain import Finding, System
-from xlthermo.domain.composition import Array, basis_masses
+from xlthermo.domain.composition import Array, basis_masses, to_mass
 from xlthermo.domain.findings import embedded
 from xlthermo.domain.literature import Measured, Published, Row
 from xlthermo.literature.rows import Reading, by_topic, subject
@@ -86,8 +86,7 @@ def estimates(kind: Measured, rows: Sequence[Row], papers: Sequence[Sequence[Row
 def _warning(system: System, typed: Reading, expected: float, papers: Sequence[str], others: int) -> Finding:
     values, unit = np.array([typed.row[2], expected]), " bar" if typed.kind == "bubble points" else ""
     if typed.kind == "mutual solubilities":
-        solute, solvent = basis_masses(system)[list(typed.components)]
-        values = values * solute / (values * solute + (1 - values) * solvent)
+        values = to_mass([values, 1 - values], basis_masses(system)[list(typed.components)])[0]
         unit = f" as a {system.basis} fraction"
     names = [embedded(system.components[i].name) for i in typed.components]
     message = (
