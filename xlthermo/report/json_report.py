@@ -10,7 +10,7 @@ from xlthermo.domain import Fit, Kind, Pair, System
 from xlthermo.fitting.liquid.results import Alternative, LiquidFit, Phase, TieLineFit
 from xlthermo.models.activity import ParameterSet
 from xlthermo.report import findings
-from xlthermo.report.analysis import analyses_json, rankings_json
+from xlthermo.report.analysis.json_report import analyses_json, rankings_json
 from xlthermo.report.choice import advice, recommended
 from xlthermo.report.extraction.json_report import extractions_json
 from xlthermo.report.literature import literature_json

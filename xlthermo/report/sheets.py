@@ -5,7 +5,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from xlthermo.report import analysis, boiling, comparison, literature, pairs, solubility
+from xlthermo.report import boiling, comparison, literature, pairs, solubility
+from xlthermo.report.analysis.ranking import solvent_sheets
 from xlthermo.report.analysis.system import analysis_sheets
 from xlthermo.report.document import Sheet, sheet_key
 from xlthermo.report.export.sheet import export_sheets
@@ -40,7 +41,7 @@ def body_sheets(outcome: Outcome, asked: Asked = lambda key: False) -> tuple[lis
         return []
 
     leading = [
-        *built("The comparison of solvents", analysis.solvent_sheets, outcome),
+        *built("The comparison of solvents", solvent_sheets, outcome),
         *built("The screenings", screening_sheets, outcome.screenings),
         *built("The comparison of models", comparison.comparison_sheets, outcome, asked),
         *built("The comparison of solids", solubility.comparison_sheets, outcome.by_system("solubility")),

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 from more_itertools import map_reduce
 
-from xlthermo.analysis.plait import PlaitPoint
+from xlthermo.analysis.binodal import PlaitPoint
 from xlthermo.analysis.reliability import TESTS, StraightLine
 from xlthermo.datasets.literature import PublishedPoint
 from xlthermo.fitting.liquid.results import LiquidFit

@@ -5,10 +5,10 @@ from dataclasses import replace
 
 from more_itertools import map_reduce
 
-from xlthermo.analysis.plait import PlaitPoint
+from xlthermo.analysis.binodal import PlaitPoint
 from xlthermo.fitting.liquid.results import LiquidFit
 from xlthermo.report import findings, wording
-from xlthermo.report.analysis import distribution, plait, reliability
+from xlthermo.report.analysis import constructions, distribution
 from xlthermo.report.chart import Chart
 from xlthermo.report.choice import reported
 from xlthermo.report.document import Charts, Exhibit, Heading, Paragraph, Parts, Sheet, Table, stacked
@@ -80,10 +80,10 @@ def paper_sheets(outcome: Outcome, others: Sequence[Sheet], charted: bool, word:
 def _tests(outcome: Outcome, liquids: Liquids) -> Iterator[Exhibit]:
     lines, points = {}, {}
     for one in outcome.analyses:
-        lines[one.system.name] = reliability.table(one)
+        lines[one.system.name] = constructions.lines_table(one)
         # Where the data does not show the region closing, a model's plait point is a guess.
         if any(isinstance(own.plait_point, PlaitPoint) for own in one.isotherms):
-            points[one.system.name] = plait.table(one, liquids.get(one.system.name, {}))
+            points[one.system.name] = constructions.plait_table(one, liquids.get(one.system.name, {}))
     yield Exhibit("Constants of the correlations that test the tie lines.", stacked(lines))
     yield Exhibit("Plait points.", stacked(points))
 
@@ -109,7 +109,7 @@ def _plots(outcome: Outcome, liquids: Liquids) -> Iterator[Exhibit]:
         models, mixture = drawn_models(list(liquids.get(system.name, {}).values())), wording.mixture(system)
         ratios = distribution.charts(analysis, models)
         tangents = [tangent_chart(system, one) for one in models[:1]]
-        tests = reliability.charts(analysis, findings.outliers(system, outcome.fits_of(system)))
+        tests = constructions.line_charts(analysis, findings.outliers(system, outcome.fits_of(system)))
         yield _figure(f"Distribution coefficient D2 and separation factor S in {mixture}.", ratios)
         yield _figure(f"Tests of the tie lines of {mixture}.", tests)
         yield _figure(f"Stability of the calculated tie lines of {mixture}. {TANGENT_READING}", tangents)
