@@ -26,7 +26,7 @@ class Resolution:
 
 
 FLASH_STEPS = 8  # enough from the measured ends, and beside a critical point
-COARSE = Resolution(2e-2, FLASH_STEPS, {2: 50, 3: 18, 4: 10}, 0.13, 8, 4, {4: 5}, 2, ())
+COARSE = Resolution(2e-2, FLASH_STEPS, {2: 50, 3: 18, 4: 10}, 0.13, 10, 5, {4: 5}, 2, ())
 FINE = Resolution(3e-3, FLASH_STEPS, {2: 120, 3: 34, 4: 16}, 0.06, 26, 8, {4: 9}, 3, (0.025, 0.011, 0.005))
 HURRIED = replace(COARSE, flash_steps=4)  # the first generation does not wait for a step that went too far
 FINAL_FLASH_ROUNDS = 6  # of such steps, for the statistics: a trace can lie many powers of ten from its guess
