@@ -12,6 +12,7 @@ from xlthermo.datasets.tie_lines import TieLines
 from xlthermo.domain.composition import Array, column, normalise, to_mass
 from xlthermo.domain.temperature import SAME_TEMPERATURE
 from xlthermo.equilibrium.continuation import inside, log_ratios
+from xlthermo.equilibrium.flash import rachford_rice
 from xlthermo.regression.residuals import Residuals
 
 # A gap in ln activity moves the smaller of two fractions in proportion to itself. A power below 1 lets
@@ -83,7 +84,7 @@ class KValues(TieLines):
         ln_gamma, slopes = _at_ends(models, self.T, self.lines.x)
         K = np.exp(np.clip(ln_gamma[:, 0] - ln_gamma[:, 1], -_LARGEST_LN_K, _LARGEST_LN_K))
         z = self.lines.feeds.z[:, None]
-        share = _rachford_rice(z, K)
+        share = rachford_rice(z, K)
         first = z / (1 + share * (K - 1))
         by_ln_K, pull = slopes[:, :, 0] - slopes[:, :, 1], first * (K - 1) / z
         interior = (share > 0) & (share < 1)
@@ -92,21 +93,6 @@ class KValues(TieLines):
         amounts, ln_changes = np.stack([first, K * first], 1), np.stack([ln_first, ln_first + by_ln_K], 2)
         flat = (values.reshape(*values.shape[:-2], share.size) for values in (amounts, ln_changes))
         return models.phases(self.lines.masses, self.T, next(flat), next(flat), np.ones(share.shape, bool))
-
-
-def _rachford_rice(z: Array, K: Array) -> Array:
-    """The share of phase II, held between 0 and 1: Newton's method, with bisection as its safeguard."""
-    excess, some = K - 1, (z * (K - 1)).sum(0) > 0
-    low, high = 1.0 * (some & ((z * excess / K).sum(0) >= 0)), 1.0 * some
-    share = (low + high) / 2
-    for _ in range(60):
-        pull = excess / (1 - share + share * K)
-        step = (z * pull).sum(0) / ((z * pull * pull).sum(0) + 1e-300)
-        if not (np.minimum(np.abs(step), high - low) > 1e-11).any():
-            break
-        low, high = np.where(step > 0, share, low), np.where(step > 0, high, share)
-        share = np.where((share + step >= low) & (share + step <= high), share + step, (low + high) / 2)
-    return share
 
 
 class CoefficientPenalty(DataSet):

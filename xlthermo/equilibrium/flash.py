@@ -217,3 +217,18 @@ def flash(liquid: ActivityModel, z: ArrayLike) -> Split:
     if not split.fractions.size:
         raise NotConverged("The flash found no stable state. Check the parameters' size, sign and unit.")
     return Split(split.fractions[:, 0], split.x[..., 0])
+
+
+def rachford_rice(z: Array, K: Array) -> Array:
+    """The share of phase II, held between 0 and 1: Newton's method, with bisection as its safeguard."""
+    excess, some = K - 1, (z * (K - 1)).sum(0) > 0
+    low, high = 1.0 * (some & ((z * excess / K).sum(0) >= 0)), 1.0 * some
+    share = (low + high) / 2
+    for _ in range(60):
+        pull = excess / (1 - share + share * K)
+        step = (z * pull).sum(0) / ((z * pull * pull).sum(0) + 1e-300)
+        if not (np.minimum(np.abs(step), high - low) > 1e-11).any():
+            break
+        low, high = np.where(step > 0, share, low), np.where(step > 0, high, share)
+        share = np.where((share + step >= low) & (share + step <= high), share + step, (low + high) / 2)
+    return share
