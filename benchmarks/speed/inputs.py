@@ -10,7 +10,7 @@ from openpyxl import Workbook
 
 from tests.importing.test_thermoml import as_xml, block, compound
 from xlthermo import properties
-from xlthermo.checks.prediction import predicted_liquid
+from xlthermo.checks.slips import predicted_liquid
 from xlthermo.domain import Component
 from xlthermo.domain.composition import Array, normalise
 from xlthermo.equilibrium import flash_many

@@ -4,6 +4,7 @@ import re
 import unicodedata
 from collections.abc import Sequence
 from functools import lru_cache
+from itertools import count
 
 # Zero-width and direction marks, which come with pasted text. The non-joiner stays: Persian spells with it.
 _INVISIBLE = re.compile(
@@ -49,6 +50,14 @@ def name_key(name: str) -> str:
 def word_key(word: str) -> str:
     """As `name_key`, for xlthermo's own words, in which punctuation does not count either."""
     return _PUNCTUATION.sub("", name_key(word))
+
+
+def unused(name: str, taken: set[str]) -> str:
+    """The name, numbered if its `name_key` is among the `taken`. The key of the answer is added to them."""
+    names = (name if number == 1 else f"{name} ({number})" for number in count(1))
+    free = next(one for one in names if name_key(one) not in taken)
+    taken.add(name_key(free))
+    return free
 
 
 def some_of(names: Sequence[str], most: int = 5) -> str:
