@@ -20,7 +20,7 @@ _COMMANDS = {
     "check": ("validate workbooks and fit nothing", "arguments:check", "fit:check"),
     "new": ("write a template to fill in", "arguments:new", "new:new"),
     "import": ("make a workbook of a table or a ThermoML file", "importing:add_arguments", "importing:run"),
-    "literature": ("keep a library of published data", "literature:add_arguments", "literature:run"),
+    "literature": ("keep a library of published data", "arguments:literature", "literature:run"),
     "excel": ("set up, check and upgrade the Fit button", "arguments:excel", "set_up:excel"),
     "setup": ("set up the Fit button, shortcuts and a first workbook", "arguments:setup", "set_up:setup"),
     "drop": ("fit workbooks and open the results, as the drop shortcut does", "arguments:drop", "drop:drop"),

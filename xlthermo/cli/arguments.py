@@ -16,6 +16,12 @@ _EXCEL_ACTIONS = {
     "stop": "end the Python that stays after a click",
     "uninstall": "undo the set-up",
 }
+_LITERATURE_ACTIONS = {
+    "download": "fetch NIST's ThermoML archive (190 MB), and index it",
+    "add": "index ThermoML files, folders and tar archives",
+    "find": "list what the library has on these substances",
+    "rebuild": "index anew all that was ever added",
+}
 
 
 def check(parser: ArgumentParser) -> None:
@@ -56,16 +62,26 @@ def new(parser: ArgumentParser) -> None:
     add("--force", action="store_true", help="replace FILE if it exists")
 
 
+def literature(parser: ArgumentParser) -> None:
+    """Keep a library of published measurements, in the folder that XLTHERMO_LITERATURE names or else in your
+    own. Every fit is then compared with it."""
+    actions = _actions(parser, _LITERATURE_ACTIONS)
+    actions["download"].add_argument("--url", help="fetch a copy of that same file from here instead")
+    actions["add"].add_argument("paths", type=Path, nargs="+", metavar="PATH")
+    actions["rebuild"].set_defaults(paths=None)
+    add = actions["find"].add_argument
+    add("names", nargs="+", metavar="NAME", help="a name or a CAS number")
+    add("--out", type=Path, metavar="BOOK.xlsx", help="start a workbook from their mixtures")
+
+
 def excel(parser: ArgumentParser) -> None:
     """Set up, check and upgrade the Fit button, for Excel on Windows and macOS and for LibreOffice Calc."""
-    actions = parser.add_subparsers(title="actions", dest="action", metavar="ACTION", required=True)
-    for name, summary in _EXCEL_ACTIONS.items():
-        actions.add_parser(name, help=summary, description=f"{summary[0].upper()}{summary[1:]}.")
-    add = actions.choices["upgrade"].add_argument
+    actions = _actions(parser, _EXCEL_ACTIONS)
+    add = actions["upgrade"].add_argument
     add("books", type=Path, nargs="+", metavar="BOOK", help="an .xlsm, or an .xlsx to copy as .xlsm")
     add("--out", type=Path, metavar="FILE", help="write this .xlsm instead")
     add("--force", action="store_true", help="replace the .xlsm if it exists")
-    add = actions.choices["doctor"].add_argument
+    add = actions["doctor"].add_argument
     add("books", type=Path, nargs="*", metavar="BOOK", help="check these workbooks too")
 
 
@@ -79,6 +95,13 @@ def drop(parser: ArgumentParser) -> None:
     """Fit workbooks or folders, and open the results. A table of your own, or its mended map, is imported
     first. The shortcut on which you drop a file runs this."""
     parser.add_argument("paths", nargs="*", type=Path, metavar="PATH", help="workbook, folder, table or map")
+
+
+def _actions(parser: ArgumentParser, summaries: dict[str, str]) -> dict[str, ArgumentParser]:
+    actions = parser.add_subparsers(title="actions", dest="action", metavar="ACTION", required=True)
+    for name, summary in summaries.items():
+        actions.add_parser(name, help=summary, description=f"{summary[0].upper()}{summary[1:]}.")
+    return actions.choices
 
 
 def _path(text: str) -> Path:
