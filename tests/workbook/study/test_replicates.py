@@ -6,7 +6,7 @@ import pytest
 import xlthermo
 from tests.known import DODECANE
 from tests.workbook.sheets import add_column, assert_dodecane, liquid, load, places, said, save
-from xlthermo.analysis.distribution import distributions, ratios
+from xlthermo.analysis.distribution import ratios, uncertainties
 from xlthermo.workbook.study.replicates import pooled_variances, strays
 
 TRUE = np.array([line.phases for line in DODECANE.tie_lines])
@@ -62,10 +62,9 @@ def test_the_uncertainty_reaches_the_fit_and_D_and_S(tmp_path):
     assert "scatter" not in [finding.code for finding in fit.findings]
     errors = [np.abs(found - truth).mean() for found in ([one.calculated for one in fit.lines], x.mean(1))]
     assert errors[0] < errors[1]
-    rows = distributions(system)
     z = [
-        (np.array(row.figures) - ratios(true)) / row.uncertainty
-        for row, true in zip(rows, truth, strict=True)
+        (np.array(ratios(line.phases)) - ratios(true)) / uncertainties(line)
+        for line, true in zip(system.tie_lines, truth, strict=True)
     ]
     assert 0.5 < np.std(z) < 1.5
 
