@@ -1,6 +1,5 @@
 """The sheet that answers "which solvent?"."""
 
-from collections import Counter
 from collections.abc import Sequence
 from itertools import starmap
 
@@ -30,7 +29,7 @@ from xlthermo.report.extraction.answers import questions
 from xlthermo.report.formats import FRACTION, derived, figure, rounded
 from xlthermo.report.outcome import Outcome
 from xlthermo.report.text import shorten
-from xlthermo.report.wording import kelvin, sentence
+from xlthermo.report.wording import kelvin, sentence, told_apart
 
 Named = dict[str, Candidate]
 _MOST_CURVES, _MOST_LISTED = 8, 20
@@ -91,19 +90,14 @@ def _sheet(ranking: Ranking | None, duties: Sequence[Sequence[by_duty.Place]], a
 
 def _names(field: Sequence[Candidate]) -> list[str]:
     """The shortest names that tell candidates apart: the solvent, then its conditions, then the system."""
-    rivals, names = map_reduce(field, lambda candidate: candidate.solvent), []
-    for candidate in field:
-        differing = [
-            value if isinstance(value, str) else kelvin(value) if name == TEMPERATURE else f"{name} {value:g}"
-            for name, value in candidate.conditions.items()
-            if any(rival.conditions.get(name) != value for rival in rivals[candidate.solvent])
-        ]
-        names.append(", ".join([candidate.solvent, *differing]))
-    counts = Counter(names)
-    return [
-        name if counts[name] == 1 else f"{name} ({c.system.name})"
-        for name, c in zip(names, field, strict=True)
-    ]
+    names = [candidate.solvent for candidate in field]
+    for condition in dict.fromkeys(name for candidate in field for name in candidate.conditions):
+        names = told_apart(names, [_stated(condition, one.conditions.get(condition, "")) for one in field])
+    return told_apart(names, [candidate.system.name for candidate in field])
+
+
+def _stated(name: str, value: str | float) -> str:
+    return value if isinstance(value, str) else kelvin(value) if name == TEMPERATURE else f"{name} {value:g}"
 
 
 def _verdicts(ranking: Ranking, named: Named) -> dict[str, Cell]:
