@@ -13,8 +13,9 @@ from typing import Any
 import numpy as np
 
 from xlthermo.domain.composition import Array, normalise
+from xlthermo.equilibrium.flash import rachford_rice
 from xlthermo.extraction.cascade import Cascade, balanced, sensitivities
-from xlthermo.extraction.continuation import with_offsets, with_target
+from xlthermo.extraction.continuation import with_offsets
 from xlthermo.extraction.duties import SOLUTE
 from xlthermo.extraction.equilibrium import EXTRACT, RAFFINATE
 from xlthermo.extraction.results import ExtractionDesign, NoDesign
@@ -62,19 +63,9 @@ def _offsets(cascade: Cascade, ln_errors: Array) -> Array:
     ln_masses = np.log(cascade.extractor.equilibrium.masses)[:, None, None]
     ln_w = cascade.ln_x + ln_masses - np.logaddexp.reduce(cascade.ln_x + ln_masses, 0)
     ln_K = ln_w[:, EXTRACT] - ln_w[:, RAFFINATE] + ln_errors
-    share = np.array([*map(_extract_share, np.exp(ln_w).mean(1).T, np.exp(ln_K).T)])
+    share = rachford_rice(np.exp(ln_w).mean(1), np.exp(ln_K))
     raffinate = np.logaddexp.reduce(ln_w, 1) - np.log(1 - share + share * np.exp(ln_K))
     return replace(cascade, ln_flows=np.stack([raffinate, raffinate + ln_K], 1) - ln_masses).gaps
-
-
-def _extract_share(z: Array, K: Array) -> float:
-    """By Rachford and Rice's equation; 0 or 1 where these distribution ratios leave the mixture z whole."""
-    from scipy.optimize import brentq  # slow to import, and most fits design nothing
-
-    def excess(share: float) -> float:
-        return float((z * (K - 1) / (1 - share + share * K)).sum())
-
-    return brentq(excess, 0, 1, xtol=1e-14) if excess(0) > 0 > excess(1) else float(excess(0) > 0)
 
 
 def _recovery(cascade: Cascade, offsets: Array, straight: float) -> float:
@@ -89,9 +80,6 @@ def _flow_factor(cascade: Cascade, offsets: Array, straight: float) -> float:
     shifted, done = with_offsets(cascade, offsets, cascade.ln_left)
     if done:
         return shifted.ratio / cascade.ratio
-    other, moved = with_offsets(cascade, offsets)  # a search by the flow gets round a fold
-    if moved and (other := with_target(other)).on_target:
-        return other.ratio / cascade.ratio
     slope = max(abs(sensitivities(cascade)[1]), _NO_EFFECT)
     return inf if straight > 0 else min(exp(straight / slope), shifted.ratio / cascade.ratio)
 

@@ -15,7 +15,7 @@ from xlthermo.analysis import analyse
 from xlthermo.domain import CloudPoint, Component, Study, System, TieLine
 from xlthermo.report.analysis.json_report import analyses_json, rankings_json
 from xlthermo.report.chart import BarChart
-from xlthermo.report.document import Cell, Table
+from xlthermo.report.document import Cell, Table, value_of
 from xlthermo.report.outcome import Outcome
 from xlthermo.report.sheets import body_sheets
 from xlthermo.report.write import write_sheets
@@ -173,3 +173,16 @@ def test_the_archives_phosphoric_acid_systems_rank_as_in_the_reviews_table_2(arc
     }
     assert {key: found[key] for key in review} == pytest.approx(review, abs=0.05)
     assert ranking["solvents"][0]["solvent"] == "ethylbenzene"
+
+
+def test_one_table_ranks_the_solvents_and_tells_namesakes_apart():
+    hot = tuple(replace(line, T=320.0) for line in DODECANE.tie_lines)
+    systems = DODECANE, replace(DODECANE, name="again"), replace(DODECANE, name="hot", tie_lines=hot)
+    (sheet,) = (one for one in sheets(outcome_of(*systems)) if one.name == "Solvents")
+    table = sheet.exhibits[0].content
+    columns = zip(table.columns, zip(*table.rows, strict=True), strict=True)
+    found = {column.header: [*map(value_of, own)] for column, own in columns}
+    assert table in sheet.blocks and found["By S"] == found["By D2"] == found["By max S"] == [1, 1, 1]
+    assert found["Maximum S"] == pytest.approx([343.78] * 3, abs=0.005) and 122 < found["S"][0] < 343
+    ends = [name.rpartition(", ")[2] for name in found["Solvent"]]
+    assert ends == [DODECANE.name, "again", "320 K"]

@@ -1,3 +1,0 @@
-from xlthermo.analysis.binodal import PlaitPoint
-
-__all__ = ["PlaitPoint"]

@@ -1,3 +1,0 @@
-from xlthermo.report.analysis.constructions import plait_table as table
-
-__all__ = ["table"]
