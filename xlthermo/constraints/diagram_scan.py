@@ -65,15 +65,15 @@ class _Isotherm:
         related &= (liquid.mixing_gibbs(between.mean(1)) > liquid.mixing_gibbs(between).mean(0)).all(0)
         return np.where(related, x, nearest), related
 
-    def continued(self, x: Array, measured: Array) -> list[Array]:
-        """A ternary's family is a curve: follow it both ways from the outermost of the measured lines."""
+    def continued(self, x: Array, measured: Array) -> tuple[list[Array], Mask]:
+        """A ternary's family is a curve: follow it both ways, and say which candidates' came to its ends."""
         mean_line = np.linalg.svd(measured[:, 1] - measured[:, 0])[0][:, :1, None] * np.array([[0.0], [1.0]])
         headings = normal(mean_line) * np.array([1, -1])
         start = _flat(x[..., (headings.T @ measured.mean(1)).argmax(1)])
         pace, paces, steps = self.resolution.pace, self.resolution.paces, self.resolution.pace_steps
         liquid, headings = self._liquid(2), np.tile(headings, x.shape[2])
         path = follow_tie_lines(liquid, start, headings, pace, paces, pace, tol.SCAN_TOLERANCE, steps)
-        return [path.x[..., way::2].swapaxes(2, 3) for way in (0, 1)]
+        return [path.x[..., way::2].swapaxes(2, 3) for way in (0, 1)], path.ended.reshape(-1, 2).all(1)
 
     def spread(self, x: Array, measured: Array) -> list[Array]:
         """The family of more components fills a space: flash a lattice of feeds, and group them by corner."""
@@ -152,10 +152,13 @@ def scan_diagram(
         x, found = isotherm.flash(start.z[:, own].transpose(2, 0, 1), start.u[:, own].transpose(2, 0, 1))
         x = np.where(found, x, _pick(x, found.argmax(1)[:, None]))  # the first that splits stands in
         family, earlier = [x[..., : len(here)]], x[..., len(here) :] if len(own) > len(here) else x
+        whole, measured = found.any(1), lines.positive[..., here]
+        if n == 3:  # beyond a family that was not followed to its end, a dip may still be its own
+            ways, ended = isotherm.continued(family[0], measured)
+            family, ends, whole = family + ways, [way[..., -1:] for way in ways], whole & ended
+        elif n > 3:
+            family, ends = family + isotherm.spread(family[0], measured), []
         if n > 2:
-            beyond = isotherm.continued if n == 3 else isotherm.spread
-            family += beyond(family[0], lines.positive[..., here])
-            ends = [way[..., -1:] for way in family[1:] if n == 3]
             if suspects := required.suspects[-tol.SUSPECTS :]:
                 feeds = inside(np.array(suspects).T)[:, None].repeat(len(T), 1)
                 family += np.split(isotherm.relatives(np.concatenate(family, 3), feeds)[0], len(suspects), 3)
@@ -164,6 +167,6 @@ def scan_diagram(
             z = np.hstack([z, inside(weakest.mean(1)).transpose(1, 2, 0)])
             u = np.hstack([u, log_ratios(weakest).transpose(1, 2, 0)])
         across, on = isotherm.chords(np.concatenate(family, 3))
-        chords[:, k], watched[:, k] = across.transpose(2, 3, 0, 1), on & found.any(1, keepdims=True)
+        chords[:, k], watched[:, k] = across.transpose(2, 3, 0, 1), on & whole[:, None]
     unknown = np.zeros((*u.shape, models.theta.shape[1]))
     return WarmStart(T, z, u, unknown, np.zeros(T.shape), chords, watched, start.miscible, start.caution)
