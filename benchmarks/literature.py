@@ -22,7 +22,7 @@ from lxml import etree
 from benchmarks import common
 from xlthermo.domain.literature import Measured, Row
 from xlthermo.literature.consensus import REACHES, dissent, estimates
-from xlthermo.literature.library import Keys, opened
+from xlthermo.literature.library import opened
 
 _RUNS = 4  # of the fit, of which the quickest counts
 
@@ -45,10 +45,10 @@ def command(library: Path, *arguments: str | Path) -> float:
 
 
 def contradictions() -> list[list[object]]:
-    alike: dict[tuple[Measured, Keys], list[list[Row]]] = defaultdict(list)
+    alike: dict[tuple[Measured, tuple], list[tuple[Row, ...]]] = defaultdict(list)
     with opened() as library:
         for entry in library.holding([]):
-            alike[entry.kind, entry.keys].append(entry.rows)
+            alike[entry.kind, entry.components].append(entry.rows)
     counts: dict[Measured, Counter[str]] = {kind: Counter() for kind in REACHES}
     for (kind, _), papers in alike.items():
         for k, rows in enumerate(papers if kind in REACHES and len(papers) > 2 else ()):

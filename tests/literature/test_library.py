@@ -12,6 +12,7 @@ from hypothesis import strategies as st
 from tests import books
 from tests.literature import papers
 from tests.literature.papers import archive, butanol_in_water, paper
+from tests.test_layers import loaded_by
 from xlthermo import load
 from xlthermo.cli import main
 from xlthermo.domain import XlthermoError
@@ -201,3 +202,8 @@ def test_a_download_with_another_checksum_is_deleted(server, library_folder, cha
     with pytest.raises(XlthermoError, match="checksum"):
         download.download(server.url)
     assert list(library_folder.iterdir()) == []
+
+
+@pytest.mark.parametrize("call", ["literature --help", "literature find --help"])
+def test_its_help_loads_nothing_heavy(call):
+    assert loaded_by(*call.split()) & {"numpy", "pandas", "tqdm", "openpyxl", "lxml"} == set()

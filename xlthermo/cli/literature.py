@@ -1,10 +1,10 @@
-"""Keep a library of published measurements, in the folder that XLTHERMO_LITERATURE names or else in your own.
-Every fit is then compared with it."""
+"""The actions of `xlthermo literature`."""
 
 import argparse
 import os
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
@@ -14,33 +14,16 @@ from tqdm import tqdm
 from xlthermo.cli.console import say
 from xlthermo.datasets.literature import SPREADS
 from xlthermo.domain import Component, XlthermoError
+from xlthermo.domain.literature import Published
 from xlthermo.domain.names import counted
 from xlthermo.importing.book import one_book, tables_of
 from xlthermo.literature import download, indexing
-from xlthermo.literature.library import Entry, Library, folder, opened
+from xlthermo.literature.library import Library, folder, opened
 from xlthermo.literature.rows import OF_SOLIDS, subject
 from xlthermo.properties import identify
 from xlthermo.workbook.templates import write_with_guide
 
 _bar = partial(tqdm, leave=False, disable=None)  # it shows on a terminal only
-
-
-def add_arguments(parser: argparse.ArgumentParser) -> None:
-    actions = parser.add_subparsers(title="actions", dest="action", metavar="ACTION", required=True)
-
-    def action(name: str, act: Callable[[argparse.Namespace], int], summary: str) -> argparse.ArgumentParser:
-        own = actions.add_parser(name, help=summary, description=f"{summary[0].upper()}{summary[1:]}.")
-        own.set_defaults(act=act)
-        return own
-
-    download = action("download", _download, "fetch NIST's ThermoML archive (190 MB), and index it")
-    download.add_argument("--url", help="fetch a copy of that same file from here instead")
-    add = action("add", _index, "index ThermoML files, folders and tar archives")
-    add.add_argument("paths", type=Path, nargs="+", metavar="PATH")
-    find = action("find", _find, "list what the library has on these substances")
-    find.add_argument("names", nargs="+", metavar="NAME", help="a name or a CAS number")
-    find.add_argument("--out", type=Path, metavar="BOOK.xlsx", help="start a workbook from their mixtures")
-    action("rebuild", _index, "index anew all that was ever added").set_defaults(paths=None)
 
 
 def run(args: argparse.Namespace) -> int:
@@ -71,9 +54,9 @@ def _find(args: argparse.Namespace) -> int:
     named = (Component(name, name if re.fullmatch(r"[\d-]+", name) else None) for name in args.names)
     keys = list(dict.fromkeys(known.inchi_key or known.cas for known in map(identify, named)))
     with opened() as library:
-        own, wider = library.of_mixtures(keys), [e for e in library.holding(keys) if len(e.keys) > len(keys)]
-        brief = (entry._replace(citation=entry.doi or entry.citation) for entry in wider)
-        for (kind, held), entries in map_reduce([*own, *brief], lambda e: (e.kind, e.keys)).items():
+        own = library.of_mixtures(keys)
+        wider = [replace(e, citation=e.paper) for e in library.holding(keys) if len(e.components) > len(keys)]
+        for (kind, held), entries in map_reduce(own + wider, lambda e: (e.kind, e.components)).items():
             say(subject(kind, [library.substance(key).name for key in held]))
             for entry in entries:
                 span = " to ".join(dict.fromkeys(f"{end(entry.rows)[0]:.0f}" for end in (min, max)))
@@ -86,7 +69,7 @@ def _find(args: argparse.Namespace) -> int:
     return 0
 
 
-def _write_workbook(library: Library, entries: Sequence[Entry], path: Path) -> None:
+def _write_workbook(library: Library, entries: Sequence[Published], path: Path) -> None:
     """A system for each paper's tie lines or solid; with neither, for the paper that has most on a pair.
 
     The other papers come in by literature=yes, which weighs them.
@@ -95,12 +78,13 @@ def _write_workbook(library: Library, entries: Sequence[Entry], path: Path) -> N
         raise XlthermoError("No workbook was written, as no paper is on these substances alone.")
     fullest = max(entries, key=lambda entry: len(entry.rows)).citation
     chosen = [e for e in entries if e.kind not in SPREADS] or [e for e in entries if e.citation == fullest]
-    sets: dict[object, Entry] = {}
+    sets: dict[object, Published] = {}
     for entry in chosen:
-        _, citation, kind, keys, rows = entry
+        kind, keys, rows = entry.kind, entry.components, entry.rows
         if kind == "mutual solubilities" and (kind, keys[::-1], fullest) in sets:  # the gap's other side
-            keys, rows = keys[::-1], [(T, 0, 1 - x) for T, _, x in rows]
-        sets.setdefault((kind, keys, citation), entry._replace(rows=[])).rows.extend(rows)
+            keys, rows = keys[::-1], tuple((T, 0, 1 - x) for T, _, x in rows)
+        first = sets.get(key := (kind, keys, entry.citation))
+        sets[key] = replace(first, rows=first.rows + rows) if first else entry
     book, _ = one_book([("", tables_of(map(library.system, sets.values())))])
     if not any(entry.kind in OF_SOLIDS for entry in chosen):
         book["Fits"] = [{"Model": "NRTL", "Options": "literature=yes"}]

@@ -1,7 +1,7 @@
 """What other papers have measured."""
 
 from dataclasses import dataclass
-from typing import Literal
+from typing import Any, Literal
 
 Measured = Literal[
     "tie lines",
@@ -19,6 +19,7 @@ Row = tuple[float, ...]
 class Published:
     """One paper's measurements of one kind, on these `components` of the system of that name.
 
+    In the library it has no system yet, and its components are the keys of substances, not numbers.
     A tie line's row is T [K] and the mole fractions of both liquids. Any other is (T, condition, value):
 
     | kind                | components      | condition    | value       |
@@ -34,7 +35,7 @@ class Published:
     doi: str
     citation: str
     kind: Measured
-    components: tuple[int, ...]
+    components: tuple[Any, ...]
     rows: tuple[Row, ...]
 
     @property

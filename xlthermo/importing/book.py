@@ -2,14 +2,14 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from itertools import combinations, count, zip_longest
+from itertools import combinations, zip_longest
 from typing import Any
 
 from more_itertools import map_reduce
 
 from xlthermo.domain import Component, System
 from xlthermo.domain.declaration import InputSheet
-from xlthermo.domain.names import counted, name_key, quoted
+from xlthermo.domain.names import counted, name_key, quoted, unused
 from xlthermo.properties import fill_in
 from xlthermo.properties.translations import recognised
 from xlthermo.workbook import limits
@@ -26,19 +26,13 @@ def names_of(system: Mapping[str, Any]) -> list[str]:
     return [system[name] for name in SYSTEMS.by_name if name in system and name.startswith("Component ")]
 
 
-def unique(name: str, taken: set[str]) -> str:
-    names = (name if k == 1 else f"{name} ({k})" for k in count(1))
-    taken.add(name_key(free := next(own for own in names if name_key(own) not in taken)))
-    return free
-
-
 def tables_of(systems: Iterable[System]) -> Tables:
     """The rows of a paper's systems."""
     tables: Tables = defaultdict(list)
     taken: set[str] = set()
     for system in systems:
         names = [component.name for component in system.components]
-        own = {} if system.has_pair_data and len(names) == 2 else {"System": unique(system.name, taken)}
+        own = {} if system.has_pair_data and len(names) == 2 else {"System": unused(system.name, taken)}
         row = {f"Component {k}": name for k, name in enumerate(names, 1)} | {"Source": system.source}
         basis = {"Basis": system.basis} if system.tie_lines or system.cloud_points else {}
         tables["Systems" if own else _PAIRS].append(own | row | basis)
@@ -75,7 +69,7 @@ def one_book(files: Sequence[tuple[str, Tables]]) -> tuple[Tables, list[str]]:
     book: Tables = defaultdict(list)
     taken: set[str] = set()
     for file, tables in files:
-        names = {name_key(row["System"]): unique(row["System"], taken) for row in tables.get("Systems", ())}
+        names = {name_key(row["System"]): unused(row["System"], taken) for row in tables.get("Systems", ())}
         for title, row in ((title, row) for title, rows in tables.items() for row in rows):
             cells = row | ({"System": names[name_key(row["System"])]} if "System" in row else {})
             if title not in ("Fits", "Bounds") or cells not in book[title]:
@@ -88,7 +82,7 @@ def one_book(files: Sequence[tuple[str, Tables]]) -> tuple[Tables, list[str]]:
     held = {frozenset(pair) for names in liquids for pair in combinations(map(name_key, names), 2)}
     for row in book.pop(_PAIRS, []):  # a pair's data serves every system that holds it. With none, it is one.
         if (pair := frozenset(map(name_key, names_of(row)))) not in held:
-            book["Systems"].append(row | {"System": unique(" + ".join(names_of(row)), taken)})
+            book["Systems"].append(row | {"System": unused(" + ".join(names_of(row)), taken)})
             held.add(pair)
     _finish_systems(book)
     notes = _gather_components(book)

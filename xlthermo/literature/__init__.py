@@ -57,11 +57,11 @@ def _of_system(system: System, library: Library) -> list[Published]:
     """Each kind and mixture in turn, with the papers nearest in temperature first."""
     keys, found = list(map(key_of, system.components)), []
     solid = bool(system.solubilities or system.rows(LiquidSolubility))
-    for doi, citation, kind, own, rows in library.of_mixtures([k for k in keys if k and keys.count(k) == 1]):
-        components = tuple(map(keys.index, own))
-        suits = components == (0, 1) and solid if kind in OF_SOLIDS else not solid and has_masses(system)
-        if suits and not _cites(system.source, doi):
-            found.append(Published(system.name, doi, citation, kind, components, tuple(sorted(rows))))
+    for one in library.of_mixtures([key for key in keys if key and keys.count(key) == 1]):
+        components = tuple(map(keys.index, one.components))
+        suits = components == (0, 1) and solid if one.kind in OF_SOLIDS else not solid and has_masses(system)
+        if suits and not _cites(system.source, one.doi):
+            found.append(replace(one, system=system.name, components=components, rows=(*sorted(one.rows),)))
     span, kinds = _span(system), get_args(Measured)
     found.sort(key=lambda one: min(_beyond(row, span) for row in one.rows))
     return sorted(found, key=lambda one: (kinds.index(one.kind), one.components))
@@ -71,7 +71,7 @@ def _ternaries(screening: Screening, sources: str, library: Library) -> Iterator
     """Each uncited paper's tie lines of the carrier, the solute and any one solvent, named by its DOI."""
     first, second = key_of(screening.carrier), key_of(screening.solute)
     for entry in library.holding([first, second]) if first and second and first != second else ():
-        if entry.kind == "tie lines" and len(entry.keys) == 3 and not _cites(sources, entry.doi):
+        if entry.kind == "tie lines" and len(entry.components) == 3 and not _cites(sources, entry.doi):
             yield replace(library.system(entry), name=f"doi:{entry.doi}" if entry.doi else entry.citation)
 
 

@@ -8,12 +8,11 @@ from contextlib import closing, contextmanager
 from dataclasses import replace
 from itertools import chain, combinations
 from pathlib import Path
-from typing import NamedTuple
 
 from platformdirs import user_data_path
 
 from xlthermo.domain import Component, System, XlthermoError
-from xlthermo.domain.literature import Measured, Row
+from xlthermo.domain.literature import Published, Row
 from xlthermo.literature.rows import Topic, as_system, oriented
 from xlthermo.properties.identity import cas_of, identify
 
@@ -32,18 +31,6 @@ PRAGMA user_version = {FORMAT};
 COMMIT;
 """
 _SELECT = "SELECT doi, citation, kind, keys, rows FROM series JOIN papers ON paper = id"
-
-Keys = tuple[str, ...]
-
-
-class Entry(NamedTuple):
-    """`keys` name the substances, in the order of the rows' components."""
-
-    doi: str
-    citation: str
-    kind: Measured
-    keys: Keys
-    rows: list[Row]
 
 
 def folder() -> Path:
@@ -92,28 +79,28 @@ class Library(sqlite3.Connection):
         name, M = self.execute("SELECT name, M FROM substances WHERE key = ?", (key,)).fetchone()
         return Component(name, M=M)
 
-    def system(self, entry: Entry) -> System:
-        components = tuple(replace(self.substance(key), cas=cas_of(key)) for key in entry.keys)
+    def system(self, entry: Published) -> System:
+        components = tuple(replace(self.substance(key), cas=cas_of(key)) for key in entry.components)
         return as_system(entry.kind, components, entry.rows, entry.citation)
 
-    def of_mixtures(self, keys: Sequence[str]) -> list[Entry]:
+    def of_mixtures(self, keys: Sequence[str]) -> list[Published]:
         """On any mixture of these substances alone."""
         names = [_mixture(own) for n in range(2, _MOST_COMPONENTS + 1) for own in combinations(keys, n)]
         return self._entries(keys, f"mixture IN ({', '.join('?' * len(names))})", names)
 
-    def holding(self, keys: Sequence[str]) -> list[Entry]:
+    def holding(self, keys: Sequence[str]) -> list[Published]:
         """On any mixture that holds all of these substances."""
         tests = ["instr(mixture, ?)"] * len(keys)
         return self._entries(keys, " AND ".join(["1", *tests]), [f" {key} " for key in keys])
 
-    def _entries(self, asked: Sequence[str], condition: str, values: Sequence[str]) -> list[Entry]:
+    def _entries(self, asked: Sequence[str], condition: str, values: Sequence[str]) -> list[Published]:
         query, found = f"{_SELECT} WHERE {condition} ORDER BY name, kind, keys", []
         for doi, citation, kind, text, packed in self.execute(query, values):
             keys = text.split()
             order, width = [*asked, *keys], 1 + 2 * len(keys) if kind == "tie lines" else 3
             rows = list(struct.iter_unpack(f"<{width}d", packed))
             (_, places), rows = oriented(kind, list(map(order.index, keys)), rows)
-            found.append(Entry(doi, citation, kind, tuple(order[k] for k in places), rows))
+            found.append(Published("", doi, citation, kind, tuple(order[k] for k in places), tuple(rows)))
         return found
 
 

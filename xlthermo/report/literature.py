@@ -18,7 +18,7 @@ from xlthermo.report.chart import Axis, Chart, Series
 from xlthermo.report.choice import ranked
 from xlthermo.report.document import Cell, Charts, Column, Exhibit, Headline, Sheet, Table, section, unprinted
 from xlthermo.report.outcome import Outcome
-from xlthermo.report.problems import fault
+from xlthermo.report.problems import noting_faults
 from xlthermo.report.ternary import ternary_chart, ternary_series
 from xlthermo.report.text import shorten
 from xlthermo.report.wording import listing, mixture, temperature_range
@@ -35,15 +35,12 @@ _DEVIATIONS = (
 
 def with_comparisons(outcome: Outcome) -> Outcome:
     """Each system's papers beside its best fit. A failure costs only that system's comparison."""
+    compared, problems = list(outcome.literature), list(outcome.problems)
     for system in outcome.study.systems:
         if papers := [one for one in outcome.study.literature or () if one.system == system.name]:
-            try:
-                own = compare(system, papers, list(ranked(outcome.fits_of(system)).values()))
-                outcome = replace(outcome, literature=(*outcome.literature, *own))
-            except Exception as error:
-                problem = fault(f'The comparison of "{system.name}" with other papers', error)
-                outcome = replace(outcome, problems=(*outcome.problems, problem))
-    return outcome
+            with noting_faults(f'The comparison of "{system.name}" with other papers', problems):
+                compared += list(compare(system, papers, list(ranked(outcome.fits_of(system)).values())))
+    return replace(outcome, literature=tuple(compared), problems=tuple(problems))
 
 
 def sheets(outcome: Outcome) -> list[Sheet]:

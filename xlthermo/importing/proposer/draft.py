@@ -4,8 +4,7 @@ from collections import Counter
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
-from xlthermo.domain.names import name_key
-from xlthermo.importing.book import unique
+from xlthermo.domain.names import name_key, unused
 from xlthermo.importing.hints import Hints
 from xlthermo.importing.maps.entries import NO_VALUE, Entry, cell_at, expectation, range_of
 from xlthermo.importing.proposer.titles import Text, context_of
@@ -74,7 +73,7 @@ class Draft:
         if key not in self._systems:
             name = " + ".join(own.text or "?" for own in names)
             name += f" ({label[:60]})" if label and name_key(name) in self._taken else ""
-            self._systems[key] = Fill(value=unique(name, self._taken)), keys
+            self._systems[key] = Fill(value=unused(name, self._taken)), keys
             fills = {f"Component {k}": own for k, own in enumerate(names, 1)}
             fills |= {"Basis": basis} if basis else {}
             self.block("Systems", page, {"System": self._systems[key][0], **fills})

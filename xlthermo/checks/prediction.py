@@ -1,1 +1,0 @@
-from xlthermo.checks.slips import predicted_liquid as predicted_liquid
