@@ -2,11 +2,10 @@
 
 from collections.abc import Sequence
 from math import hypot, isfinite
-from types import SimpleNamespace
 
 import numpy as np
 
-from xlthermo.domain import System, TieLine
+from xlthermo.domain import TieLine
 from xlthermo.domain.systems import Fractions
 
 Trio = tuple[float | None, float | None, float | None]
@@ -38,10 +37,3 @@ def uncertainties(line: TieLine) -> Trio:
     u1 = None if D1 is None else _quotient(hypot(u_II[0], D1 * u_I[0]), first[0])
     u2 = None if D2 is None else _quotient(hypot(u_II[1], D2 * u_I[1]), first[1])
     return u1, u2, None if S is None or u1 is None or u2 is None else _quotient(hypot(u2, S * u1), D1)
-
-
-def distributions(system: System) -> list[SimpleNamespace]:
-    return [
-        SimpleNamespace(figures=ratios(one.phases), uncertainty=uncertainties(one))
-        for one in system.tie_lines
-    ]

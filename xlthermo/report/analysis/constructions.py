@@ -26,10 +26,10 @@ _ON_THE_CURVE = 0.02
 _ROUGH = "Only a rough estimate: no cloud point lies near it. Measure some across the top of the binodal."
 
 
-def _lines(analysis: SystemAnalysis, test: Reliability) -> dict[float, StraightLine]:
-    """By temperature."""
-    found = {isotherm.T: isotherm.tests[test.key] for isotherm in analysis.isotherms}
-    return {T: line for T, line in found.items() if isinstance(line, StraightLine)}
+def _lines(analysis: SystemAnalysis) -> list[tuple[Reliability, float, StraightLine]]:
+    """Each that was found, with its test and its T."""
+    found = [(test, one.T, one.tests[test.key]) for test in TESTS for one in analysis.isotherms]
+    return [(test, T, line) for test, T, line in found if isinstance(line, StraightLine)]
 
 
 def verdicts(analysis: SystemAnalysis, outliers: Collection[int]) -> dict[str, Cell]:
@@ -46,27 +46,22 @@ def verdicts(analysis: SystemAnalysis, outliers: Collection[int]) -> dict[str, C
 
 
 def _lines_verdict(analysis: SystemAnalysis, outliers: Collection[int]) -> Cell:
-    lines = [(test, line) for test in TESTS for line in _lines(analysis, test).values()]
-    if not lines:
+    if not (lines := _lines(analysis)):
         first = (analysis.isotherms[0] if analysis.isotherms else analysis).tests[TESTS[0].key]
         return Cell(f"Not tested. {first.reason if isinstance(first, Missing) else ''}", tone="muted")
-    lowest = min(line.R2 for _, line in lines)
-    tests = f"the usual tests ({listing(test.name for test, _ in lines)}; lowest R² {lowest:.4f})"
+    lowest = min(line.R2 for *_, line in lines)
+    tests = f"the usual tests ({listing(test.name for test, *_ in lines)}; lowest R² {lowest:.4f})"
     if lowest >= _STRAIGHT:
         return Cell(f"The tie lines give straight lines in {tests}.", tone="good")
     comfort = "" if outliers else ", which alone does not show a mistake"
     return Cell(f"The tie lines bend or scatter in {tests}{comfort}.")
 
 
-def line_charts(analysis: SystemAnalysis, outliers: Collection[int]) -> list[Chart]:
-    return [_line_chart(analysis, test, outliers) for test in TESTS if _lines(analysis, test)]
-
-
 def lines_table(analysis: SystemAnalysis) -> Table:
     """A and B have the digits of their standard errors."""
     w, columns = fraction_symbol(analysis.system), [Column("Test", span=2), Column("T [K]", "0.00")]
-    lines = [(test.name, T, line) for test in TESTS for T, line in _lines(analysis, test).items()]
-    rows = [[name, T, *derived(s.A, s.A_error), *derived(s.B, s.B_error), s.R2] for name, T, s in lines]
+    lines = _lines(analysis)
+    rows = [[one.name, T, *derived(s.A, s.A_error), *derived(s.B, s.B_error), s.R2] for one, T, s in lines]
     equations = " ".join(f"{test.name}: {test.y} = A + B {test.x}.".format(w=w) for test in TESTS)
     notes = [f"{equations} u is the standard error."]
     if len(analysis.system.components) == 4:
@@ -77,15 +72,17 @@ def lines_table(analysis: SystemAnalysis) -> Table:
     return Table(columns, rows, "\n".join(notes) if rows else "")
 
 
-def _line_chart(analysis: SystemAnalysis, test: Reliability, outliers: Collection[int]) -> Chart:
-    series, several, w = [], len(analysis.isotherms) > 1, fraction_symbol(analysis.system)
-    for k, (T, line) in enumerate(_lines(analysis, test).items()):
+def line_charts(analysis: SystemAnalysis, outliers: Collection[int]) -> list[Chart]:
+    several, w = len(analysis.isotherms) > 1, fraction_symbol(analysis.system)
+    places, drawn = [isotherm.T for isotherm in analysis.isotherms], dict[Reliability, list[Series]]()
+    for test, T, line in _lines(analysis):
+        series, k = drawn.setdefault(test, []), places.index(T)
         colour: Colour = k if several else "ink"
         ends, name = [min(line.x), max(line.x)], kelvin(T) if several else ""
         labels = [str(number) if number in outliers else "" for number in line.numbers] if outliers else []
         series.append(curve("", ends, [line.A + line.B * x for x in ends], colour, width=1))
         series.append(Series(name, line.x, line.y, marker=k, colour=colour, labels=labels))
-    return Chart(test.name, Axis(test.x.format(w=w)), Axis(test.y.format(w=w)), series)
+    return [Chart(t.name, Axis(t.x.format(w=w)), Axis(t.y.format(w=w)), own) for t, own in drawn.items()]
 
 
 def _cloud_distances(analysis: SystemAnalysis) -> list[list[Any]]:

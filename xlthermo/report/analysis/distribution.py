@@ -89,11 +89,10 @@ def _chart(analysis: SystemAnalysis, models: Sequence[DrawnModel], k: int) -> Ch
     for position, (name, numbers) in enumerate(sets.items()):
         known = {n: D for n in numbers if (D := ratios(system.tie_lines[n - 1].phases)[k]) is not None}
         own = [system.tie_lines[n - 1] for n in known]
-        x, y = [one.phases[0][1] for one in own], [*known.values()]
-        errors = [uncertainties(one)[k] for one in own]
+        x, errors = [one.phases[0][1] for one in own], [uncertainties(one)[k] for one in own]
         colour: Colour = position if several else "ink"
         bars = errors if any(errors) else None
-        observed.append(Series(name, x, y, marker=position, colour=colour, y_error=bars))
+        observed.append(Series(name, x, [*known.values()], marker=position, colour=colour, y_error=bars))
         # Colour tells the isotherms apart if there are several, and dashes then tell two models.
         for model in models[:2] if several else models:
             lines = [line.calculated for fit in model.fits for line in _split_lines(fit, known)]
