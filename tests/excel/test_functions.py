@@ -154,6 +154,7 @@ def test_tau_and_one_alpha_for_all_pairs_can_be_typed(call):
         (("van Laar", (("A12", 1.0), ("A21", 2.0)), T, ((0.2, 0.3, 0.5),)), "two components, not 3"),
         (("VanLaar", (("A12", 1.0), ("A21", -2.0)), T, ((0.5, 0.5),)), "differ in sign"),
         (("NRTL", PAPER, 25.0, X), "looks like °C"),
+        (("NRTL", PAPER, 1e308, X), "at most 2000 K"),
         (("NRTL", PAPER, T, ((0.5, 0.2, 0.1),)), "sums to 0.8"),
         (("NRTL", PAPER, T, ((0.5, None, 0.5),)), "empty cell"),
         (("NRTL", PAPER, T, ((0.5, DIV0, 0.5),)), "x holds #DIV/0!"),

@@ -8,7 +8,7 @@ import numpy as np
 
 from xlthermo import equilibrium
 from xlthermo.domain import Bound, Component, Job, Pair, System, TieLine, XlthermoError
-from xlthermo.domain.columns import COMPONENT_NUMBERS
+from xlthermo.domain.columns import COMPONENT_NUMBERS, ROW_T
 from xlthermo.domain.composition import Array, normalise, to_mass, to_mole
 from xlthermo.domain.temperature import SURELY_CELSIUS
 from xlthermo.domain.units import miss_of_sum
@@ -41,12 +41,14 @@ def read_liquid(model: Cells, parameters: Cells, T: Cells, n: int) -> ActivityMo
 
 
 def read_kelvin(T: Cells) -> float:
-    return not_celsius(T.number())
+    return plausible_kelvin(T.number())
 
 
-def not_celsius(T: float) -> float:
+def plausible_kelvin(T: float) -> float:
     if T <= SURELY_CELSIUS:
         raise XlthermoError(f"T is {T:g}, which looks like °C. Give it in K: add 273.15.")
+    if ROW_T.high < T:
+        raise XlthermoError(f"T is {T:g}, but it can be at most {ROW_T.high:g} K.")
     return T
 
 

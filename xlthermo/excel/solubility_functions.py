@@ -8,7 +8,7 @@ import numpy as np
 from xlthermo.domain import Component, XlthermoError, suggest
 from xlthermo.domain.composition import Array
 from xlthermo.equilibrium.solid import NO_DILUTE_SOLUTION, Saturation
-from xlthermo.excel.liquid_functions import not_celsius
+from xlthermo.excel.liquid_functions import plausible_kelvin
 from xlthermo.excel.worksheet import BLANK, FAULT, Cells, Returned, worksheet_function
 from xlthermo.models.eos import EQUATIONS, Mixture
 from xlthermo.models.reference_fluid import reference_fluid
@@ -89,7 +89,7 @@ def _each_state(compute: Callable[..., Array], failure: str, *arguments: Cells) 
     if not 0 < filled.sum() <= _MOST_STATES:
         raise XlthermoError(f"Give 1 to {_MOST_STATES} states, each with all its values.")
     T, P, *others = (grid[filled] for grid in grids)
-    not_celsius(T.min())
+    plausible_kelvin(T.min())
     if P.min() <= 0:
         raise XlthermoError("P must be above zero, in bar.")
     results = iter(FAULT + failure if np.isnan(value) else value for value in compute(T, P, *others).tolist())
