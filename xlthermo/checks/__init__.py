@@ -9,9 +9,8 @@ from dataclasses import replace
 
 from xlthermo.checks.bubble_points import check_bubble_points
 from xlthermo.checks.components import check_component
-from xlthermo.checks.pairs import check_pairs
 from xlthermo.checks.rows import check_rows
-from xlthermo.checks.solubilities import check_solubilities
+from xlthermo.checks.sizes import check_pairs, check_solubilities
 from xlthermo.checks.tie_lines import check_columns, check_outliers
 from xlthermo.checks.vapor_pressures import check_vapor_pressures
 from xlthermo.domain import Finding, System
