@@ -1,13 +1,14 @@
 """Files for print: each chart of all result sheets, and the manuscript for Word."""
 
 from xlthermo.domain import Finding
+from xlthermo.domain.names import unused
 from xlthermo.files import BLANK_SEAL
 from xlthermo.report.manuscript.sheet import PAPER_KEY, paper_sheets
 from xlthermo.report.outcome import Outcome
 from xlthermo.report.plot import picture
 from xlthermo.report.problems import noting_faults
 from xlthermo.report.sheets import body_sheets
-from xlthermo.report.text import file_safe, unused
+from xlthermo.report.text import file_safe
 from xlthermo.report.word import word_file
 
 # The seal follows the picture's end: as a comment, or in a PNG as bytes that no reader gets to.

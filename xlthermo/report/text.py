@@ -1,7 +1,6 @@
 """The user's own text, made fit for cells, tabs and file names."""
 
 import re
-from itertools import chain, count
 
 _LONGEST_PART = 70  # bytes, so that three parts stay within the 255 that disks allow
 _UNPRINTABLE = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
@@ -30,11 +29,3 @@ def file_safe(text: str) -> str:
     while len(text.encode()) > _LONGEST_PART:
         text = shorten(text, len(text) - 1)
     return text.lstrip(".-~ ").rstrip(". ") or "_"
-
-
-def unused(stem: str, used: set[str]) -> str:
-    """The stem, numbered if another file has it in any letter case. It is added to the `used`."""
-    stems = chain([stem], (f"{stem} ({number})" for number in count(2)))
-    stem = next(one for one in stems if one.casefold() not in used)
-    used.add(stem.casefold())
-    return stem

@@ -1,11 +1,12 @@
 """Files that simulators load, one set for each fit."""
 
+from xlthermo.domain.names import unused
 from xlthermo.files import BLANK_SEAL
 from xlthermo.report.export.parameters import exported_fits
 from xlthermo.report.export.programs import PROGRAMS, refusal
 from xlthermo.report.findings import verdict
 from xlthermo.report.outcome import Outcome
-from xlthermo.report.text import file_safe, unused
+from xlthermo.report.text import file_safe
 
 
 def export_files(outcome: Outcome) -> dict[str, bytes]:
