@@ -8,10 +8,12 @@ from xlthermo.domain.composition import Array, column, normalise, to_mass, to_mo
 from xlthermo.equilibrium.flash import minimise_gibbs
 from xlthermo.fitting.liquid.prediction.intervals import Remoteness, departures, limits
 from xlthermo.fitting.liquid.prediction.predictor import Predictor
+from xlthermo.models.activity.base import TINY
 from xlthermo.models.vapor import Gas
 
 _PRESSURE_ERROR = 0.007  # relative: the standard errors of a vapour pressure curve, of T and of P together
 _NUDGE = 0.01  # the share of an error by which its effect is found
+_DEW_STEPS = 4  # of substitution, which take the liquid of Raoult's law out of a miscibility gap
 _NEAR = 2.0  # K beyond the bubble points, within which a flash counts as among them
 
 
@@ -28,15 +30,20 @@ def beyond_bubble_points(predictor: Predictor, T: float) -> list[str]:
     return [f"{abs(beyond):.3g} K {side} than the bubble points"] if abs(beyond) > _NEAR else []
 
 
-def pressure_error(predictor: Predictor, T: float, gas: Gas, z: Array, liquids: Array) -> Array:
-    """Half the 95 % interval of ln P at which each feed z[i, k] has its `liquids`[i, phase, k], 0 if absent.
+def pressure_error(predictor: Predictor, T: float, gas: Gas, z: Array, amounts: Array) -> Array:
+    """Half the 95 % interval of ln P at which each feed z[i, k] has these `amounts`[i, phase, k] of liquid.
 
-    A component's activity is as certain as its γ in the liquid that is richest in it.
+    An error of γ counts in the liquid that holds most of the component, and only for the share that is
+    liquid: by y at a bubble point, and by x at a dew point. For a feed that is all vapour, its dew stands in.
     """
-    dew = z / column(gas.pure.pressure, z)  # by Raoult's law, for a feed that is all vapour
-    x = to_mole(np.where(liquids.any(0), liquids, dew[:, None]), predictor.masses)
-    liquid, richest = predictor.liquid(T), np.arange(x.shape[1])[:, None] == liquids.argmax(1)[:, None]
-    weights = richest * gas.distance((richest * liquid.ln_activity(x)).sum(1))[1][:, None]
+    liquid, dew = predictor.liquid(T), (ideal := z / column(gas.pure.pressure, z))
+    for _ in range(_DEW_STEPS):
+        dew = ideal / np.exp(liquid.ln_gamma(to_mole(dew, predictor.masses)))
+    x = to_mole(np.where(amounts.any(0), amounts, dew[:, None]), predictor.masses)
+    richest = np.arange(x.shape[1])[:, None] == amounts.argmax(1)[:, None]
+    share = np.where(amounts.any((0, 1)), amounts.sum(1), dew) / np.maximum(z, TINY)
+    y = gas.distance((richest * liquid.ln_activity(x)).sum(1))[1]
+    weights = richest * normalise(y * share)[:, None]
     variance = _PRESSURE_ERROR**2 + (np.einsum("ipk,iepk->ek", weights, predictor.errors(T, x)) ** 2).sum(0)
     kelvin = predictor.measured.distance_in_T(T) if (beyond := _beyond(predictor, T)) is None else abs(beyond)
     inadequacy = 1 - predictor.scatter.excess_factors(Remoteness(np.zeros(1), kelvin))[0]

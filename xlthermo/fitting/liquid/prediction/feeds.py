@@ -132,7 +132,9 @@ class Flashes:
         limits, uncertain = self._of_found_phases()
         if not self.gas:
             return limits, uncertain
-        error = pressure_error(self.predictor, self.T, self.gas, self.z.T, self.x[:, :-1].T)
+        error = pressure_error(
+            self.predictor, self.T, self.gas, self.z.T, (self.x.T * self.fractions.T)[:, :-1]
+        )
         share = np.tile(1.0 * (self._kinds > 0), (2, 1))  # of the error, downwards and upwards
         for step in (1 / 2, 1 / 4, 1 / 8, 1 / 16):
             side, feeds = ((share > 0) & (share <= 1)).nonzero()
