@@ -55,7 +55,7 @@ def least_stable(binary: ActivityModel) -> tuple[Array, Array]:
     """The lowest curvature of G^M in each of the binaries [k], and the mixtures x[i, k] that have it."""
     log_ratios = _LOG_RATIOS[::16, None] + np.zeros_like(binary.T)
     for _ in range(_ZOOMS + 1):
-        curvature = np.fmin(lowest_curvature(binary, edge_points(2, (0, 1), log_ratios)), 1)
+        curvature = lowest_curvature(binary, edge_points(2, (0, 1), log_ratios))
         best = log_ratios[curvature.argmin(0), np.arange(curvature.shape[1])]
         log_ratios = best + _ZOOM[:, None] * (log_ratios[1] - log_ratios[0])
     return curvature.min(0), edge_points(2, (0, 1), best)
@@ -65,7 +65,8 @@ def least_stable(binary: ActivityModel) -> tuple[Array, Array]:
 def critical_solutions(binary: ParameterSet, lowest: float, highest: float) -> list[CriticalSolution]:
     """Those from `lowest` to `highest` [K], rising: where the least curvature of G^M passes through 0."""
     coarse, found = np.linspace(lowest, highest, int((highest - lowest) / _T_STEP) + 2), []
-    for k in np.flatnonzero(np.diff(least_stable(binary.at(coarse))[0] < 0)):
+    least = least_stable(binary.at(coarse))[0]
+    for k in np.flatnonzero(least[:-1] * least[1:] < 0):  # never where the model overflows
         curvature, x = least_stable(binary.at(T := np.linspace(coarse[k], coarse[k + 1], 21)))
         order = curvature.argsort()
         critical_T, *critical_x = (float(np.interp(0, curvature[order], own[order])) for own in (T, *x))
