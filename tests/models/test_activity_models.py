@@ -8,6 +8,7 @@ from hypothesis import strategies as st
 
 from tests.known import DODECANE
 from tests.models.drawn import T, drawn
+from xlthermo.datasets.liquid_models import LiquidModels
 from xlthermo.domain import Component, XlthermoError
 from xlthermo.domain.composition import normalise, to_mole
 from xlthermo.equilibrium import flash
@@ -17,6 +18,7 @@ from xlthermo.models.activity.nrtl import Nrtl
 from xlthermo.models.activity.uniquac import Uniquac
 from xlthermo.models.activity.van_laar import VanLaar
 from xlthermo.models.activity.wilson import TkWilson, Wilson
+from xlthermo.regression.linear_map import LinearMap
 
 every_model = pytest.mark.parametrize("model", [m for m in MODELS if m.terms], ids=lambda m: m.name)
 any_mixture = given(seed=st.integers(0, 10**6), n=st.integers(2, 4))
@@ -163,3 +165,18 @@ def test_the_equation_names_the_further_terms_that_are_in_use():
     assert equation(e=0) == Nrtl.equation
     assert "τij = aij + bij/T + eij ln T;" in equation(e=1)
     assert "bij/T + fij T;" in equation(f=1, d=1) and "αij = alphaij + dij (T − 273.15 K)" in equation(d=1)
+
+
+def test_a_matrix_may_leave_its_diagonal_empty():
+    assert ParameterSet.from_matrices(Nrtl, BINARY, b=[[None, 1], [2, None]], alpha=0.3).b == (1, 2, 0)
+
+
+def test_a_pair_keeps_the_sizes_of_its_mixture_where_only_some_components_have_a_volume():
+    components = Component("a", r=1.0, Vl=18.0), Component("b", r=3.0, Vl=110.0), Component("c", r=2.0)
+    values = ParameterSet.from_matrices(TkWilson, components, b=-300)
+    x = np.array([0.3, 0.7, 0])
+    whole, parts = values.at(T).ln_gamma(x)[:2], LinearMap(values.parts, np.zeros((*values.parts.shape, 0)))
+    batch = LiquidModels(TkWilson, components, parts, np.zeros((1, 0)), derivatives=False).part((0, 1))
+    assert values.part((0, 1)).at(T).ln_gamma(x[:2]) == pytest.approx(whole)
+    assert values.at(T).part((0, 1)).ln_gamma(x[:2]) == pytest.approx(whole)
+    assert batch.ln_gamma(np.array([T]), x[:2, None])[0].ravel() == pytest.approx(whole)

@@ -75,8 +75,9 @@ class LiquidModels:
 
     def part(self, chosen: tuple[int, ...]) -> "LiquidModels":
         """Of these components alone, whose positions must rise, with the same variables."""
-        parts, own = _part(self.model, len(self.components), self.parts, chosen), self.components
-        return LiquidModels(self.model, tuple(own[i] for i in chosen), parts, self.theta, self.derivatives)
+        parts = _part(self.model, len(self.components), self.parts, chosen)
+        own = tuple(self.model.components_among(self.components, chosen))
+        return LiquidModels(self.model, own, parts, self.theta, self.derivatives)
 
     def coefficients(self, T: Array) -> Array:
         """[slot, candidate, k], for T[k]."""

@@ -137,6 +137,10 @@ class ActivityModel(ABC):
         return [k for k, slot in enumerate(cls.slots(n)) if set(slot.index) <= set(chosen)]
 
     @classmethod
+    def components_among(cls, components: Sequence[Component], chosen: Sequence[int]) -> list[Component]:
+        return [components[i] for i in chosen]
+
+    @classmethod
     @cache
     def places(cls, n: int, term: Term) -> np.ndarray:
         """The slot at each place of a term's matrix, with −1 on the diagonal; a plain list for triples."""
@@ -172,7 +176,7 @@ class ActivityModel(ABC):
     def part(self, chosen: Sequence[int]) -> "ActivityModel":
         """The liquid of these components alone, whose positions must rise."""
         coefficients = self.coefficients[self.slots_among(self.n, chosen)]
-        return type(self)([self.components[i] for i in chosen], coefficients, self.T)
+        return type(self)(self.components_among(self.components, chosen), coefficients, self.T)
 
     def constants(self) -> dict[str, Any]:
         """The pure-component values in use, by name."""

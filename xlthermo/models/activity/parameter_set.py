@@ -84,7 +84,7 @@ class ParameterSet:
                 raise XlthermoError(f"{model.name} needs {term.symbol}. Give it.")
             slots, first = np.unique(places, return_index=True)
             for part, name in term.part_names.items():
-                if (values := np.asarray(given.pop(name, 0.0))).shape not in ((), places.shape):
+                if (values := np.asarray(given.pop(name, 0.0), float)).shape not in ((), places.shape):
                     shape = " by ".join(map(str, places.shape))
                     raise XlthermoError(f"{name} must be one number, or {shape} of them.")
                 parts[PARTS.index(part), slots[slots >= 0]] = (values + 0 * places).flat[first[slots >= 0]]
@@ -94,8 +94,8 @@ class ParameterSet:
 
     def part(self, chosen: Sequence[int]) -> "ParameterSet":
         """The parameters of these components alone, whose positions must rise."""
-        slots = self.model.slots_among(len(self.components), chosen)
-        return self.from_parts(self.model, [self.components[i] for i in chosen], self.parts[:, slots])
+        parts = self.parts[:, self.model.slots_among(len(self.components), chosen)]
+        return self.from_parts(self.model, self.model.components_among(self.components, chosen), parts)
 
     def at(self, T: float | Array) -> ActivityModel:
         """The liquid at T [K], or at a batch of temperatures."""

@@ -1,6 +1,7 @@
 """Wilson's equation, and the form of Tsuboka and Katayama, which can give two liquids."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -39,6 +40,12 @@ class TkWilson(Wilson):
     @classmethod
     def objections(cls, components: Sequence[Component]) -> list[Objection]:
         return [] if all(c.Vl for c in components) else super().objections(components)
+
+    @classmethod
+    def components_among(cls, components: Sequence[Component], chosen: Sequence[int]) -> list[Component]:
+        """A part keeps the sizes of the whole, though each of its own components may have Vl."""
+        own = super().components_among(components, chosen)
+        return own if all(c.Vl for c in components) else [replace(c, Vl=None) for c in own]
 
     def prepare(self) -> None:
         super().prepare()
