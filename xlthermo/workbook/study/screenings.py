@@ -31,14 +31,9 @@ def read_screenings(
             row.error("Solvents", SOLVENTS.refusal("This list"))
             continue
         exempt = {identity(component) for component in measured}
-        carrier, solute, *solvents = (
-            with_groups(named(n, own)) for n in (row["Carrier"], row["Solute"], *names)
-        )
-        for column, component in (
-            ("Carrier", carrier),
-            ("Solute", solute),
-            *(("Solvents", s) for s in solvents),
-        ):
+        typed = [with_groups(named(name, own)) for name in (row["Carrier"], row["Solute"], *names)]
+        carrier, solute, *solvents = typed
+        for column, component in zip(("Carrier", "Solute", *["Solvents"] * len(names)), typed, strict=True):
             _report_unknown(row, column, component, identity(component) in exempt)
         if identity(carrier) == identity(solute):
             row.error("Solute", "The solute is the carrier itself. Type what is to be extracted from it.")

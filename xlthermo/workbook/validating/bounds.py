@@ -80,9 +80,8 @@ def _to_kelvin(row: Row, name: str, in_row: Unit | None) -> None:
         entry = row.entries[column]
         own = entry.unit if entry.unit is not entry.head.unit else in_row
         unit = own or entry.unit
-        typed = row[column] = (
-            Unit("", 1 / entry.unit.factor).convert(entry.value) if entry.unit else entry.value
-        )
+        typed = Unit("", 1 / entry.unit.factor).convert(entry.value) if entry.unit else entry.value
+        row[column] = typed
         if not (typed or energy):
             continue  # zero is the same in every unit
         if energy or (of_liquids and _is_family("b", name)):
@@ -102,10 +101,8 @@ def _check_energy(model: str, name: str, right: str, unit: Unit | None) -> None:
             whose = "dg is NRTL's energy and du is UNIQUAC's"
             raise XlthermoError(f"{model} has no parameter {name}: {whose}. Type {right}.")
         if unit is None:
-            units = ", ".join(ENERGY.names)
-            raise XlthermoError(
-                f"{name} is published in several units. Say which, in a Unit column: {units}."
-            )
+            remedy = f"Say which, in a Unit column: {', '.join(ENERGY.names)}."
+            raise XlthermoError(f"{name} is published in several units. {remedy}")
     elif unit and unit.name != "K" and model == "UNIQUAC":
         raise XlthermoError(
             f"{name} in {unit.name} leaves its sign in doubt. For a published energy, with τij = "

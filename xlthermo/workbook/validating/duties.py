@@ -103,20 +103,19 @@ def _in_percent(row: Row, by_basis: bool) -> Iterator[str]:
 def _copy_for(row: Row, system: InputSystem, in_percent: list[str]) -> Row:
     """The row as this system reads it, with a log of its own."""
     copy = replace(row, log=Log(), entries=dict(row.entries), faults=set(row.faults), given=dict(row.given))
+    name = quoted(system.name)
     place_fractions(copy, system, in_percent, sparse=True)
     if copy["Raffinate"] is not None and ("F" in in_percent or copy["Raffinate"] > 1):
         copy.entries["Raffinate"] = copy.entries["Raffinate"].from_percent()
     if copy["F 2"] == 0:
-        solute = f"{system.substances[1].component.name}, component 2 of {quoted(system.name)}"
+        solute = f"{system.substances[1].component.name}, component 2 of {name}"
         copy.error("F 2", f"The feed holds no {solute}, so there is nothing to recover. Type its fraction.")
     elif (copy["Raffinate"] or 0) >= (copy["F 2"] or math.inf) and not copy.entries["Raffinate"].basis:
         copy.error("Raffinate", "The raffinate must be leaner than the feed. Type a fraction below F 2.")
     if T := copy.entries.get("T") or system.stated_T or system.tie_line_T:
         copy.entries["T"] = T
     elif not (system.refused or copy.has("T")):
-        copy.error(
-            "T", f"{quoted(system.name)} has no single temperature, so T is missing. Type it in this row."
-        )
+        copy.error("T", f"{name} has no single temperature, so T is missing. Type it in this row.")
     else:
         copy.faults.add("T")
     return copy
@@ -139,9 +138,7 @@ def _suited(row: Row, copies: dict[InputSystem, Row]) -> list[InputSystem]:
             for problem in (problem for problem in copy.log if problem.severity == "error"):
                 row.warn("System", f"This row is skipped for one system. {problem.message}")
     if len({system.basis or "mole" for system in sound}) > 1 and not _flow_unit(row):
-        message = (
-            "This row goes to systems on a mass basis and on a mole basis, and each reads it in its own."
-        )
+        message = "This row goes to systems on a mass and on a mole basis, and each reads it in its own."
         remedy = 'To compare them on one duty, give it a unit, in this cell or its header: "100 kg/h".'
         row.warn("Feed", f"{message} {remedy}")
     return sound
