@@ -9,10 +9,10 @@ from tests import office
 from tests.pair_data import AZEOTROPIC, SPLITTING, binary, isobar, isotherm, nrtl
 from tests.report.handmade import judged, outcome_of
 from tests.report.reading import points
+from xlthermo.datasets.base import Condition, DataTable, Quantity
 from xlthermo.datasets.bubble_points import BubblePoints
 from xlthermo.datasets.heats_of_mixing import HeatOfMixing, HeatsOfMixing
 from xlthermo.datasets.infinite_dilution import InfiniteDilution, InfiniteDilutions
-from xlthermo.datasets.table import Condition, DataTable, Quantity
 from xlthermo.domain import BubblePoint, Job
 from xlthermo.fitting.liquid.pair_results import pair_results
 from xlthermo.report.document import Cell, Charts, Table, value_of

@@ -14,7 +14,7 @@ from tests import office
 from tests.known import DODECANE
 from tests.report.handmade import eventful, judged, made_up, outcome_of
 from tests.report.reading import charts_of, points, row, rows, text, written
-from xlthermo.datasets.table import Condition, DataTable, Quantity
+from xlthermo.datasets.base import Condition, DataTable, Quantity
 from xlthermo.domain import CloudPoint, Component, Feed, Finding, Fit, Job
 from xlthermo.fitting.liquid.results import FlashedFeed, NextFeed, PairEvidence, Phase, TieLineFit
 from xlthermo.report import wording

@@ -12,11 +12,10 @@ from typing import Any
 import numpy as np
 
 from xlthermo.analysis.boiling_series import boiling_series, shows_two_liquids
-from xlthermo.datasets.base import Measurement
+from xlthermo.datasets.base import Condition, DataTable, Measurement, Quantity
 from xlthermo.datasets.liquid_models import LiquidModels
 from xlthermo.datasets.pair_mixtures import Mixtures, PairData, positions
 from xlthermo.datasets.prior import expectation
-from xlthermo.datasets.table import Condition, DataTable, Quantity
 from xlthermo.domain import BubblePoint, Objection, Pair, System, columns
 from xlthermo.domain.composition import Array, Indices, normalise
 from xlthermo.domain.declaration import InputSheet

@@ -4,10 +4,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from xlthermo.datasets.base import DataSet, Measurement
+from xlthermo.datasets.base import Condition, DataSet, DataTable, Measurement, Quantity
 from xlthermo.datasets.liquid_models import LiquidModels
 from xlthermo.datasets.measured_tie_lines import UNSEEN_TRACE
-from xlthermo.datasets.table import Condition, DataTable, Quantity
 from xlthermo.datasets.tie_lines import RELATIVE_UNCERTAINTY
 from xlthermo.domain import CloudPoint, System
 from xlthermo.domain.columns import SYSTEM, T, fraction_uncertainties, fractions, share

@@ -8,10 +8,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from xlthermo.datasets.base import Measurement
+from xlthermo.datasets.base import Condition, DataTable, Measurement, Quantity
 from xlthermo.datasets.liquid_models import LiquidModels
 from xlthermo.datasets.pair_mixtures import Mixtures, PairData, positions
-from xlthermo.datasets.table import Condition, DataTable, Quantity
 from xlthermo.domain import Pair, Placed, System
 from xlthermo.domain.columns import A_AND_B, LIQUID_X, ROW_T, pair_sheet, uncertainty
 from xlthermo.domain.declaration import InputColumn

@@ -4,10 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from xlthermo.datasets.base import Measurement
+from xlthermo.datasets.base import DataTable, Measurement, Quantity
 from xlthermo.datasets.liquid_models import LiquidModels
 from xlthermo.datasets.pair_mixtures import PairData, made_finite, positions
-from xlthermo.datasets.table import DataTable, Quantity
 from xlthermo.domain import Pair, Placed, System
 from xlthermo.domain.columns import ROW_T, pair_sheet, uncertainty
 from xlthermo.domain.declaration import InputColumn

@@ -5,9 +5,8 @@ from typing import ClassVar
 
 import numpy as np
 
-from xlthermo.datasets.base import DataSet, Measurement
+from xlthermo.datasets.base import Condition, DataSet, DataTable, Measurement, Quantity
 from xlthermo.datasets.liquid_models import LiquidModels
-from xlthermo.datasets.table import Condition, DataTable, Quantity
 from xlthermo.domain import Objection, Placed, System
 from xlthermo.domain.columns import ROW_T, SYSTEM
 from xlthermo.domain.declaration import InputColumn, InputSheet

@@ -6,9 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from xlthermo.datasets.base import DataSet
+from xlthermo.datasets.base import Condition, DataSet
 from xlthermo.datasets.liquid_models import LiquidModels
-from xlthermo.datasets.table import Condition
 from xlthermo.domain import System
 from xlthermo.domain.composition import Array, Indices
 from xlthermo.equilibrium.incipient import coexisting_liquids, split_mixtures

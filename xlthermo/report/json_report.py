@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable, Iterator
 from functools import partial
 from pathlib import Path
 
-from xlthermo.datasets.table import DataTable
+from xlthermo.datasets.base import DataTable
 from xlthermo.datasets.tie_lines import FittedLine
 from xlthermo.domain import Fit, Kind, Pair, System
 from xlthermo.fitting.liquid.results import Alternative, LiquidFit, Phase, TieLineFit

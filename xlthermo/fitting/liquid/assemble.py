@@ -6,9 +6,9 @@ import numpy as np
 from more_itertools import partition
 
 from xlthermo.constraints.verdict import line_numbers
+from xlthermo.datasets.base import DataTable
 from xlthermo.datasets.measured_tie_lines import MeasuredTieLines
 from xlthermo.datasets.registry import kinds_of
-from xlthermo.datasets.table import DataTable
 from xlthermo.datasets.tie_lines import TieLines
 from xlthermo.domain import System
 from xlthermo.domain.findings import findings

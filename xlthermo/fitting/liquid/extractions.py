@@ -40,4 +40,4 @@ class _Fitted(ModelEquilibrium):
     def extrapolation(self, lines: Array) -> Sequence[tuple[str, ...]]:
         if not self.predictor:
             return super().extrapolation(lines)
-        return self.predictor.extrapolation(self.T, raffinate_first(lines, 0))
+        return self.predictor.measured.extrapolation(self.T, raffinate_first(lines, 0))

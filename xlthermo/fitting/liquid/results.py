@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Literal
 
-from xlthermo.datasets.table import DataTable
+from xlthermo.datasets.base import DataTable
 from xlthermo.datasets.tie_lines import FittedLine
 from xlthermo.domain import Feed, Fit, Pair
 from xlthermo.domain.systems import Fractions

@@ -164,7 +164,7 @@ class Flashes:
         """
         found = [FlashedFeed(feed, (), NOT_CONVERGED) for feed in feeds]
         for positions, formed, lines in self._batches:
-            remarks = self.predictor.extrapolation(self.T, lines)
+            remarks = self.predictor.measured.extrapolation(self.T, lines)
             for place, k in enumerate(positions.tolist()):
                 beyond = tuple(dict.fromkeys(w for own in remarks[place :: len(positions)] for w in own))
                 if -1 in formed:

@@ -66,10 +66,6 @@ class Predictor:
     def liquid(self, T: float) -> ActivityModel:
         return in_segments(self.parameter_set.at(T))
 
-    def extrapolation(self, T: float, ends: Array) -> list[tuple[str, ...]]:
-        """For each tie line, how it lies outside the measurements; empty where it lies among them."""
-        return self.measured.extrapolation(T, ends)
-
     def remoteness(self, T: float, ends: Array) -> Remoteness:
         kelvin = self.measured.distance_in_T(T) * (1 if self.knows_slopes else _ASSUMED_SLOPES)
         return Remoteness(self.measured.distance(ends), kelvin)

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from xlthermo.constraints.verdict import Verdict
-from xlthermo.datasets.table import DataTable
+from xlthermo.datasets.base import DataTable
 from xlthermo.datasets.tie_lines import CalculatedTieLines
 from xlthermo.domain.findings import embedded
 from xlthermo.domain.temperature import SAME_TEMPERATURE
