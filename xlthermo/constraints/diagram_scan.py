@@ -32,6 +32,15 @@ def _flat(values: Array) -> Array:
     return values.reshape(*values.shape[:-2], -1)
 
 
+def _among(x: Array, y: Array) -> Mask:
+    """Whether y[i, candidate, j] lies on or right beside one of the tie lines x[i, phase, candidate, k]."""
+    line, offset = (x[:, 1] - x[:, 0])[:, :, None], y[..., None] - x[:, 0, :, None]
+    square = (line * line).sum(0) + 1e-30
+    share = (offset * line).sum(0) / square
+    aside = (offset * offset).sum(0) / square - share**2
+    return ((aside < tol.BESIDE_LINE**2) & (share > 0) & (share < 1)).any(2)
+
+
 @dataclass(frozen=True)
 class _Isotherm:
     """The candidates at T [K]. Tie lines are x[i, phase, candidate, k], and feeds z[i, candidate, k]."""
@@ -127,6 +136,7 @@ class _Isotherm:
             lowest = lowest_curvature(liquid, _flat(moved)).reshape(moved.shape[1:]).argmin(2)
             y = np.take_along_axis(moved, lowest[None, ..., None], 3)[..., 0]
         deep = _pick(depth, deepest) < tol.SHALLOW
+        deep &= ~_among(family, y)  # a third liquid may draw its flash away, but that is the lines' fault
         # A feed that does not split would take the most steps, so the others wait on a known line.
         stray = deep & ~self.relatives(family, np.where(deep, y, family[..., :1].mean(1)))[1]
         order = np.argsort(~stray, 1, kind="stable")[:, : tol.WATCHED_DIPS[n]]

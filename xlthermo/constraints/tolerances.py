@@ -92,3 +92,4 @@ RANDOM_FEEDS = 200  # beside the lattice's, for four components or more; a flash
 NEAR_SPREAD = 1.0  # in ln z; as many feeds again lie this near the measured ones, where the fit will be used
 SAMPLE_CROWDING = 3.0  # about so many components make up most of a random feed
 PATH_POINTS, PATHS_TRIED = 5, 4  # on a straight path between two mixtures that split, and such paths
+BESIDE_LINE = 0.03  # of its length: a mixture this near to a tie line belongs to its family

@@ -168,3 +168,11 @@ def test_faults_that_the_coarse_constraints_miss_do_not_cost_the_consistent_fit(
     )
     fitted = fit(system_of(own))
     assert (fitted.status, fitted.rmsd < 0.012) == ("consistent", True)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_best_fit_beside_three_liquids_is_not_taken_for_one_with_a_stray_region(shared, seed):
+    sets = json.loads((shared / "yardstick" / "unseen.json").read_bytes())
+    (data,) = (one for one in sets if "water+toluene+dibutyl-ether" in one["id"])
+    found = fit(system_of(data), objective="likelihood", seed=seed)
+    assert found.status == "consistent" and found.objective_value < 66  # the next minimum has 66.5
