@@ -12,9 +12,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from xlthermo.domain import Duty, Feed, Fit, Study, System, XlthermoError
-from xlthermo.domain.duties import Scheme
-from xlthermo.domain.screenings import Screening
+from xlthermo.domain import Duty, Feed, Fit, Scheme, Screening, Study, System, XlthermoError
 from xlthermo.domain.temperature import SURELY_CELSIUS, isotherms
 from xlthermo.extraction import ExtractionDesign, design_from_tie_lines
 from xlthermo.fitting.liquid.extractions import design_duty

@@ -12,9 +12,8 @@ import numpy as np
 
 from xlthermo.analysis.lines import Missing
 from xlthermo.analysis.reliability import StraightLine
-from xlthermo.domain import Pair
+from xlthermo.domain import Fractions, Pair
 from xlthermo.domain.composition import Array
-from xlthermo.domain.systems import Fractions
 
 _OVERHANG = 0.01  # an end this little past the last cloud point still counts as beside the curve
 _BRIDGED = 0.3  # between points no farther apart than this, the binodal is taken to run on

@@ -5,8 +5,7 @@ from math import hypot, isfinite
 
 import numpy as np
 
-from xlthermo.domain import TieLine
-from xlthermo.domain.systems import Fractions
+from xlthermo.domain import Fractions, TieLine
 
 Trio = tuple[float | None, float | None, float | None]
 

@@ -15,9 +15,8 @@ from numpy.typing import ArrayLike
 
 from xlthermo.analysis.point_test import PASS_MARK, PointTest, point_tests
 from xlthermo.checks.slips import IN_CELSIUS, Tolerance, pressure_mix_ups
-from xlthermo.domain import BubblePoint, Finding, Pair, System, XlthermoError
+from xlthermo.domain import BubblePoint, Finding, Pair, System, XlthermoError, embedded
 from xlthermo.domain.composition import Array, to_mole
-from xlthermo.domain.findings import embedded
 from xlthermo.models.activity.parameter_set import ZERO_CELSIUS
 from xlthermo.models.vapor import HIGHEST_PRESSURE, VaporModel
 from xlthermo.properties import fill_in

@@ -82,7 +82,7 @@ class _Isotherm:
         pace, paces, steps = self.resolution.pace, self.resolution.paces, self.resolution.pace_steps
         liquid, headings = self._liquid(2), np.tile(headings, x.shape[2])
         path = follow_tie_lines(liquid, start, headings, pace, paces, pace, tol.SCAN_TOLERANCE, steps)
-        return [path.x[..., way::2].swapaxes(2, 3) for way in (0, 1)], path.ended.reshape(-1, 2).all(1)
+        return [path.x[..., way::2].swapaxes(2, 3) for way in (0, 1)], path.ended[::2] & path.ended[1::2]
 
     def spread(self, x: Array, measured: Array) -> list[Array]:
         """The family of more components fills a space: flash a lattice of feeds, and group them by corner."""
@@ -162,7 +162,7 @@ def scan_diagram(
         x, found = isotherm.flash(start.z[:, own].transpose(2, 0, 1), start.u[:, own].transpose(2, 0, 1))
         x = np.where(found, x, _pick(x, found.argmax(1)[:, None]))  # the first that splits stands in
         family, earlier = [x[..., : len(here)]], x[..., len(here) :] if len(own) > len(here) else x
-        whole, measured = found.any(1), lines.positive[..., here]
+        whole, measured = np.asarray(found.any(1)), lines.positive[..., here]
         if n == 3:  # beyond a family that was not followed to its end, a dip may still be its own
             ways, ended = isotherm.continued(family[0], measured)
             family, ends, whole = family + ways, [way[..., -1:] for way in ways], whole & ended

@@ -16,10 +16,9 @@ from xlthermo.datasets.base import Condition, DataTable, Measurement, Quantity
 from xlthermo.datasets.liquid_models import LiquidModels
 from xlthermo.datasets.pair_mixtures import Mixtures, PairData, positions
 from xlthermo.datasets.prior import expectation
-from xlthermo.domain import BubblePoint, Objection, Pair, System, columns
+from xlthermo.domain import BubblePoint, Objection, Pair, Refusal, System, columns, embedded
 from xlthermo.domain.composition import Array, Indices, normalise
 from xlthermo.domain.declaration import InputSheet
-from xlthermo.domain.findings import Refusal, embedded
 from xlthermo.equilibrium.lattice import pair_points
 from xlthermo.models.activity import ParameterSet
 from xlthermo.models.vapor import HIGHEST_PRESSURE, PureLiquids, VaporModel, dimerization

@@ -7,10 +7,9 @@ import numpy as np
 from xlthermo.datasets.base import DataTable, Measurement, Quantity
 from xlthermo.datasets.liquid_models import LiquidModels
 from xlthermo.datasets.pair_mixtures import PairData, made_finite, positions
-from xlthermo.domain import Pair, Placed, System
+from xlthermo.domain import Pair, Placed, System, embedded
 from xlthermo.domain.columns import ROW_T, pair_sheet, uncertainty
 from xlthermo.domain.declaration import InputColumn
-from xlthermo.domain.findings import embedded
 from xlthermo.models.activity import ParameterSet
 from xlthermo.regression.residuals import Residuals
 

@@ -9,9 +9,8 @@ import numpy as np
 from xlthermo.datasets.base import DataSet
 from xlthermo.datasets.liquid_models import LiquidModels, Phases
 from xlthermo.datasets.measured_tie_lines import UNSEEN_TRACE, MeasuredTieLines, liquids_of
-from xlthermo.domain import TieLine
+from xlthermo.domain import Fractions, TieLine
 from xlthermo.domain.composition import Array, Mask, to_mass, to_mole
-from xlthermo.domain.systems import Fractions
 from xlthermo.equilibrium.flash import flash
 from xlthermo.equilibrium.two_liquids import solve_two_liquids
 from xlthermo.models.activity import ParameterSet

@@ -5,8 +5,8 @@ from typing import Literal
 
 import numpy as np
 
+from xlthermo.domain import Fractions
 from xlthermo.domain.composition import Array, normalise
-from xlthermo.domain.systems import Fractions
 from xlthermo.equilibrium.bubble import BoilingMixture, BubbleStates
 from xlthermo.equilibrium.continuation import normal
 from xlthermo.equilibrium.lattice import EDGE, lattice

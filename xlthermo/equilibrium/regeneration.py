@@ -13,9 +13,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from xlthermo import properties
-from xlthermo.domain import XlthermoError
+from xlthermo.domain import XlthermoError, embedded
 from xlthermo.domain.composition import Array, Mask, normalise
-from xlthermo.domain.findings import embedded
 from xlthermo.equilibrium.azeotropes import Azeotrope, azeotropes
 from xlthermo.equilibrium.bubble import BoilingMixture, BubbleStates
 from xlthermo.models.activity import ParameterSet

@@ -5,8 +5,7 @@ from typing import Any, cast
 
 import numpy as np
 
-from xlthermo.domain import Component, Duty, System, TieLine, XlthermoError
-from xlthermo.domain.duties import TIE_LINE_MODEL, Scheme
+from xlthermo.domain import TIE_LINE_MODEL, Component, Duty, Scheme, System, TieLine, XlthermoError
 from xlthermo.excel.liquid_functions import (
     BASIS,
     LIQUID,

@@ -3,5 +3,3 @@
 from xlthermo.extraction.design import design_extraction, design_from_tie_lines
 from xlthermo.extraction.equilibrium import ModelEquilibrium
 from xlthermo.extraction.results import ExtractionDesign
-
-__all__ = ["ExtractionDesign", "ModelEquilibrium", "design_extraction", "design_from_tie_lines"]

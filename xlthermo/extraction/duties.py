@@ -5,9 +5,8 @@ from typing import get_args
 
 import numpy as np
 
-from xlthermo.domain import Duty
+from xlthermo.domain import Duty, Scheme
 from xlthermo.domain.composition import normalise
-from xlthermo.domain.duties import Scheme
 
 SOLUTE = 1
 MOST_STAGES = 100

@@ -8,9 +8,8 @@ the raffinate).
 
 import numpy as np
 
-from xlthermo.domain import Duty, System
+from xlthermo.domain import Duty, System, embedded
 from xlthermo.domain.composition import Array, Mask, normalise
-from xlthermo.domain.findings import embedded
 from xlthermo.domain.temperature import SAME_TEMPERATURE
 from xlthermo.extraction.duties import SOLUTE, carrier_of
 from xlthermo.extraction.equilibrium import EXTRACT, RAFFINATE, Equilibrium

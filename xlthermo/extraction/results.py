@@ -8,9 +8,8 @@ from typing import Literal
 
 import numpy as np
 
-from xlthermo.domain import Duty, XlthermoError
+from xlthermo.domain import Duty, Fractions, XlthermoError
 from xlthermo.domain.composition import Array, normalise
-from xlthermo.domain.systems import Fractions
 from xlthermo.equilibrium.regeneration import Regeneration
 from xlthermo.extraction.duties import SOLUTE, carrier_of, solvents_of
 

@@ -2,5 +2,3 @@
 
 from xlthermo.fitting.catalog import MODEL_KINDS, group_jobs, method, run_jobs, vet
 from xlthermo.fitting.method import Method
-
-__all__ = ["MODEL_KINDS", "Method", "group_jobs", "method", "run_jobs", "vet"]

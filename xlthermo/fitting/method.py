@@ -4,8 +4,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Hashable, Sequence
 from typing import Any
 
-from xlthermo.domain import Fit, Job, Objection, Option
-from xlthermo.domain.options import read_options
+from xlthermo.domain import Fit, Job, Objection, Option, read_options
 
 
 class Method(ABC):

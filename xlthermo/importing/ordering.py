@@ -3,8 +3,8 @@
 import math
 from collections.abc import Sequence
 
+from xlthermo.domain import Fractions
 from xlthermo.domain.columns import COMPONENT_NUMBERS
-from xlthermo.domain.systems import Fractions
 from xlthermo.importing.words import WATER
 
 MOST_COMPONENTS = len(COMPONENT_NUMBERS)

@@ -9,10 +9,9 @@ from urllib.parse import unquote
 
 from xlthermo.datasets.liquid_solubilities import LiquidSolubility
 from xlthermo.datasets.literature import SPREADS, PublishedPoint, lacks_vapor_pressure
-from xlthermo.domain import Finding, Job, Pair, Study, System, XlthermoError
+from xlthermo.domain import Finding, Job, Pair, Screening, Study, System, XlthermoError
 from xlthermo.domain.literature import Measured, Published, Row
 from xlthermo.domain.sampling import at_even_steps
-from xlthermo.domain.screenings import Screening
 from xlthermo.fitting.liquid.options import wants_literature
 from xlthermo.literature.consensus import disagreements
 from xlthermo.literature.library import Library, database, key_of, opened

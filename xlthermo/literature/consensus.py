@@ -5,9 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from xlthermo.domain import Finding, System
+from xlthermo.domain import Finding, System, embedded
 from xlthermo.domain.composition import Array, basis_masses, to_mass
-from xlthermo.domain.findings import embedded
 from xlthermo.domain.literature import Measured, Published, Row
 from xlthermo.literature.rows import Reading, by_topic, subject
 

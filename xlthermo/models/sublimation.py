@@ -4,9 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from xlthermo.domain import Component, VaporPressure, XlthermoError
+from xlthermo.domain import Component, Refusal, VaporPressure, XlthermoError
 from xlthermo.domain.composition import Array
-from xlthermo.domain.findings import Refusal
 from xlthermo.domain.temperature import SAME_TEMPERATURE
 from xlthermo.models.antoine import AntoineCurve, read_antoine
 

@@ -5,9 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from xlthermo import properties
-from xlthermo.domain import Antoine, Component, VaporPressure, XlthermoError
+from xlthermo.domain import Antoine, Component, Refusal, VaporPressure, XlthermoError, embedded
 from xlthermo.domain.composition import Array
-from xlthermo.domain.findings import Refusal, embedded
 from xlthermo.domain.temperature import SAME_TEMPERATURE, isotherms
 from xlthermo.models.antoine import AntoineCurve, read_antoine
 from xlthermo.properties.vapor_pressure import LookedUpCurve

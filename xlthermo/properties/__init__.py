@@ -15,8 +15,7 @@ from xlthermo.domain.composition import Array
 from xlthermo.properties.constants import CONSTANTS, UNITS, listed_constant
 from xlthermo.properties.estimates import ESTIMATED, estimate_constants
 from xlthermo.properties.groups import lle_groups, modified_groups, size, translated_groups
-from xlthermo.properties.identity import Substance, identify
-from xlthermo.properties.identity import is_salt_or_polymer as is_salt_or_polymer
+from xlthermo.properties.identity import Substance, identify, is_salt_or_polymer
 from xlthermo.properties.vapor_pressure import LookedUpCurve, published_curve
 
 # Each gives a value and its source, or None.

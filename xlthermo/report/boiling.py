@@ -4,8 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
 
-from xlthermo.domain import Fit, System
-from xlthermo.domain.findings import embedded
+from xlthermo.domain import Fit, System, embedded
 from xlthermo.domain.names import counted
 from xlthermo.fitting.liquid.boiling import Boiling, SystemAzeotrope
 from xlthermo.fitting.liquid.results import LiquidFit

@@ -7,7 +7,7 @@ import numpy as np
 
 from xlthermo.analysis.lines import nominal_temperatures
 from xlthermo.datasets.base import DataTable
-from xlthermo.domain.findings import embedded
+from xlthermo.domain import embedded
 from xlthermo.domain.sampling import at_even_steps
 from xlthermo.fitting.liquid.pair_results import MOST_DIAGRAMS
 from xlthermo.fitting.liquid.results import LiquidFit

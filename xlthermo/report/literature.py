@@ -7,8 +7,7 @@ import numpy as np
 from more_itertools import map_reduce
 
 from xlthermo.datasets.literature import SHEET, PublishedPoint
-from xlthermo.domain import Finding, System
-from xlthermo.domain.findings import embedded
+from xlthermo.domain import Finding, System, embedded
 from xlthermo.domain.literature import Measured
 from xlthermo.domain.names import counted
 from xlthermo.literature.comparison import Compared, compare

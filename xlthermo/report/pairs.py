@@ -8,8 +8,7 @@ from more_itertools import map_reduce
 from xlthermo.analysis.boiling_series import BoilingSeries
 from xlthermo.analysis.lines import Missing
 from xlthermo.analysis.point_test import PASS_MARK, PointTest, point_tests
-from xlthermo.domain import Fit, System
-from xlthermo.domain.findings import embedded
+from xlthermo.domain import Fit, System, embedded
 from xlthermo.fitting.liquid.pair_results import BoilingDiagram
 from xlthermo.fitting.liquid.results import LiquidFit
 from xlthermo.report import wording

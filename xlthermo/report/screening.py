@@ -5,7 +5,7 @@ from typing import Any
 
 from more_itertools import map_reduce
 
-from xlthermo.domain.findings import embedded
+from xlthermo.domain import embedded
 from xlthermo.domain.names import some_of
 from xlthermo.equilibrium.regeneration import METHOD
 from xlthermo.report.chart import Axis, Chart, Series

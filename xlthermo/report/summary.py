@@ -7,8 +7,7 @@ import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
 
-from xlthermo.domain import Fit, System
-from xlthermo.domain.findings import Lookup
+from xlthermo.domain import Fit, Lookup, System
 from xlthermo.domain.names import counted, quoted, some_of
 from xlthermo.fitting.liquid.misfits import LARGE_CHI2
 from xlthermo.fitting.liquid.results import LiquidFit

@@ -7,8 +7,7 @@ from typing import TypeVar
 
 from more_itertools import map_reduce
 
-from xlthermo.domain import Fit, Pair, Parameter, System
-from xlthermo.domain.findings import embedded
+from xlthermo.domain import Fit, Pair, Parameter, System, embedded
 from xlthermo.report.text import shorten
 
 AnyFit = TypeVar("AnyFit", bound=Fit)

@@ -5,8 +5,7 @@ from dataclasses import fields, is_dataclass
 
 from more_itertools import map_reduce
 
-from xlthermo.domain import Fit, Job
-from xlthermo.domain.findings import Place, Placed
+from xlthermo.domain import Fit, Job, Place, Placed
 
 Group = tuple[Job, ...]
 

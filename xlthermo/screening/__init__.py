@@ -9,9 +9,8 @@ from statistics import median
 import numpy as np
 
 from xlthermo import properties
-from xlthermo.domain import Component, System, XlthermoError
+from xlthermo.domain import Component, Screening, System, XlthermoError
 from xlthermo.domain.composition import to_mole
-from xlthermo.domain.screenings import Screening
 from xlthermo.equilibrium.regeneration import Regeneration, regenerate
 from xlthermo.models.activity import ModifiedUnifac, ParameterSet
 from xlthermo.properties.constants import listed_values

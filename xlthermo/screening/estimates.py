@@ -14,9 +14,8 @@ from typing import Literal
 import numpy as np
 from more_itertools import map_reduce
 
-from xlthermo.domain import Component
+from xlthermo.domain import Component, Screening
 from xlthermo.domain.composition import Array
-from xlthermo.domain.screenings import Screening
 from xlthermo.equilibrium.regeneration import Regeneration
 from xlthermo.properties.group_sets import DORTMUND_SET
 from xlthermo.screening.measured import Point, identity, logarithms_of

@@ -7,10 +7,9 @@ from statistics import median_high
 import numpy as np
 
 from xlthermo import properties
-from xlthermo.domain import Component, System, XlthermoError
+from xlthermo.domain import Component, Screening, System, XlthermoError
 from xlthermo.domain.composition import Array, to_mass
 from xlthermo.domain.names import name_key
-from xlthermo.domain.screenings import Screening
 from xlthermo.domain.temperature import isotherms
 from xlthermo.extraction.measured import raffinate_first
 

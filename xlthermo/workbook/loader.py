@@ -4,9 +4,8 @@ from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
 
-from xlthermo.domain import Finding, Lookup, Study, XlthermoError
+from xlthermo.domain import TIE_LINE_MODEL, Finding, Lookup, Study, XlthermoError
 from xlthermo.domain.declaration import InputSheet
-from xlthermo.domain.duties import TIE_LINE_MODEL
 from xlthermo.extraction.measured import can_design
 from xlthermo.workbook.reading.tables import InputTable, Log, Row, own_fault
 from xlthermo.workbook.reading.titles import open_book, read_tables

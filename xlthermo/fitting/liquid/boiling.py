@@ -7,10 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from xlthermo.domain import BubblePoint, Finding, Job, Pair, System, XlthermoError
+from xlthermo.domain import BubblePoint, Finding, Fractions, Job, Pair, Refusal, System, XlthermoError
 from xlthermo.domain.composition import Array, basis_masses, to_mass
-from xlthermo.domain.findings import Refusal
-from xlthermo.domain.systems import Fractions
 from xlthermo.equilibrium.azeotropes import Azeotrope, azeotropes, boiling_binodal, pair_curve, residue_curves
 from xlthermo.equilibrium.bubble import BoilingMixture, BubbleStates
 from xlthermo.equilibrium.lattice import MOST_MAPPED

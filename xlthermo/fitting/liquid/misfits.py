@@ -8,9 +8,8 @@ from xlthermo.constraints.unflashed import LEAST_GAMMA, ordinary_pairs
 from xlthermo.constraints.verdict import Verdict
 from xlthermo.datasets.prior import expectation
 from xlthermo.datasets.tie_lines import TRACE, CalculatedTieLines, Traces
-from xlthermo.domain import Finding, System
+from xlthermo.domain import Finding, System, embedded
 from xlthermo.domain.composition import Array, Mask
-from xlthermo.domain.findings import embedded
 
 POOR_RMSD = 0.02  # NRTL and UNIQUAC fit nearly all published systems to half of this
 _TRACE_FACTOR = 5.0  # published traces scatter by a factor of two or three

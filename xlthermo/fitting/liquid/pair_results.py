@@ -7,10 +7,9 @@ from itertools import groupby
 import numpy as np
 
 from xlthermo.analysis.boiling_series import BoilingSeries, boiling_series
-from xlthermo.domain import Pair, System
+from xlthermo.domain import Fractions, Pair, System
 from xlthermo.domain.composition import Array, basis_masses, to_mass
 from xlthermo.domain.sampling import at_even_steps
-from xlthermo.domain.systems import Fractions
 from xlthermo.domain.temperature import SAME_TEMPERATURE
 from xlthermo.equilibrium.azeotropes import pair_curve
 from xlthermo.equilibrium.bubble import BoilingMixture

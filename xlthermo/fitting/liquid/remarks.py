@@ -5,8 +5,7 @@ from collections.abc import Iterable, Iterator
 from xlthermo.constraints.verdict import Verdict
 from xlthermo.datasets.measured_tie_lines import MeasuredTieLines
 from xlthermo.datasets.prior import with_groups
-from xlthermo.domain import Pair, System
-from xlthermo.domain.findings import embedded
+from xlthermo.domain import Pair, System, embedded
 from xlthermo.fitting.liquid.objectives import Composition, Sorensen
 from xlthermo.fitting.liquid.parameters.coefficients import LEAST_SPREAD
 from xlthermo.fitting.liquid.results import Alternative

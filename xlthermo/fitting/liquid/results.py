@@ -6,8 +6,7 @@ from typing import Literal
 
 from xlthermo.datasets.base import DataTable
 from xlthermo.datasets.tie_lines import FittedLine
-from xlthermo.domain import Feed, Fit, Pair
-from xlthermo.domain.systems import Fractions
+from xlthermo.domain import Feed, Fit, Fractions, Pair
 from xlthermo.extraction import ExtractionDesign
 from xlthermo.fitting.liquid.boiling import Boiling
 from xlthermo.fitting.liquid.pair_results import PairResults

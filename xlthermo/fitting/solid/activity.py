@@ -8,9 +8,8 @@ import numpy as np
 
 from xlthermo.datasets.liquid_solubilities import solid_objections
 from xlthermo.datasets.solubilities import Solubilities, States
-from xlthermo.domain import Bound, Job, Objection, Parameter
+from xlthermo.domain import Bound, Job, Objection, Parameter, Refusal
 from xlthermo.domain.composition import Array
-from xlthermo.domain.findings import Refusal
 from xlthermo.domain.names import counted
 from xlthermo.equilibrium.solid import LiquidSaturation, ln_ideal_solubility
 from xlthermo.fitting.liquid.parameters.coefficients import Coefficients

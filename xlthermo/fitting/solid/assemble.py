@@ -9,9 +9,8 @@ from typing import Any
 import numpy as np
 
 from xlthermo.datasets.solubilities import Solubilities, States, points_of, span
-from xlthermo.domain import Conditions, Finding, Job, System, XlthermoError
+from xlthermo.domain import Conditions, Finding, Job, Refusal, System, XlthermoError
 from xlthermo.domain.composition import Array
-from xlthermo.domain.findings import Refusal
 from xlthermo.fitting.solid.diagnosis import SelfConsistency, self_consistency
 from xlthermo.fitting.solid.model import SolubilityModel, note
 from xlthermo.fitting.solid.results import FittedPoint, Isotherm, Prediction, SolubilityFit

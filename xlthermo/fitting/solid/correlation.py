@@ -10,9 +10,8 @@ import numpy as np
 
 from xlthermo.datasets.liquid_solubilities import molten
 from xlthermo.datasets.solubilities import Solubilities, States
-from xlthermo.domain import Bound, Job, Objection, Option, Parameter, System, XlthermoError
+from xlthermo.domain import Bound, Job, Objection, Option, Parameter, Refusal, System, XlthermoError
 from xlthermo.domain.composition import Array, Mask
-from xlthermo.domain.findings import Refusal
 from xlthermo.equilibrium.solid import Solution
 from xlthermo.fitting.solid.bounds import bound_objections, limits_of, split_name
 from xlthermo.fitting.solid.constants import COMPLEX_STEP, UNLIMITED, Constants, Known, solution_of

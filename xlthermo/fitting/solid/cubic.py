@@ -8,9 +8,8 @@ from typing import Any
 import numpy as np
 
 from xlthermo.datasets.solubilities import Solubilities, States
-from xlthermo.domain import Finding, Job, Objection, Option, Parameter, XlthermoError, suggest
+from xlthermo.domain import Finding, Job, Objection, Option, Parameter, Refusal, XlthermoError, suggest
 from xlthermo.domain.composition import Array
-from xlthermo.domain.findings import Refusal
 from xlthermo.domain.names import counted
 from xlthermo.equilibrium.solid import DILUTE_LIMIT, NO_DILUTE_SOLUTION, Saturation
 from xlthermo.fitting.solid.bounds import bound_objections, limits_of, split_name

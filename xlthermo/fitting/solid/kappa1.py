@@ -6,9 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from xlthermo.domain import Component, Job, VaporPressure, XlthermoError
+from xlthermo.domain import Component, Job, Refusal, VaporPressure, XlthermoError
 from xlthermo.domain.composition import Array
-from xlthermo.domain.findings import Refusal
 from xlthermo.fitting.solid.bounds import limits_of
 from xlthermo.fitting.solid.results import Kappa1
 from xlthermo.models.antoine import read_antoine

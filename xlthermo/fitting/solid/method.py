@@ -7,8 +7,7 @@ import numpy as np
 
 from xlthermo.datasets.liquid_solubilities import LiquidSolubility
 from xlthermo.datasets.solubilities import Solubilities, points_of
-from xlthermo.domain import Fit, Job, Objection, Option, XlthermoError
-from xlthermo.domain.findings import Refusal
+from xlthermo.domain import Fit, Job, Objection, Option, Refusal, XlthermoError
 from xlthermo.fitting.method import Method
 from xlthermo.fitting.solid.aapd import AapdSearch
 from xlthermo.fitting.solid.assemble import assemble, can_predict

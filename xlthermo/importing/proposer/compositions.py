@@ -7,8 +7,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from statistics import median
 
+from xlthermo.domain import Fractions
 from xlthermo.domain.names import name_key, quoted
-from xlthermo.domain.systems import Fractions
 from xlthermo.importing import words
 from xlthermo.importing.ordering import MOST_COMPONENTS, ROUNDING
 from xlthermo.importing.proposer.blocks import Block, called

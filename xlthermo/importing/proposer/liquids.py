@@ -7,7 +7,7 @@ from itertools import combinations, pairwise, permutations
 import numpy as np
 from more_itertools import map_reduce
 
-from xlthermo.domain.systems import Fractions
+from xlthermo.domain import Fractions
 from xlthermo.importing import words
 from xlthermo.importing.ordering import mixtures_of, usual_order
 from xlthermo.importing.proposer.blocks import Block, called

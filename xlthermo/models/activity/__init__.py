@@ -10,5 +10,3 @@ from xlthermo.models.activity.van_laar import VanLaar
 from xlthermo.models.activity.wilson import TkWilson, Wilson
 
 MODELS = (Nrtl, Uniquac, Margules2, Margules3, Wilson, TkWilson, VanLaar, Unifac, ModifiedUnifac)
-
-__all__ = ["MODELS", "ActivityModel", "ModifiedUnifac", "ParameterSet", "Slot", "Term"]

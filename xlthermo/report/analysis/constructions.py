@@ -10,9 +10,8 @@ from xlthermo.analysis import Isotherm, SystemAnalysis
 from xlthermo.analysis.binodal import PlaitPoint, hand_coordinates
 from xlthermo.analysis.lines import Missing, cloud_points_at, phases_of
 from xlthermo.analysis.reliability import TESTS, Reliability, StraightLine
-from xlthermo.domain import Fit, XlthermoError
+from xlthermo.domain import Fit, Fractions, XlthermoError
 from xlthermo.domain.composition import basis_masses, to_mass
-from xlthermo.domain.systems import Fractions
 from xlthermo.domain.temperature import SAME_TEMPERATURE
 from xlthermo.fitting.liquid.results import LiquidFit
 from xlthermo.report.chart import Axis, Chart, Colour, Series, curve

@@ -4,8 +4,7 @@ from dataclasses import dataclass
 
 from more_itertools import map_reduce
 
-from xlthermo.domain import Duty, Fit, System
-from xlthermo.domain.duties import TIE_LINE_MODEL
+from xlthermo.domain import TIE_LINE_MODEL, Duty, Fit, System
 from xlthermo.extraction.results import ExtractionDesign, NoDesign
 from xlthermo.fitting.liquid.results import LiquidFit
 from xlthermo.report.choice import ranked

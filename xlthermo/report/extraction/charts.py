@@ -6,9 +6,8 @@ from typing import Any
 import numpy as np
 
 from xlthermo.analysis.lines import as_ternary
-from xlthermo.domain import System, XlthermoError
+from xlthermo.domain import System, XlthermoError, embedded
 from xlthermo.domain.composition import Array, basis_masses, normalise, to_mass
-from xlthermo.domain.findings import embedded
 from xlthermo.extraction.duties import carrier_of, target
 from xlthermo.extraction.measured import MeasuredEquilibrium, measured_lines, raffinate_first
 from xlthermo.extraction.results import ExtractionDesign

@@ -5,9 +5,8 @@ from math import inf
 
 import numpy as np
 
-from xlthermo.domain import System
+from xlthermo.domain import System, embedded
 from xlthermo.domain.composition import normalise
-from xlthermo.domain.findings import embedded
 from xlthermo.equilibrium.regeneration import METHOD
 from xlthermo.extraction.results import ExtractionDesign, Stream
 from xlthermo.report import wording

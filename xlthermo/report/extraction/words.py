@@ -3,8 +3,7 @@
 from collections.abc import Callable, Sequence
 from math import inf
 
-from xlthermo.domain import Duty, System
-from xlthermo.domain.findings import embedded
+from xlthermo.domain import Duty, System, embedded
 from xlthermo.domain.names import counted
 from xlthermo.extraction.duties import flow_in, percent, significant, target
 from xlthermo.extraction.results import ExtractionDesign, Interval

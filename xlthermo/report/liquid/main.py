@@ -5,8 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from more_itertools import map_reduce
 
 from xlthermo.analysis import SystemAnalysis
-from xlthermo.domain import Fit, System
-from xlthermo.domain.findings import embedded
+from xlthermo.domain import Fit, System, embedded
 from xlthermo.fitting.liquid.results import FlashedFeed, LiquidFit
 from xlthermo.report import findings, formats, wording
 from xlthermo.report.analysis.system import headlines

@@ -8,9 +8,8 @@ from typing import Any
 import numpy as np
 from more_itertools import chunked
 
-from xlthermo.domain import System, XlthermoError
+from xlthermo.domain import Fractions, System, XlthermoError
 from xlthermo.domain.composition import Array, basis_masses, to_mass
-from xlthermo.domain.systems import Fractions
 from xlthermo.domain.temperature import SAME_TEMPERATURE, isotherms
 from xlthermo.fitting.liquid.results import LiquidFit
 from xlthermo.models.activity import ParameterSet

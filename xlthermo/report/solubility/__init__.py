@@ -19,8 +19,6 @@ from xlthermo.report.solubility.solid import STATE, Y_FORMAT, Fits, Solid, remar
 from xlthermo.report.verdicts import COLUMNS, system_sheet
 from xlthermo.report.wording import name_with_unit
 
-__all__ = ["comparison_sheets", "main_sheets", "points_sheets"]
-
 _FOR_EQUATIONS = (
     "No equation of state (PRSV, SRK) was fitted. One needs the solid's critical constants: if its name is "
     "not found, type its SMILES, or its Tc, Pc, omega and Vs, on Components."

@@ -7,21 +7,6 @@ from xlthermo.workbook.graft.opening import read_content, readable
 from xlthermo.workbook.graft.package import Package, parse
 from xlthermo.workbook.graft.transplant import graft
 
-__all__ = [
-    "MARK",
-    "Book",
-    "Package",
-    "digest",
-    "graft",
-    "mark_formula",
-    "parse",
-    "read_content",
-    "readable",
-    "record_cells",
-    "result_sheet_names",
-    "typed_on",
-]
-
 
 def result_sheet_names(path: Path | str) -> list[str]:
     """The sheets that an earlier run wrote, whatever they are now called, in the order of the tabs."""

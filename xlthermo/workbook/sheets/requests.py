@@ -3,11 +3,9 @@
 from dataclasses import replace
 from functools import partial
 
-from xlthermo.domain import Bound, Duty, Feed, Job, columns
+from xlthermo.domain import TIE_LINE_MODEL, Bound, Duty, Feed, Job, Screening, columns
 from xlthermo.domain.columns import SYSTEM, T, fractions, number, positive, sheet, switch, text
 from xlthermo.domain.declaration import LLE
-from xlthermo.domain.duties import TIE_LINE_MODEL
-from xlthermo.domain.screenings import Screening
 from xlthermo.domain.units import ENERGY, FLOW, FRACTION
 from xlthermo.fitting import MODEL_KINDS
 from xlthermo.models.activity import MODELS

@@ -5,7 +5,7 @@ from decimal import Decimal
 
 import numpy as np
 
-from xlthermo.domain.systems import Fractions
+from xlthermo.domain import Fractions
 
 _ALIKE = 0.5  # neighbours whose directions differ by more than 60° belong to different regions
 # Component 1 tells the phases apart where one holds twice as much, and that is a fair part of the line.

@@ -4,8 +4,8 @@ from collections import defaultdict
 from dataclasses import fields
 from typing import Any
 
+from xlthermo.domain import Fractions
 from xlthermo.domain.declaration import InputColumn
-from xlthermo.domain.systems import Fractions
 from xlthermo.workbook.reading.tables import Row
 
 

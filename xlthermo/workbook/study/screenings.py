@@ -3,9 +3,8 @@
 from collections.abc import Iterator, Sequence
 
 from xlthermo import properties
-from xlthermo.domain import Component, XlthermoError
+from xlthermo.domain import Component, Screening, XlthermoError
 from xlthermo.domain.names import name_key, plain, quoted
-from xlthermo.domain.screenings import Screening
 from xlthermo.screening.measured import identity
 from xlthermo.screening.prediction import is_predictable, with_groups
 from xlthermo.screening.solvents import named

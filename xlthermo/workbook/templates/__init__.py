@@ -9,8 +9,6 @@ from xlthermo.workbook.sheets import BOUNDS, FEEDS, FITS, SHEETS, SYSTEMS
 from xlthermo.workbook.templates import samples
 from xlthermo.workbook.templates.writer import BUTTON_CELL, GUIDE_SHEET, Guide, Tables, write_tables
 
-__all__ = ["BUTTON_CELL", "GUIDE_SHEET", "TEMPLATES", "Template", "write_template", "write_with_guide"]
-
 Columns = dict[str, tuple[str, ...]]
 
 _FIT = {

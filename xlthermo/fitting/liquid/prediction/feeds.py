@@ -8,9 +8,8 @@ from itertools import combinations
 import numpy as np
 from more_itertools import map_reduce
 
-from xlthermo.domain import Component, Feed, XlthermoError
+from xlthermo.domain import Component, Feed, Fractions, XlthermoError
 from xlthermo.domain.composition import Array, Indices, Mask, basis_masses, normalise, to_mole
-from xlthermo.domain.systems import Fractions
 from xlthermo.equilibrium import flash_many
 from xlthermo.fitting.liquid.boiling_intervals import beyond_bubble_points, boiling_limits, pressure_error
 from xlthermo.fitting.liquid.prediction.predictor import Predictor, holds

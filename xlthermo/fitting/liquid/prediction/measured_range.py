@@ -6,9 +6,8 @@ from functools import cached_property
 import numpy as np
 
 from xlthermo.datasets.measured_tie_lines import liquids_of
-from xlthermo.domain import System
+from xlthermo.domain import System, embedded
 from xlthermo.domain.composition import Array, normalise
-from xlthermo.domain.findings import embedded
 from xlthermo.domain.temperature import SAME_TEMPERATURE
 
 AMONG_MEASURED = 0.005  # a tie line that passes this close to the measured midpoints is within their scatter

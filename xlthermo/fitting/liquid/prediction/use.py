@@ -7,7 +7,7 @@ import numpy as np
 from xlthermo.constraints.verdict import Verdict
 from xlthermo.datasets.base import DataTable
 from xlthermo.datasets.tie_lines import CalculatedTieLines
-from xlthermo.domain.findings import embedded
+from xlthermo.domain import embedded
 from xlthermo.domain.temperature import SAME_TEMPERATURE
 from xlthermo.fitting.liquid.misfits import LARGE_CHI2
 from xlthermo.fitting.liquid.prediction.measured_range import AMONG_MEASURED, MeasuredRange
