@@ -214,3 +214,12 @@ def test_a_boiling_liquids_fraction_below_detection_counts_as_zero(tmp_path, pos
     (point,) = study.systems[0].rows(BubblePoint)
     assert (point.pair, point.x) == (tuple(k for k in range(3) if k != position), 0.6)
     assert "counts as 0" in said(study)
+
+
+def test_bubble_points_are_by_mole_and_so_need_no_basis(tmp_path):
+    tables = with_pairs()
+    systems = [["System", "Component 1", "Component 2", "Component 3"], ["mix", "water", ACID, ALKANE]]
+    points = [["System", "T", "P", "x 1", "x 2", "x 3"], ["mix", 380.0, 1.013, 0.5, 0.45, 0.05]]
+    study = load(tmp_path, {"Components": tables["Components"], "Systems": systems, "Bubble points": points})
+    assert len(study.systems[0].rows(BubblePoint)) == 1
+    assert "Basis" not in said(study)

@@ -122,7 +122,8 @@ def check_basis(system: InputSystem) -> None:
     if system.basis == "mass" and system.kinds == {"solubility"}:
         message = "Solubilities are read as mole fractions, whatever Basis says. Clear it, or convert them."
         system.row.warn("Basis", message)
-    if system.basis is None and any(sheet.groups for sheet in system.rows) and not system.row.has("Basis"):
+    in_basis = any(sheet.groups and not sheet.by_mole for sheet in system.rows)
+    if system.basis is None and in_basis and not system.row.has("Basis"):
         message = "Basis is blank, so the compositions are taken as mole fractions. Type mole or mass."
         system.row.warn("Basis", message, cause="no basis")
     # A design from the tie lines needs no M. With one, it is left to each fit to say that it lacks it.
