@@ -93,8 +93,7 @@ class FlashedLines:
         self.lines, self.models, self.resolution = required.lines, models, resolution
         self.liquid, shape, first = models.flat(start.T[0]), start.T.shape, 0
         z, u = (np.ascontiguousarray(values.reshape(-1, required.n).T) for values in (start.z, start.u))
-        steps = resolution.flash_steps if start.u_jacobian.any() else tol.FLASH_STEPS
-        solved = solve_two_liquids(self.liquid, z, u, resolution.flash_tolerance, steps)
+        solved = solve_two_liquids(self.liquid, z, u, resolution.flash_tolerance, tol.FLASH_STEPS)
         changes = flash_sensitivities(self.liquid, solved, models.sensitivities(self.liquid, solved.x))
         for feeds in required.feeds:
             own = np.arange(start.T.size).reshape(shape)[:, first : first + len(feeds.T)].ravel()

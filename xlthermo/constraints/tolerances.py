@@ -4,7 +4,7 @@ Curvatures are those of G^M over an ideal mixture's, so 1 is ideal and 0 is the 
 works at the COARSE resolution, and turns to the FINE one only where the verdict refused what that gave.
 """
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from math import comb
 
 import numpy as np
@@ -15,7 +15,6 @@ class Resolution:
     """How closely the search looks. Lattice divisions are by the number of components, for `covering`."""
 
     flash_tolerance: float  # the last Newton step in ln K; the error left is about its square
-    flash_steps: int  # from a warm start
     trial_divisions: dict[int, int]  # of the lattice of trial phases
     pace: float  # of the continuation of tie lines, in √x
     paces: int
@@ -26,9 +25,9 @@ class Resolution:
 
 
 FLASH_STEPS = 8  # enough from the measured ends, and beside a critical point
-COARSE = Resolution(2e-2, FLASH_STEPS, {2: 50, 3: 18, 4: 10}, 0.13, 10, 5, {4: 5}, 2, ())
-FINE = Resolution(3e-3, FLASH_STEPS, {2: 120, 3: 34, 4: 16}, 0.06, 26, 8, {4: 9}, 3, (0.025, 0.011, 0.005))
-HURRIED = replace(COARSE, flash_steps=4)  # the first generation does not wait for a step that went too far
+COARSE = Resolution(2e-2, {2: 50, 3: 18, 4: 10}, 0.13, 10, 5, {4: 5}, 2, ())
+FINE = Resolution(3e-3, {2: 120, 3: 34, 4: 16}, 0.06, 26, 8, {4: 9}, 3, (0.025, 0.011, 0.005))
+
 FINAL_FLASH_ROUNDS = 6  # of such steps, for the statistics: a trace can lie many powers of ten from its guess
 SCAN_TOLERANCE = 8e-2  # a scanned line is only a start for the next flash
 LARGEST_WARM_STEP = 2.0  # in ln K; the first-order forecast of a flash is not trusted further

@@ -10,7 +10,7 @@ from functools import partial
 
 import numpy as np
 
-from xlthermo.constraints.tolerances import COARSE, FINE, HURRIED
+from xlthermo.constraints.tolerances import COARSE, FINE
 from xlthermo.domain.composition import Array
 from xlthermo.fitting.liquid.search import tuning
 from xlthermo.fitting.liquid.search.regression import Fits, LiquidRegression, WarmStarts
@@ -74,9 +74,7 @@ class Search:
         starts = self._random(self._count(tuning.FIRST_STARTS)) if self.given is None else self.given
         first = starts[: tuning.TYPED_STARTS]
         typed = self.parameters.with_starts(first)
-        self.resolution = HURRIED
         pool = self._generation(starts, typed[:0] if self.given is None and (typed == first).all() else typed)
-        self.resolution = COARSE
         self._refine(pool := self._evolved(pool, self.effort.patience))
         if self.best > _values(pool).min() + tuning.FAR_WORSE:
             # What seemed much the best was refused: the coarse constraints miss this system's faults.
