@@ -5,6 +5,7 @@ ideal mixture would have. It is 0 on the binodal, the plait point included, posi
 inside, and it changes smoothly across.
 """
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -64,7 +65,7 @@ def incipient_phase(liquid: ActivityModel, x: Array, steps: int) -> Incipient:
         scale = np.maximum(1 - ratio, _LEAST_EXCESS)
         gap = logs + rise / scale
         newton = downhill(slopes / scale, y, ((y * gap).sum(0) - gap)[:, None])[0][:, 0]
-        reach = np.maximum(np.abs(newton) * np.minimum(y / _TRACE, 1), newton / np.log(np.e + _TRACE / y))
+        reach = np.maximum(np.abs(newton) * np.minimum(y / _TRACE, 1), newton / np.log(math.e + _TRACE / y))
         step = np.where(better, newton / np.maximum(reach.max(0), 1), step / 3)
         y = normalise(best * np.exp(step) + 1e-300)
     distance = (best * (np.log(best) - ln_x)).sum(0) + _OFFSET
